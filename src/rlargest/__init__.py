@@ -1,0 +1,43 @@
+"""Design rainfall from the r largest values of each year.
+
+The names below and `rlargest.plots` are the public interface. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rlargest.errors import InputError
+from rlargest.version import __version__
+
+if TYPE_CHECKING:
+    from rlargest.api import check_trend, fit, recording_step, return_levels, select_r
+    from rlargest.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
+    from rlargest.results.opening import open_results
+
+__all__ = [
+    "InputError",
+    "__version__",
+    "check_trend",
+    "fit",
+    "open_results",
+    "recording_step",
+    "return_levels",
+    "sample_rgev",
+    "sample_rgev11",
+    "sample_wakeby",
+    "select_r",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Every job imports this package, and most need neither xarray nor the solver.
+    if name == "plots":
+        return import_module("rlargest.plots")
+    if name not in __all__:
+        raise AttributeError(f"module 'rlargest' has no attribute {name!r}")
+    home = "models.samplers" if name.startswith("sample_") else "results.opening" if name == "open_results" else "api"
+    return getattr(import_module(f"rlargest.{home}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plots"]

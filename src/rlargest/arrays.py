@@ -1,0 +1,44 @@
+"""The `(site, year, rank)` array that all statistics take.
+
+Each year's values descend. An absent year is all NaN, and so is every rank beyond a site's own R.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+Arrays = dict[str, np.ndarray]
+NO_R = -1  # Stands in integer arrays where no r could be selected.
+
+
+def present(x: np.ndarray) -> np.ndarray:
+    """Which years each site has: `(site, year)`."""
+    return ~np.isnan(x[:, :, 0])
+
+
+def first_and_last(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of each site's first and last year."""
+    has = present(x)
+    return has.argmax(axis=1), has.shape[1] - 1 - has[:, ::-1].argmax(axis=1)
+
+
+def even_out(x: np.ndarray) -> np.ndarray:
+    """Lower each site's R to the length of its shortest year. Leaving short years out would bias the fit."""
+    lacking = (np.isnan(x) & present(x)[:, :, None]).any(axis=1, keepdims=True)
+    return np.where(lacking, np.nan, x) if lacking.any() else x
+
+
+def at_r(by_r: np.ndarray, r: np.ndarray) -> np.ndarray:
+    """Each site's entry of a `(site, r, ...)` array at its own r. Where r is 0, the annual maxima stand in."""
+    return by_r[np.arange(len(r)), np.maximum(r, 1) - 1]
+
+
+def slices(length: int, size: int) -> Iterator[slice]:
+    """Consecutive slices of at most `size` that cover `length`."""
+    for start in range(0, length, size):
+        yield slice(start, min(start + size, length))
+
+
+def join(parts: Sequence[Arrays]) -> Arrays:
+    """Concatenate like-named arrays along their first axis."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

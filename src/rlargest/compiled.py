@@ -1,0 +1,68 @@
+"""How functions are compiled with numba, and where the machine code is kept."""
+
+import atexit
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding
+import numba
+
+from rlargest.version import fingerprint
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Reordering sums lets loops vectorise. NaN and infinity keep their meaning.
+OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def inner(function: F) -> F:
+    """Compile a function that only other compiled functions call."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and cache it on disk.
+
+    Always call it with the same argument types: numba's cache is safe under concurrent jobs only then.
+    """
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    try:
+        return cast(F, numba.njit(cache=True, **OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = theirs
+
+
+@cache
+def cache_folder() -> Path:
+    """The first usable of $NUMBA_CACHE_DIR, the user's cache and the temporary folder.
+
+    Each processor and each state of the compiled sources has its own subfolder. numba itself would miss an edit to a
+    function that a kernel calls from another file, and its index can be corrupted by unlike nodes that write at once.
+    """
+    processor = os.environ.get("NUMBA_CPU_NAME") or llvmlite.binding.get_host_cpu_features().flatten()
+    machine = f"{llvmlite.binding.get_host_cpu_name()} {processor} {numba.__version__}"
+    leaf = f"{fingerprint(b'rlargest.compiled')}-{hashlib.sha256(machine.encode()).hexdigest()[:12]}"
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - must not raise
+    for base in (os.environ.get("NUMBA_CACHE_DIR"), home, tempfile.gettempdir()):
+        if base and not base.startswith("~") and _claim(own := Path(base, f"rlargest-{os.getuid()}")):
+            return own / leaf
+    last_resort = tempfile.mkdtemp(prefix="rlargest-")
+    atexit.register(shutil.rmtree, last_resort, ignore_errors=True)
+    return Path(last_resort)
+
+
+def _claim(folder: Path) -> bool:
+    # The cache holds code that will run, so a folder that someone else made will not do.
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return folder.lstat().st_uid == os.getuid()
+    except OSError:
+        return False

@@ -1,0 +1,1 @@
+"""The r-largest models: their likelihood, the solver that maximises it, and samplers."""

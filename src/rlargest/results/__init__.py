@@ -1,0 +1,1 @@
+"""The stored results: `results.nc`, the tables, and the warnings."""

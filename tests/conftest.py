@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real rainfall files, which is not part of the project."""
+    folder = Path(os.environ.get("RLARGEST_DATA") or Path(__file__).parents[2] / "shared" / "data").absolute()
+    if not folder.is_dir():
+        pytest.skip("the real rainfall files are absent; set RLARGEST_DATA to their folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def reference(data):
+    """R's answers for the real files, in a folder beside them."""
+    if not (data.parent / "reference").is_dir():
+        pytest.skip("there is no folder of reference answers beside the real rainfall files")
+    return data.parent / "reference"
