@@ -24,7 +24,9 @@ def main() -> None:
             ours = seconds(partial(work, x, t), 7) / len(x)
             print(f"  {work.__name__}: {ours * 1e3:.3f} ms, {baseline / ours:.0f} times as fast (target {target})")
         ours = seconds(partial(rlargest.select_r, x[:3], t, tests="score_pb")) / 3
-        print(f"  score_pb, L = 1,000: {ours * 1e3:.0f} ms, {ours / baseline:.1f} times the baseline (target 10 at most)")
+        print(
+            f"  score_pb, L = 1,000: {ours * 1e3:.0f} ms, {ours / baseline:.1f} times the baseline (target 10 at most)"
+        )
 
 
 if __name__ == "__main__":

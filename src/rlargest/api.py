@@ -11,6 +11,7 @@ from rlargest import trend
 from rlargest.arguments import Arguments, checked_values
 from rlargest.arrays import Arrays, at_r
 from rlargest.config import sections
+from rlargest.discovery import regional
 from rlargest.errors import InputError
 from rlargest.levels.delta import Z_95, levels_by_year
 from rlargest.levels.estimate import Request, estimate_levels
@@ -25,7 +26,12 @@ Covariates = Mapping[str, ArrayLike] | None
 
 
 def fit(
-    x: ArrayLike, t: ArrayLike | None = None, *, family: str = "gev", location: Covariates = None, scale: Covariates = None
+    x: ArrayLike,
+    t: ArrayLike | None = None,
+    *,
+    family: str = "gev",
+    location: Covariates = None,
+    scale: Covariates = None,
 ) -> xr.Dataset:
     """Fit the r largest values by maximum likelihood, for every r.
 
@@ -75,7 +81,7 @@ def select_r(
     Returns
     -------
     `p`, `statistic`, `forward_stop` and `strong_stop` over `(site, test, r)`; `selected` over `(site, test)`; and
-    `r_selected` (the first test's), `r_familywise` and `tie_share` over `site`. An r of 0 means that even the annual
+    `r_selected` (the first test's), `r_familywise` and `ties_matter` over `site`. An r of 0 means that even the annual
     maxima are rejected, and −1 that no fit converged.
     """
     given = Arguments(x, t, family, location, scale)
@@ -94,6 +100,7 @@ def return_levels(
     *,
     selection: xr.Dataset | None = None,
     interval: str = "profile",
+    weights: str = "equal",
     resamples: int = 500,
     at: Mapping[str, float] | None = None,
     seed: int = 1,
@@ -113,12 +120,14 @@ def return_levels(
     against annual maxima alone, and `lr_p` against the stationary model.
     """
     given = Arguments(x, t, family, location, scale)
-    asked = sections.checked(sections.Levels, periods=periods, interval=interval, resamples=resamples, at=at)
+    asked = sections.checked(
+        sections.Levels, periods=periods, interval=interval, weights=weights, resamples=resamples, at=at
+    )
     seeds, fits = site_seeds(seed, given.sites), fit_all(given.x, given.model)
     chosen = _chosen(given, fits, selection, seeds)
     years = np.array(asked.periods, dtype=float)
     kind = "delta" if interval == "delta" else "profile"
-    request = Request(years, kind, resamples, asked.point(given.names), in_time=t is not None)
+    request = Request(years, kind, weights, resamples, asked.point(given.names), in_time=t is not None)
     results = estimate_levels(given.x, given.model, fits, chosen, request, seeds)
     theta = at_r(fits.theta, chosen["r_selected"])
     level, error = levels_by_year(theta, results.pop("covariance_selected"), given.model.covariates, years)
@@ -138,7 +147,7 @@ def check_trend(x: ArrayLike, years: ArrayLike | None = None, rule: str = "joint
     if times.shape != values.shape[1:2] or not np.all(np.diff(times) > 0):
         raise InputError(f"years must be {values.shape[1]} rising numbers, one for each year of x.")
     results = trend.check_trend(values, times, rule, alpha)
-    return _dataset(results | trend.regional(results["trend_p"], results["joint_p"], rule, alpha), sites)
+    return _dataset(results | regional(results["trend_p"], results["joint_p"], rule, alpha), sites)
 
 
 def recording_step(x: ArrayLike) -> xr.DataArray:
@@ -156,7 +165,7 @@ def _method(family: str, tests: Sequence[str], **options: Any) -> choice.Method:
 def _chosen(given: Arguments, fits: Fits, selection: xr.Dataset | None, seeds: np.ndarray) -> Arrays:
     names = ("r_selected", "r_familywise")
     if selection is None:
-        made = choice.select(given.x, given.model, fits.theta, choice.Method(tests=("ccdf",)), seeds)
+        made = choice.run_selection(given.x, given.model, fits.theta, choice.Method(tests=("ccdf",)), seeds)
         return {name: made[name] for name in names}
     if (selection.sizes.get("site"), selection.sizes.get("r")) != fits.loglik.shape:
         raise InputError("selection has other sites or ranks than x. Pass the result of select_r for the same x.")
@@ -164,6 +173,10 @@ def _chosen(given: Arguments, fits: Fits, selection: xr.Dataset | None, seeds: n
 
 
 def _dataset(arrays: Arrays, sites: np.ndarray, **labels: Sequence[Any]) -> xr.Dataset:
-    variables = {name: (("site", *describe(name).dims), a, {"long_name": describe(name).title}) for name, a in arrays.items()}
+    variables = {
+        name: (("site", *describe(name).dims), a, {"long_name": describe(name).title}) for name, a in arrays.items()
+    }
     dataset = xr.Dataset(variables, coords={"site": sites, **{name: list(values) for name, values in labels.items()}})
-    return dataset.assign_coords({dim: np.arange(1, dataset.sizes[dim] + 1) for dim in ("r", "rank") if dim in dataset.dims})
+    return dataset.assign_coords(
+        {dim: np.arange(1, dataset.sizes[dim] + 1) for dim in ("r", "rank") if dim in dataset.dims}
+    )

@@ -50,7 +50,9 @@ class Arguments:
             if array.shape not in (shape[1:], shape):
                 raise InputError(f"{name} has shape {array.shape}. Give one value a year: {shape[1:]} or {shape}.")
             checked[name] = np.broadcast_to(array, shape)
-            _refuse(present(self.x) & ~np.isfinite(checked[name]), f"{name} has no value. Give one, or make that year NaN")
+            _refuse(
+                present(self.x) & ~np.isfinite(checked[name]), f"{name} has no value. Give one, or make that year NaN"
+            )
         return checked
 
 
@@ -60,7 +62,9 @@ def checked_values(x: Any) -> tuple[np.ndarray, np.ndarray]:
         x = x.transpose(..., "year", "rank")
     values = _floats(x, "x")
     if values.ndim not in (2, 3) or not values.size:
-        raise InputError(f"x has shape {values.shape}. Give (year, rank) or (site, year, rank), with none of them empty.")
+        raise InputError(
+            f"x has shape {values.shape}. Give (year, rank) or (site, year, rank), with none of them empty."
+        )
     values = values.reshape(-1, *values.shape[-2:])
     if not (np.isfinite(values).all() and np.all(values[..., :-1] >= values[..., 1:])):
         missing = np.isnan(values)

@@ -21,9 +21,15 @@ F = TypeVar("F", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def inner(function: F) -> F:
-    """Compile a function that only other compiled functions call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+def _compiler(**options: Any) -> Callable[[F], F]:
+    return numba.njit(**OPTIONS | {"no_cpython_wrapper": True} | options)
+
+
+# For functions that only compiled code calls.
+allocating = _compiler()
+inner = _compiler(_nrt=False)  # It makes no array, so it need not count references, which cost a quarter of a fit.
+inlined = _compiler(inline="always")  # For a single caller: each level of calls optimises all below it once more.
+exact = _compiler(_nrt=False, fastmath={"contract"}, forceinline=True)  # The order of its sums matters.
 
 
 def kernel(function: F) -> F:

@@ -70,10 +70,13 @@ class Input(Section):
     variable: Text | None = Field(None, description="the NetCDF variable, where several could be rainfall")
     units: Text | None = Field(None, description="mm, inches, 0.1 mm, kg m-2 s-1, ...; where files state none")
     blank: Literal["auto", "dry", "missing"] = Field("auto", description="an empty cell is: auto | dry | missing")
+    missing: Annotated[list[Number], BeforeValidator(_as_list)] = Field([], description="more codes for missing values")
     columns: Columns = Field(Columns(), description="headers for site, name, date, year, month, day, value")
     date_order: Literal["auto", "dmy", "mdy"] = Field("auto", description="for 01/02/2024: auto | dmy | mdy")
     encoding: Text | None = Field(None, description="for text that is not UTF-8, UTF-16, CP949 or Latin-1")
-    bbox: tuple[Number, Number, Number, Number] | None = Field(None, description="[west, south, east, north] in degrees")
+    bbox: tuple[Number, Number, Number, Number] | None = Field(
+        None, description="[west, south, east, north] in degrees"
+    )
 
     @field_validator("units")
     @classmethod
@@ -202,7 +205,10 @@ class Levels(Section):
     periods: Annotated[list[Annotated[Number, Field(gt=1, le=1e7)]], BeforeValidator(_as_list)] = Field(
         [2, 5, 10, 20, 50, 100, 200], min_length=1, validate_default=True, description="return periods in years"
     )
-    interval: Literal["auto", "profile", "delta"] = Field("auto", description="auto: profile for stations, delta for grids")
+    interval: Literal["auto", "profile", "delta"] = Field(
+        "auto", description="auto: profile for stations, delta for grids"
+    )
+    weights: Literal["equal", "variance"] = Field("equal", description="in the averaged level: equal | variance")
     resamples: Annotated[Whole, Field(ge=0, le=100_000)] | Literal["auto"] = Field(
         "auto", description="for the averaged level's interval; auto: 500 for stations, 0 for grids"
     )
@@ -264,7 +270,7 @@ class Study(Section):
         description="b, c, d in B; not checked against their source",
     )
     bootstrap: Size = Field(199, description="draws for the score tests and resamples for the averaged level")
-    costly_samples: Size = Field(200, description="of the samples, how many get score_pb; raise it on a cluster")
+    costly_samples: Size = Field(300, description="how many samples get score_pb or resampling")
 
 
 class Config(Section):
@@ -286,11 +292,15 @@ class Config(Section):
     def _consistent(self) -> Self:
         self.select.require_offered(self.model.family)
         if self.levels.at and not self.model.covariates:
-            raise InputError("levels.at gives covariate values, but model.covariates names no table. Set both or neither.")
+            raise InputError(
+                "levels.at gives covariate values, but model.covariates names no table. Set both or neither."
+            )
         if "score" in " ".join(self.select.tests):
             tests = self.extract.r_max if self.select.rule == "familywise" else 1
             if (needed := int(tests / self.select.alpha)) > self.select.bootstrap:
-                raise InputError(f"select.bootstrap is too small for a score test ever to reject. Use {needed} or more.")
+                raise InputError(
+                    f"select.bootstrap is too small for a score test ever to reject. Use {needed} or more."
+                )
         return self
 
 

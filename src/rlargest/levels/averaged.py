@@ -3,21 +3,29 @@
 import numpy as np
 
 from rlargest.arrays import NO_R, present
-from rlargest.levels.delta import return_level
+from rlargest.levels.delta import level_and_error
 from rlargest.models.fitting import fit_all
 from rlargest.models.model import Model
 from rlargest.seeds import stream
 
 
-def average(levels: np.ndarray, upto: np.ndarray) -> np.ndarray:
+def average(levels: np.ndarray, errors: np.ndarray, upto: np.ndarray, weights: str) -> np.ndarray:
     """The mean of `levels` (site, r, period) over the fits that exist up to each site's r, or at r = 1 if that is 0."""
     used = (np.arange(levels.shape[1]) < np.maximum(upto, 1)[:, None])[..., None] & ~np.isnan(levels)
-    with np.errstate(invalid="ignore"):
-        return np.where(used, levels, 0).sum(axis=1) / used.sum(axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        weight = np.where(used, errors**-2 if weights == "variance" else 1, 0)
+        return np.where(used, weight * levels, 0).sum(axis=1) / weight.sum(axis=1)
 
 
 def resampled_interval(
-    x: np.ndarray, model: Model, upto: np.ndarray, at: np.ndarray, periods: np.ndarray, draws: int, seeds: np.ndarray
+    x: np.ndarray,
+    model: Model,
+    upto: np.ndarray,
+    at: np.ndarray,
+    periods: np.ndarray,
+    weights: str,
+    draws: int,
+    seeds: np.ndarray,
 ) -> np.ndarray:
     """95% percentile limits from resampling years with their covariates, as `(2, site, period)`.
 
@@ -29,8 +37,8 @@ def resampled_interval(
         picks = stream(seeds[site], "resample").choice(years, (draws, len(years)))
         copies = np.full(draws, site)
         resampled = Model(model.family, model.covariates[site][picks], model.free[copies])
-        theta = fit_all(x[site, :, : max(upto[site], 1)][picks], resampled).theta
-        levels = average(return_level(theta, at[copies], periods), upto[copies])
+        fits = fit_all(x[site, :, : max(upto[site], 1)][picks], resampled)
+        levels = average(*level_and_error(fits.theta, fits.covariance, at[copies], periods), upto[copies], weights)
         if len(levels := levels[~np.isnan(levels[:, 0])]) >= 0.9 * draws:
             limits[:, site] = np.quantile(levels, [0.025, 0.975], axis=0)
     return limits

@@ -33,12 +33,18 @@ def standard_error(gradient: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     return np.sqrt(np.maximum(np.vecdot(gradient @ covariance, gradient), 0))
 
 
+def level_and_error(
+    theta: np.ndarray, covariance: np.ndarray, at: np.ndarray, periods: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """z_T and its standard error."""
+    return return_level(theta, at, periods), standard_error(level_gradient(theta, at, periods), covariance)
+
+
 def levels_by_year(
     theta: np.ndarray, covariance: np.ndarray, covariates: np.ndarray, periods: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """z_T and its standard error as `(site, year, period)`, for one fit per site."""
     sites, years, _ = covariates.shape
     theta, covariance = (np.repeat(a, years, axis=0)[:, None] for a in (theta, covariance))
-    at = covariates.reshape(sites * years, -1)
-    error = standard_error(level_gradient(theta, at, periods), covariance)
-    return return_level(theta, at, periods).reshape(sites, years, -1), error.reshape(sites, years, -1)
+    level, error = level_and_error(theta, covariance, covariates.reshape(sites * years, -1), periods)
+    return level.reshape(sites, years, -1), error.reshape(sites, years, -1)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rlargest.compiled import inner, kernel
+from rlargest.compiled import inlined, kernel
 from rlargest.levels.delta import Z_95, level_gradient, return_level, standard_error
 from rlargest.models.likelihood import Site, load_site
 from rlargest.models.model import Fits, Model
@@ -56,11 +56,13 @@ def _limits(
                         theta[p] = thetas[s, j, site.place[p]]
                         direction[p] = tangents[s, j, t, site.place[p]] / errors[s, j, t]
                     goal = Goal(j + 1, penalised[s, j], levels[s, j, t], rates[t])
-                    limits[side, s, j, t] = _follow(site, goal, theta, direction, (side - 0.5) * errors[s, j, t], solver)
+                    limits[side, s, j, t] = _follow(
+                        site, goal, theta, direction, (side - 0.5) * errors[s, j, t], solver
+                    )
     return limits
 
 
-@inner
+@inlined
 def _follow(site: Site, goal: Goal, theta: np.ndarray, direction: np.ndarray, step: float, solver: Solver) -> float:
     """Walk outwards along the ridge until √(2 × the fall in log-likelihood) reaches 1.96.
 
@@ -89,5 +91,7 @@ def _follow(site: Site, goal: Goal, theta: np.ndarray, direction: np.ndarray, st
             return math.copysign(math.inf, level)
         rising = (reached - root) * step * (level - goal.level) > 0
         root = reached
-        step = max(-2 * abs(step), min(secant, 2 * abs(step))) if rising else math.copysign(step, level - goal.level) * 1.5
+        step = (
+            max(-2 * abs(step), min(secant, 2 * abs(step))) if rising else math.copysign(step, level - goal.level) * 1.5
+        )
     return math.nan

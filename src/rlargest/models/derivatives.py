@@ -1,6 +1,7 @@
 """The score and the observed and expected information, at given parameters."""
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -38,12 +39,16 @@ def expected_information(k: np.ndarray, r: int) -> np.ndarray:
     It is infinite from k = 0.5, but its inverse has a limit there, so larger k are held just below.
     """
     k = np.minimum(k, 0.499)
-    nodes = np.array([-0.03, -0.02, -0.01, 0.01, 0.02, 0.03])
     near = np.abs(k) < 0.01  # The closed form divides by k⁴, so it is interpolated across 0.
     information = _closed_form(np.where(near, 0.01, k), r)
-    polynomial = np.linalg.solve(np.vander(nodes), _closed_form(nodes, r).reshape(-1, 9))
-    information[near] = (np.vander(k[near], len(nodes)) @ polynomial).reshape(-1, 3, 3)
+    information[near] = (np.vander(k[near], 6) @ _across_zero(r)).reshape(-1, 3, 3)
     return information
+
+
+@cache
+def _across_zero(r: int) -> np.ndarray:
+    nodes = np.array([-0.03, -0.02, -0.01, 0.01, 0.02, 0.03])
+    return np.linalg.solve(np.vander(nodes), _closed_form(nodes, r).reshape(-1, 9))
 
 
 def _closed_form(k: np.ndarray, r: int) -> np.ndarray:

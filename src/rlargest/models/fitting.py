@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rlargest.compiled import inner, kernel
+from rlargest.compiled import inlined, inner, kernel
 from rlargest.models.likelihood import PHI, H, K, Site, load_site, shapes
 from rlargest.models.model import Fits, Model
 from rlargest.models.newton import Goal, Solver, coles_dixon, copy, maximise, new_solver, solve
@@ -63,7 +63,7 @@ def fit_ranks(
     return thetas, covariances, logliks, outcomes
 
 
-@inner
+@inlined
 def _fit_one(site: Site, r: int, previous: np.ndarray, theta: np.ndarray, solver: Solver) -> tuple[float, int]:
     if site.x.shape[1] * r <= len(theta):
         return math.nan, FAILED
@@ -81,7 +81,7 @@ def _fit_one(site: Site, r: int, previous: np.ndarray, theta: np.ndarray, solver
     return math.nan, AT_BOUND if at_bound else FAILED
 
 
-@inner
+@inlined
 def _search(
     site: Site, goal: Goal, previous: np.ndarray, theta: np.ndarray, solver: Solver
 ) -> tuple[float, bool, bool, bool]:

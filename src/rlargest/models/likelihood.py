@@ -12,9 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rlargest.compiled import inner
+from rlargest.compiled import allocating, inner
+from rlargest.models.elementary import exp, log
 
 MU, PHI, K, H = range(4)
+# The rows of `Site.work` after MU and PHI. With a = z/w: 1/σ; Σa, Σa², Πw, Σy, Σy_k and Σy_kk over ranks;
+# and at rank r: z, y, y_k, y_kk, Λ, and the first two derivatives in y of the last term, (1 − rh) log F(x_r).
+PER_SIGMA, SUM_A, SUM_AA, PRODUCT_W, SUM_Y, SUM_YK, SUM_YKK, Z, Y, Y_K, Y_KK, RATE, LAST_Y, LAST_YY, ROWS = range(2, 17)
 SMALL_K = 0.005  # Below it, dividing the sums by k³ would cost more than seven digits.
 SERIES = 0.02  # Below it in |kz|, ten terms of the series are exact to rounding.
 
@@ -32,7 +36,7 @@ class Site(NamedTuple):
     second: np.ndarray  # (role, role, year): each year's Hessian, lower triangle
 
 
-@inner
+@allocating
 def load_site(x: np.ndarray, covariates: np.ndarray, free: np.ndarray, h: float) -> Site:
     """Gather the present years of `x` (year, rank), the ranks that they have, and the free parameters."""
     n, ranks, size = 0, 0, 0
@@ -59,7 +63,7 @@ def load_site(x: np.ndarray, covariates: np.ndarray, free: np.ndarray, h: float)
                 column = place[p] % half if role[p] < K else 0
                 design[p, i] = covariates[year, column - 1] if column else 1.0
             i += 1
-    return Site(values, design, role, place, h, np.empty((6, n)), np.empty((4, n)), np.empty((4, 4, n)))
+    return Site(values, design, role, place, h, np.empty((ROWS, n)), np.empty((4, n)), np.empty((4, 4, n)))
 
 
 @inner
@@ -98,8 +102,10 @@ def log_likelihood(site: Site, r: int, theta: np.ndarray, gradient: np.ndarray, 
     design, role, first, second = site.design, site.role, site.first, site.second
     n = design.shape[1]
     _predict(site, theta)
+    if not _within_support(site, r, k):
+        return -math.inf
     _sum_over_ranks(site, r, k)
-    total = _sum_over_years(site, r, k, h)
+    total = _last_term(site, r, k, h) + _differentiate(site, r, k)
     if not math.isfinite(total):
         return -math.inf
     for p in range(len(theta)):
@@ -112,17 +118,10 @@ def log_likelihood(site: Site, r: int, theta: np.ndarray, gradient: np.ndarray, 
             for i in range(n):
                 curvature += design[p, i] * design[q, i] * second[a, b, i]
             hessian[p, q] = hessian[q, p] = curvature
-    if h != 0 or role[-1] == H:
-        for j in range(1, r):
-            total += n * math.log1p(-j * h)
-            if role[-1] == H:
-                gradient[-1] -= n * j / (1 - j * h)
-                hessian[-1, -1] -= n * j * j / ((1 - j * h) * (1 - j * h))
     return total
 
 
-# The rows of `Site.work` after MU and PHI: 1/σ, then Σa, Σa² and Πw over ranks, with a = z/w.
-PER_SIGMA, SUM_A, SUM_AA, PRODUCT_W = range(2, 6)
+# Each logarithm and exponential below has a short loop to itself, so that it vectorises.
 
 
 @inner
@@ -136,70 +135,108 @@ def _predict(site: Site, theta: np.ndarray) -> None:
         if row < K:
             for i in range(n):
                 work[row, i] += coefficient * design[p, i]
-    phi, per_sigma = math.nan, math.nan
     for i in range(n):
-        if work[PHI, i] != phi:
-            phi, per_sigma = work[PHI, i], math.exp(-work[PHI, i])
-        work[PER_SIGMA, i] = per_sigma
+        work[PER_SIGMA, i] = exp(-work[PHI, i])
+
+
+@inner
+def _within_support(site: Site, r: int, k: float) -> bool:
+    x, work, edge, inside = site.x, site.work, 0 if k > 0 else r - 1, 0
+    for i in range(x.shape[1]):
+        inside += k * ((x[edge, i] - work[MU, i]) * work[PER_SIGMA, i]) < 1
+    return inside == x.shape[1]
 
 
 @inner
 def _sum_over_ranks(site: Site, r: int, k: float) -> None:
-    x, work = site.x, site.work
-    mu, per_sigma, sum_a, sum_aa, product = work[MU], work[PER_SIGMA], work[SUM_A], work[SUM_AA], work[PRODUCT_W]
-    for i in range(len(mu)):
-        sum_a[i], sum_aa[i], product[i] = 0.0, 0.0, 1.0
+    """Σy is the log of a product, which leaves the inner loop one division per value."""
+    x, work, n, per_k = site.x, site.work, site.x.shape[1], 1 / k
+    for i in range(n):
+        work[SUM_A, i], work[SUM_AA, i], work[PRODUCT_W, i] = 0.0, 0.0, 1.0
     for s in range(r):
-        for i in range(len(mu)):
-            z = (x[s, i] - mu[i]) * per_sigma[i]
+        for i in range(n):
+            z = (x[s, i] - work[MU, i]) * work[PER_SIGMA, i]
             w = 1 - k * z
             a = z / w
-            sum_a[i] += a
-            sum_aa[i] += a * a
-            product[i] *= w
-
-
-@inner
-def _sum_over_years(site: Site, r: int, k: float, h: float) -> float:
-    x, work, first, second = site.x, site.work, site.first, site.second
-    has_h = h != 0 or site.role[-1] == H
+            work[SUM_A, i] += a
+            work[SUM_AA, i] += a * a
+            work[PRODUCT_W, i] *= w
+    for i in range(n):
+        work[SUM_Y, i] = -log(work[PRODUCT_W, i]) * per_k
+    for i in range(n):
+        work[SUM_YK, i] = (work[SUM_A, i] - work[SUM_Y, i]) * per_k
+        work[SUM_YKK, i] = (work[SUM_AA, i] - 2 * work[SUM_YK, i]) * per_k
     limit = math.exp(690 / r)  # No product of r factors within 1/limit..limit leaves the range of a float.
-    total, m, per_k = 0.0, 1 - k, 1 / k
-    for i in range(x.shape[1]):
-        mu, v, sum_a, sum_aa = work[MU, i], work[PER_SIGMA, i], work[SUM_A, i], work[SUM_AA, i]
-        z = (x[r - 1, i] - mu) * v
-        w_first, w = 1 - k * (x[0, i] - mu) * v, 1 - k * z  # The other ranks lie between these.
-        if not (w_first > 0 and w > 0):
-            return -math.inf
-        if abs(k) > SMALL_K and min(w_first, w) * limit > 1 and max(w_first, w) < limit:
-            sum_y = -math.log(work[PRODUCT_W, i]) * per_k
-            sum_yk = (sum_a - sum_y) * per_k
-            sum_ykk = (sum_aa - 2 * sum_yk) * per_k
-        else:
+    for i in range(n):
+        mu, v = work[MU, i], work[PER_SIGMA, i]
+        work[Z, i] = (x[r - 1, i] - mu) * v
+        w_first, w_last = 1 - k * (x[0, i] - mu) * v, 1 - k * work[Z, i]  # The other ranks lie between these.
+        if not (abs(k) > SMALL_K and min(w_first, w_last) * limit > 1 and max(w_first, w_last) < limit):
             sum_y, sum_yk, sum_ykk = 0.0, 0.0, 0.0
             for s in range(r):
                 y, y_k, y_kk = gumbel_variate((x[s, i] - mu) * v, k)
                 sum_y, sum_yk, sum_ykk = sum_y + y, sum_yk + y_k, sum_ykk + y_kk
+            work[SUM_Y, i], work[SUM_YK, i], work[SUM_YKK, i] = sum_y, sum_yk, sum_ykk
+
+
+@inner
+def _last_term(site: Site, r: int, k: float, h: float) -> float:
+    """The sum over years of Σ_{j<r} log(1 − jh) + (1 − rh) log F(x_r), and every derivative in h."""
+    work, first, second, n, per_k = site.work, site.first, site.second, site.x.shape[1], 1 / k
+    if abs(k) > SMALL_K:
+        for i in range(n):
+            work[Y, i] = -log(1 - k * work[Z, i]) * per_k
+        for i in range(n):
+            a = work[Z, i] / (1 - k * work[Z, i])
+            work[Y_K, i] = (a - work[Y, i]) * per_k
+            work[Y_KK, i] = (a * a - 2 * work[Y_K, i]) * per_k
+    else:
+        for i in range(n):
+            work[Y, i], work[Y_K, i], work[Y_KK, i] = gumbel_variate(work[Z, i], k)
+    for i in range(n):
+        work[RATE, i] = exp(-work[Y, i])
+    total = 0.0
+    if h == 0 and site.role[-1] != H:
+        for i in range(n):
+            total -= work[RATE, i]
+            work[LAST_Y, i], work[LAST_YY, i] = work[RATE, i], -work[RATE, i]
+        return total
+    c, c_h, c_hh, weight = 0.0, 0.0, 0.0, 1 - r * h
+    for j in range(1, r):
+        c, c_h, c_hh = c + math.log1p(-j * h), c_h - j / (1 - j * h), c_hh - j * j / ((1 - j * h) * (1 - j * h))
+    for i in range(n):
+        rate, u = work[RATE, i], 1 / (1 - k * work[Z, i])
+        if not h * rate < 1:
+            return -math.inf
+        g, g_h, g_hh = gumbel_variate(rate, h)  # −log F is the same function of Λ and h as y is of z and k.
+        odds = rate / (1 - h * rate)
+        total += c - weight * g
+        work[LAST_Y, i], work[LAST_YY, i] = weight * odds, -weight * odds / (1 - h * rate)
+        last_yh = (weight * odds - r) * odds
+        first[H, i] = c_h + r * g - weight * g_h
+        second[H, MU, i], second[H, PHI, i] = -work[PER_SIGMA, i] * u * last_yh, -work[Z, i] * u * last_yh
+        second[H, K, i], second[H, H, i] = work[Y_K, i] * last_yh, c_hh + 2 * r * g_h - weight * g_hh
+    return total
+
+
+@inner
+def _differentiate(site: Site, r: int, k: float) -> float:
+    """Each year's derivatives in μ, φ and k, and the sum over years of −r log σ − (1 − k) Σy."""
+    work, first, second = site.work, site.first, site.second
+    total, m = 0.0, 1 - k
+    for i in range(work.shape[1]):
+        v, sum_a, sum_aa, sum_y, sum_yk = (
+            work[PER_SIGMA, i],
+            work[SUM_A, i],
+            work[SUM_AA, i],
+            work[SUM_Y, i],
+            work[SUM_YK, i],
+        )
         sum_u, sum_au = r + k * sum_a, sum_a + k * sum_aa  # u = 1/w = 1 + ka
         sum_uu = sum_u + k * sum_au
-
-        # The last term, (1 − rh) log F(x_r), and its first two derivatives in y_r: b and c.
-        y, y_k, y_kk = gumbel_variate(z, k)
-        u, rate = 1 / w, math.exp(-y)
-        a = z * u
-        last, b, c = -rate, rate, -rate
-        if has_h:
-            if not h * rate < 1:
-                return -math.inf
-            g, g_h, g_hh = gumbel_variate(rate, h)  # −log F is the same function of Λ and h as y is of z and k.
-            weight, odds = 1 - r * h, rate / (1 - h * rate)
-            last, b, c = -weight * g, weight * odds, -weight * odds / (1 - h * rate)
-            b_h = (weight * odds - r) * odds
-            first[H, i] = r * g - weight * g_h
-            second[H, MU, i], second[H, PHI, i], second[H, K, i] = -v * u * b_h, -a * b_h, y_k * b_h
-            second[H, H, i] = 2 * r * g_h - weight * g_hh
-
-        total += -r * work[PHI, i] - m * sum_y + last
+        u, y_k, b, c = 1 / (1 - k * work[Z, i]), work[Y_K, i], work[LAST_Y, i], work[LAST_YY, i]
+        a, curve_k = work[Z, i] * u, b * work[Y_KK, i] - m * work[SUM_YKK, i]
+        total -= r * work[PHI, i] + m * sum_y
         first[MU, i] = v * (m * sum_u - b * u)
         first[PHI, i] = m * sum_a - b * a - r
         first[K, i] = sum_y - m * sum_yk + b * y_k
@@ -208,5 +245,5 @@ def _sum_over_years(site: Site, r: int, k: float, h: float) -> float:
         second[PHI, PHI, i] = (b * u + c * a) * a - m * sum_au
         second[K, MU, i] = v * (m * sum_au - sum_u - (b * a + c * y_k) * u)
         second[K, PHI, i] = m * sum_aa - sum_a - (b * a + c * y_k) * a
-        second[K, K, i] = 2 * sum_yk - m * sum_ykk + b * y_kk + c * y_k * y_k
+        second[K, K, i] = 2 * sum_yk + curve_k + c * y_k * y_k
     return total

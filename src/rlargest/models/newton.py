@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rlargest.compiled import inner
+from rlargest.compiled import allocating, inner
 from rlargest.models.likelihood import PHI, H, K, Site, log_likelihood, shapes
 
 TOLERANCE = 1e-8  # On gᵀH⁻¹g. The last step is then under 1e-4 standard errors, and leaves about 1e-8 of one.
@@ -31,7 +31,7 @@ class Solver(NamedTuple):
     trial: np.ndarray
 
 
-@inner
+@allocating
 def new_solver(size: int) -> Solver:
     """Room for `size` parameters."""
     return Solver(np.empty(size), np.empty((size, size)), np.empty((size, size)), np.empty(size), np.empty(size))

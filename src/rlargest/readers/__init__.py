@@ -1,1 +1,1 @@
-"""Reading users' files."""
+"""Reading users' files. `formats` lists what can be read; `netcdf` streams grids."""

@@ -40,10 +40,11 @@ TESTS: dict[str, Test] = {
     "ed": lambda sample, name, method, seeds: entropy_difference(sample),
     **dict.fromkeys(BOOTSTRAPS, lambda sample, name, method, seeds: score_test(sample, name, method.bootstrap, seeds)),
 }
+HEAVY_TIES = 0.1
 USES_GAPS = ("ccdf", "spacings")  # A tie puts these on the edge of 0..1, where Anderson-Darling is infinite.
 
 
-def select(x: np.ndarray, model: Model, theta: np.ndarray, method: Method, seeds: np.ndarray) -> Arrays:
+def run_selection(x: np.ndarray, model: Model, theta: np.ndarray, method: Method, seeds: np.ndarray) -> Arrays:
     """Every test's p-values and choice, the headline r, and the familywise choice of CCDF."""
     names = tuple(dict.fromkeys([*method.tests, "ccdf"]))
     share = ties.tied_share(x)
@@ -66,6 +67,18 @@ def select(x: np.ndarray, model: Model, theta: np.ndarray, method: Method, seeds
         "r_familywise": stopping.largest_below(familywise, converged),
         "tie_share": ties.ties_at_rejection(share, rejected[:, 0]),
     }
+
+
+def select(x: np.ndarray, model: Model, theta: np.ndarray, method: Method, seeds: np.ndarray) -> Arrays:
+    """`run_selection`, and whether kept ties drive the headline r: they are heavy, or jitter selects another r."""
+    results = run_selection(x, model, theta, method, seeds)
+    share = results["tie_share"] * (method.ties == "keep" and not (method.gof == "ad" and method.tests[0] in USES_GAPS))
+    matter = share > HEAVY_TIES
+    if (unsure := (share > 0) & ~matter).any():
+        smooth = replace(method, tests=method.tests[:1], ties="jitter")
+        again = run_selection(x[unsure], model[unsure], theta[unsure], smooth, seeds[unsure])
+        matter[unsure] = again["r_selected"] != results["r_selected"][unsure]
+    return results | {"ties_matter": matter}
 
 
 def _run_tests(sample: Sample, names: tuple[str, ...], share: np.ndarray, method: Method, seeds: np.ndarray) -> Arrays:
@@ -99,7 +112,9 @@ def stability(x: np.ndarray, model: Model, r: np.ndarray, method: Method, seeds:
         copies = np.full(len(years), site)
         reruns = x[copies]
         reruns[np.arange(len(years)), years] = np.nan
-        again = select(reruns, model[copies], fit_all(reruns, model[copies]).theta, headline, seeds[copies])["r_selected"]
+        again = run_selection(reruns, model[copies], fit_all(reruns, model[copies]).theta, headline, seeds[copies])[
+            "r_selected"
+        ]
         share[site] = np.mean(again == r[site])
         if len(found := again[again != NO_R]):
             lowest[site], highest[site] = found.min(), found.max()

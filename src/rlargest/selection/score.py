@@ -55,7 +55,9 @@ def parametric(record: Record, theta: np.ndarray, r: int, draws: int, rng: np.ra
     for batch in slices(draws, 500):
         size = batch.stop - batch.start
         x = sample_rgev(len(mu), r, mu, np.exp(log_sigma), theta[0, -2], sites=size, seed=rng)
-        covariates, free, start = (np.repeat(a, size, axis=0) for a in (record.covariates[None], record.free[None], theta))
+        covariates, free, start = (
+            np.repeat(a, size, axis=0) for a in (record.covariates[None], record.free[None], theta)
+        )
         refits = fit_ranks(x, covariates, free, 0.0, start, r - 1, r - 1)[0][:, 0]
         found = ~np.isnan(refits[:, 0])
         if found.any():

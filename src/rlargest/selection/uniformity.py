@@ -30,7 +30,9 @@ def anderson_darling(u: np.ndarray, n: np.ndarray) -> Outcome:
     statistic = -n - _sum(terms, n) / n
     z = np.clip(statistic, 1e-3, 40)
     poly = np.polynomial.polynomial.polyval
-    low = np.exp(-1.2337141 / z) / np.sqrt(z) * poly(z, [2.00012, 0.247105, -0.0649821, 0.0347962, -0.011672, 0.00168691])
+    low = (
+        np.exp(-1.2337141 / z) / np.sqrt(z) * poly(z, [2.00012, 0.247105, -0.0649821, 0.0347962, -0.011672, 0.00168691])
+    )
     high = np.exp(-np.exp(poly(z, [1.0776, -2.30695, 0.43424, -0.082433, 0.008056, -0.0003146])))
     limit = np.where(z < 2, low, high)
     knot = 0.01265 + 0.1757 / n

@@ -1,0 +1,7 @@
+from rlargest.pipeline.steps import select_r
+from rlargest.pipeline.job import run_job
+
+inputs, output, params = snakemake.input, snakemake.output, snakemake.params
+run_job(
+    snakemake, lambda: select_r(output[0], inputs.largest, inputs.fits, params.method, params.stability, params.seed)
+)

@@ -1,0 +1,9 @@
+from rlargest.config.sections import Study
+from rlargest.study.simulate import simulate
+from rlargest.pipeline.job import run_job
+
+output, params = snakemake.output, snakemake.params
+run_job(
+    snakemake,
+    lambda: simulate(output[0], Study(**params.study), params.seed, int(snakemake.wildcards.shard), params.shards),
+)

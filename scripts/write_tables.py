@@ -1,0 +1,5 @@
+from rlargest.pipeline.publishing import write_tables
+from rlargest.pipeline.job import run_job
+
+inputs = snakemake.input
+run_job(snakemake, lambda: write_tables(inputs.results))

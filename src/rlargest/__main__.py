@@ -1,0 +1,5 @@
+"""`python -m rlargest`."""
+
+from rlargest.cli import main
+
+main()

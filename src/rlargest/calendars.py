@@ -1,0 +1,30 @@
+"""Days in any CF calendar. A date is the number YYYYMMDD, and a day number counts from 1 January 1900."""
+
+import warnings
+from typing import Any
+
+import cftime
+import numpy as np
+
+EPOCH = "days since 1900-01-01"
+STANDARD = "proleptic_gregorian"
+ALIASES = {"standard": STANDARD, "gregorian": STANDARD, "365_day": "noleap", "no_leap": "noleap", "366_day": "all_leap"}
+CALENDARS = (STANDARD, "noleap", "all_leap", "360_day", "julian")
+
+
+def day_number(year: int, month: int, calendar: Any) -> int:
+    """The day number of the first of a month."""
+    with warnings.catch_warnings(action="ignore"):  # cftime warns of year 0, in which model runs may start.
+        return int(cftime.date2num(cftime.datetime(year, month, 1, calendar=calendar), EPOCH, calendar))
+
+
+def dates_of(numbers: Any, calendar: Any) -> np.ndarray:
+    """The dates of day numbers."""
+    with warnings.catch_warnings(action="ignore"):
+        days = np.ravel(cftime.num2date(np.asarray(numbers), EPOCH, calendar))
+    return np.array([day.year * 10000 + day.month * 100 + day.day for day in days], dtype=np.int32)
+
+
+def date_text(date: int) -> str:
+    """YYYY-MM-DD."""
+    return f"{date // 10000:04d}-{date // 100 % 100:02d}-{date % 100:02d}"

@@ -1,0 +1,179 @@
+"""The `rlargest` command. Each subcommand imports what it needs, so that help and errors come at once."""
+
+import io
+import os
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rlargest.errors import InputError
+from rlargest.version import __version__
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+snakemake_arguments: list[str] = []  # Whatever follows "--".
+
+Inputs = Annotated[
+    list[str] | None, typer.Argument(help="Files, folders or patterns.", metavar="[INPUT]...", show_default=False)
+]
+ConfigFile = Annotated[Path | None, typer.Option("--config", help="A YAML file with the settings that differ.")]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A dotted key and a YAML value.")
+]
+Out = Annotated[str | None, typer.Option(metavar="DIR", help="The folder to write to.")]
+Cores = Annotated[int | None, typer.Option(min=1, help="How many cores to use.", show_default="all")]
+Profile = Annotated[str | None, typer.Option(help="slurm, or the folder of your own Snakemake profile.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show all that Snakemake prints.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rlargest {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Design rainfall from the r largest days of each year."""
+
+
+@app.command()
+def run(
+    inputs: Inputs = None,
+    config: ConfigFile = None,
+    overrides: Overrides = None,
+    out: Out = None,
+    cores: Cores = None,
+    profile: Profile = None,
+    verbose: Verbose = False,
+) -> None:
+    """Run the pipeline; with no input, on the simulated example. Arguments after -- go to Snakemake."""
+    from rlargest.config.loading import load_config
+    from rlargest.pipeline.launch import is_question, launch
+    from rlargest.pipeline.workflow import prepare
+
+    settings = load_config(config, overrides or (), inputs or (), out)
+    prepare(settings.model_dump(), is_main=True)
+    launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
+    if not is_question(snakemake_arguments) and Path(settings.output, "index.html").exists():
+        _summarise(Path(settings.output))
+
+
+def _summarise(folder: Path) -> None:
+    from rlargest.reports.wording import region_notes
+    from rlargest.results.opening import Results
+
+    with Results(folder) as results:
+        sites = results.load(["site", "name", "lat", "lon", "status", "model", "problem"])
+        for summary, count in results.input["formats"].items():
+            print(f"Read {count} × {summary}")
+        problems = list(sites["problem"][sites["problem"] != ""])
+        for prefix, lines in (("Note", region_notes(results, sites)), ("Not used", problems)):
+            for line in lines[:8] + [f"{len(lines) - 8} more are in the report."] * (len(lines) > 8):
+                print(f"{prefix}: {line}")
+    ok = sites["status"] == "ok"
+    models, others = (
+        ", ".join(f"{n:,} {what}" for what, n in Counter(a).items()) for a in (sites["model"][ok], sites["status"][~ok])
+    )
+    print(f"Fitted {ok.sum():,} of {len(ok):,} sites" + (f": {models}." if models else "."))
+    if others:
+        print(f"Not fitted: {others}.")
+    print(f"Report: {folder / 'index.html'}")
+
+
+@app.command()
+def inspect(inputs: Inputs = None, config: ConfigFile = None, overrides: Overrides = None) -> None:
+    """Show what would be read (format, sites, years, unit) and what would be left out."""
+    from rlargest.config.loading import load_config
+    from rlargest.pipeline import inspection
+
+    settings = load_config(config, overrides or (), inputs or ())
+    if not settings.input.paths:
+        raise InputError("There is nothing to inspect. Name a file or a folder.")
+    for line in inspection.inspect(settings):
+        print(line)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> None:
+    """Start a project: a commented config.yaml, and the example's simulated data."""
+    from rlargest.config.sections import Config, Input
+    from rlargest.config.template import default_text
+    from rlargest.example import example_files
+
+    config = Config(input=Input.model_validate({"paths": ["example/daily"], "stations": "example/stations.csv"}))
+    files = {"config.yaml": default_text(config).encode()} | {
+        f"example/{name}": data for name, data in example_files().items()
+    }
+    for name, data in files.items():
+        if os.path.lexists(folder / name) and not ((folder / name).is_file() and (folder / name).read_bytes() == data):
+            raise InputError(f"{folder / name} exists, and will not be replaced. Move it, or choose another folder.")
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        if not (folder / name).exists():
+            (folder / name).write_bytes(data)
+    print(
+        f"Wrote config.yaml and simulated example data to {folder.absolute()}. There, run: rlargest run --config config.yaml"
+    )
+
+
+@app.command()
+def study(
+    out: Out = "study",
+    config: ConfigFile = None,
+    overrides: Overrides = None,
+    cores: Cores = None,
+    profile: Profile = None,
+    verbose: Verbose = False,
+) -> None:
+    """Run the simulation study. Arguments after -- go to Snakemake."""
+    from rlargest.config.loading import load_config
+    from rlargest.pipeline.launch import is_question, launch
+    from rlargest.study.workflow import prepare
+
+    settings = load_config(config, overrides or (), out=out)
+    prepare(settings.model_dump(), is_main=True)
+    launch("workflow/study.smk", settings, cores, profile, snakemake_arguments, verbose)
+    if not is_question(snakemake_arguments):
+        print(f"Tables and figures: {settings.output}")
+
+
+@app.command()
+def plot(
+    results: Annotated[Path, typer.Argument(help="A results folder, or its results.nc.")],
+    site: Annotated[str, typer.Argument(help="An id from summary.csv.")],
+    out: Out = "figures",
+    formats: Annotated[
+        list[str] | None, typer.Option("--format", help="pdf, png or svg.", show_default="pdf and png")
+    ] = None,
+) -> None:
+    """Write one site's figures as files for a paper."""
+    from rlargest.plots import save_figures
+
+    for path in save_figures(results, site, out or "figures", formats or ("pdf", "png")):
+        print(path)
+
+
+def main() -> None:
+    """Run a command. Bad input ends in a message and the exit code 1."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = sys.argv[1:]
+    if "--" in arguments and arguments[0] in ("run", "study"):
+        snakemake_arguments[:] = arguments[arguments.index("--") + 1 :]
+        arguments = arguments[: arguments.index("--")]
+    try:
+        app(arguments, prog_name="rlargest")
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(
+            f"Error: {error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the disk's space."
+        )

@@ -1,0 +1,57 @@
+"""Simulated daily rainfall, and the example network that is made of it. None of it was observed."""
+
+import datetime
+
+import numpy as np
+
+SIMULATED = "(simulated)"  # In every station's name, so that the label shows wherever the data do.
+FIRST_YEAR, LAST_YEAR = 1971, 2024
+# Latitude, longitude, wetness, and the growth in rainfall over the whole record.
+STATIONS = [
+    (37.6, 127.1, 1.00, 0.0),
+    (37.9, 128.4, 0.95, 0.0),
+    (37.2, 128.0, 0.90, 0.5),
+    (36.8, 126.7, 0.90, 0.0),
+    (36.5, 127.5, 0.85, 0.0),
+    (36.6, 129.0, 0.75, 0.0),
+    (35.9, 127.0, 0.90, 0.0),
+    (35.9, 128.5, 0.75, 0.6),
+    (35.3, 127.8, 1.15, 0.0),
+    (35.3, 129.0, 1.05, 0.5),
+    (34.8, 126.7, 0.95, 0.0),
+    (33.4, 126.5, 1.20, 0.0),
+]
+
+
+def daily_rain(years: int, rng: np.random.Generator) -> np.ndarray:
+    """`(year, 366)` millimetres with a summer monsoon and storms that last for days.
+
+    A Gaussian AR(1) series (lag-one correlation 0.55) rains above a seasonal threshold, by a power of its excess.
+    """
+    latent = rng.standard_normal((366, years))
+    for day in range(1, 366):
+        latent[day] = 0.55 * latent[day - 1] + np.sqrt(1 - 0.55**2) * latent[day]
+    monsoon = np.exp(-(((np.arange(366) - 205) / 45) ** 2))[:, None]
+    return ((8 + 16 * monsoon) * np.maximum(latent - 0.7 + 0.6 * monsoon, 0) ** 2).T
+
+
+def example_files() -> dict[str, bytes]:
+    """A station list and a dozen stations' daily files in the KMA portal's layout, by relative path."""
+    rng = np.random.default_rng(2)
+    start = datetime.date(FIRST_YEAR, 1, 1)
+    days = [start + datetime.timedelta(i) for i in range((datetime.date(LAST_YEAR + 1, 1, 1) - start).days)]
+    year, day_of_year = np.array([(day.year - FIRST_YEAR, day.timetuple().tm_yday - 1) for day in days]).T
+    texts = {"stations.csv": ["지점,시작일,종료일,지점명,위도,경도"]}
+    for number, (lat, lon, wetness, growth) in enumerate(STATIONS, 1):
+        site, name = 9000 + number, f"모의 {number} {SIMULATED}"
+        texts["stations.csv"].append(f"{site},{start},,{name},{lat},{lon}")
+        rain = daily_rain(year[-1] + 1, rng)[year, day_of_year] * wetness * (1 + growth * year / year[-1])
+        # Station 5 lacks two years and a July, and stores one outage as dry days.
+        absent = (number == 5) & (np.isin(year, [11, 12]) | ((year == 30) & (day_of_year // 31 == 6)))
+        rain[(number == 5) & (year == 20) & (day_of_year > 150)] = 0
+        rows = zip(days, np.round(rain, 1).tolist(), absent.tolist(), strict=True)
+        texts[f"daily/OBS_ASOS_DD_{site}_simulated.csv"] = [
+            "지점,지점명,일시,일강수량(mm)",
+            *(f"{site},{name},{day},{mm or ''}" for day, mm, gap in rows if not gap),
+        ]
+    return {path: "\r\n".join([*lines, ""]).encode("cp949") for path, lines in texts.items()}

@@ -1,0 +1,1 @@
+"""From daily values to the r largest of each complete year."""

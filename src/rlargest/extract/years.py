@@ -1,0 +1,54 @@
+"""Which days belong to which year."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rlargest.calendars import dates_of, day_number
+from rlargest.config.sections import Extract
+
+
+def year_of(date: int, starts: int) -> int:
+    """The year that holds a date. One that starts after January is named after the year in which it ends."""
+    return date // 10000 + (1 < starts <= date // 100 % 100)
+
+
+def span(first: int, last: int, settings: Extract) -> np.ndarray:
+    """The years from `first` to `last` that the settings keep."""
+    low, high = settings.years or (first, last)
+    return np.arange(max(first, low), min(last, high) + 1)
+
+
+@dataclass(frozen=True)
+class Days:
+    """The days that count, in order, for a run of years."""
+
+    numbers: np.ndarray
+    dates: np.ndarray
+    year: np.ndarray  # Each day's year, counted from the first.
+    position: np.ndarray  # Each day's place within its year.
+    counted: np.ndarray  # (year): the days that count
+    whole: np.ndarray  # (year): all days, in season or not
+
+    @property
+    def starts(self) -> np.ndarray:
+        """Where each year's days begin."""
+        return np.cumsum(self.counted) - self.counted
+
+
+def days_of(years: np.ndarray, calendar: str, settings: Extract) -> Days:
+    """The days of consecutive years, by the file's own calendar."""
+    return _days(int(years[0]), len(years), calendar, settings.year_starts, tuple(settings.months or range(1, 13)))
+
+
+@lru_cache(maxsize=8)
+def _days(first: int, count: int, calendar: str, starts: int, months: tuple[int, ...]) -> Days:
+    edges = np.array([day_number(first + i - (starts > 1), starts, calendar) for i in range(count + 1)])
+    numbers = np.arange(edges[0], edges[-1])
+    dates = dates_of(numbers, calendar)
+    kept = np.isin(dates // 100 % 100, months)
+    year = np.repeat(np.arange(count), np.diff(edges))[kept]
+    counted = np.bincount(year, minlength=count)
+    position = np.arange(len(year)) - (np.cumsum(counted) - counted)[year]
+    return Days(numbers[kept], dates[kept], year, position, counted, np.diff(edges))

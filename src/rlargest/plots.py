@@ -1,0 +1,65 @@
+"""A run's figures in matplotlib, for notebooks and papers."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rlargest.errors import InputError
+from rlargest.pipeline.folder import Folder
+from rlargest.reports import maps
+from rlargest.reports.charts import charts_of
+from rlargest.reports.filenames import file_stems
+from rlargest.reports.printing import draw_chart, encoded, print_style
+from rlargest.results.opening import Results
+from rlargest.results.site import Site
+
+__all__ = ["region_map", "save_figures", "site_figure"]
+
+
+def site_figure(
+    results: str | PathLike[str], site: str | int, name: str = "return_levels", figure: Figure | None = None
+) -> Figure:
+    """One figure of a site, drawn into `figure` if that is given.
+
+    `results` is a results folder or its `results.nc`. `name` is one of return_levels, levels_against_r,
+    levels_through_time, p_values, ccdf_probabilities, spacings_probabilities, parameters, time_series, scatter_matrix
+    and trend_tests.
+    """
+    with Results(results) as stored, print_style():
+        own = Site(stored, stored.site(str(site)))
+        if name not in (charts := charts_of(own)):
+            raise InputError(f"Site {site} has no figure {name!r}. It has: {', '.join(charts) or 'none'}.")
+        return draw_chart(charts[name], own.title, figure)
+
+
+def region_map(results: str | PathLike[str], name: str = "r_familywise") -> Figure:
+    """One of the maps, named as its file is: r_<test>, r_familywise, model, shape or level_<T>."""
+    with Results(results) as stored, print_style():
+        sites = stored.load(maps.NEEDS)
+        themes = {theme.name: theme for group in maps.THEMES.values() for theme in group(sites, stored)}
+        if name not in themes:
+            raise InputError(f"There is no map {name!r}. Use one of: {', '.join(themes)}.")
+        if np.isnan(sites["lat"] + sites["lon"]).all():
+            raise InputError(f"{stored.path}: no site has coordinates. Set input.stations, and run again.")
+        return maps.Atlas(sites, stored.shape).draw(themes[name])
+
+
+def save_figures(
+    results: str | PathLike[str], site: str | int, folder: str | PathLike[str], formats: Sequence[str] = ("pdf", "png")
+) -> list[Path]:
+    """Write all of a site's figures as `<site>_<name>.<format>`, and return their paths."""
+    if unknown := set(formats) - {"pdf", "png", "svg"}:
+        raise InputError(f"The format {unknown.pop()!r} is not offered. Use pdf, png or svg.")
+    out, names = Folder(folder), []
+    with Results(results) as stored, print_style():
+        own = Site(stored, stored.site(str(site)))
+        stem = file_stems([other for other in stored.ids if other.lower() == str(site).lower()])[str(site)]
+        if not (charts := charts_of(own)):
+            raise InputError(f"Site {site} has no figures. {own.warnings[0]}")
+        for name, chart in charts.items():
+            figure = draw_chart(chart, own.title)
+            names += [out.write(f"{stem}_{name}.{kind}", encoded(figure, kind, dpi=300)) for kind in formats]
+    return [out.root / name for name in names]

@@ -1,0 +1,64 @@
+"""Every format of station file, and the function that reads one file in whichever it has."""
+
+import re
+from collections.abc import Callable
+
+from rlargest.config.sections import Input
+from rlargest.readers.ghcn import read_dly
+from rlargest.readers.kma_hub import read_hub
+from rlargest.readers.records import NotRainfall, Reading
+from rlargest.readers.sources import DATA, Source
+from rlargest.readers.stations import is_station_list
+from rlargest.readers.tables import ecad, generic, headers, kma, noaa
+from rlargest.readers.tables.containers import is_workbook, sheets_of_text, sheets_of_workbook
+from rlargest.readers.tables.daily import Layout, read_daily
+from rlargest.readers.tables.ready_made import read_ready_made
+from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.text import Text, read_text
+
+# Each returns None for a file that is not its own. The first to answer is used.
+TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_hub]
+LAYOUTS: list[Callable[[Sheet], Layout | None]] = [kma.layout, ecad.layout, noaa.layout]
+
+
+def read_source(source: Source, options: Input) -> tuple[list[Reading], list[str]]:
+    """A file's readings (a workbook may have several), and notes. A stray file in a folder gives only a note."""
+    data, notes = source.read(), list[str]()
+    try:
+        readings = _read(source, data, options, notes)
+    except NotRainfall:
+        dated = re.search(rb"(?m)(^.{0,40}\b(19|20)\d\d[-./]?[01]?\d[-./]?[0-3]?\d\b.*\n){10}", data[:20_000])
+        if source.named or ((source.suffix in DATA or dated) and not is_station_list(source, options.encoding)):
+            raise
+        return [], [f"{source} was skipped: it holds no table of rainfall."]
+    return readings, notes + [note for reading in readings for note in reading.notes]
+
+
+def _read(source: Source, data: bytes, options: Input, notes: list[str]) -> list[Reading]:
+    def is_header(row: list[str], following: list[str]) -> bool:
+        return headers.heads_rainfall(row, following, options.columns)
+
+    if is_workbook(data):
+        sheets = sheets_of_workbook(source, data, is_header, notes)
+    else:
+        text = read_text(str(source), data, options.encoding)
+        for read in TEXT_FORMATS:
+            if reading := read(text, options):
+                return [reading]
+        sheets = sheets_of_text(text, is_header)
+        notes += text.notes
+    if not sheets:
+        raise NotRainfall(
+            f"{source}: {'no header with a date or year column was found' if data.strip() else 'the file is empty'}. "
+            "Give a table with a header such as date,station,rain, or name its columns in input.columns."
+        )
+    # A workbook with a sheet per year is one site; one with a sheet per station is several.
+    apart = len(sheets) > 1 and not all(re.fullmatch(r"\D{0,6}\d{4}(\D\d{4})?\D?", sheet.title) for sheet in sheets)
+    return [_read_sheet(sheet, options, sheet.title if apart else source.stem) for sheet in sheets]
+
+
+def _read_sheet(sheet: Sheet, options: Input, unnamed: str) -> Reading:
+    layout = next((found for recognise in LAYOUTS if (found := recognise(sheet))), None)
+    if layout is None and (reading := read_ready_made(sheet, options, unnamed)):
+        return reading
+    return read_daily(sheet, generic.complete(sheet, layout, options.columns), options, unnamed)

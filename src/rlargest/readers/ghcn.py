@@ -1,0 +1,47 @@
+"""GHCN-Daily .dly: a fixed-width line per station, month and element, in tenths of a millimetre."""
+
+import calendar
+import re
+
+import numpy as np
+
+from rlargest.config.sections import Input
+from rlargest.errors import InputError
+from rlargest.readers.plausible import is_missing_code
+from rlargest.readers.records import Reading, Series
+from rlargest.readers.text import Text
+
+START = re.compile(r"([A-Z0-9_-]{11})((?:1[6-9]|2[0-4])[0-9]{2})(0[1-9]|1[0-2])([A-Z0-9*]{4})(?=[ 0-9-]{5})")
+NUMBER = re.compile(r" *-?[0-9]+")
+SHORTEST = 21 + 30 * 8 + 5  # Editors strip the last day's blank flags.
+
+
+def read_dly(text: Text, options: Input) -> Reading | None:
+    """A value with any quality flag failed one of NOAA's checks, and counts as missing."""
+    if not any(START.match(line) for line in text.head()[:5]):
+        return None
+    days: dict[str, list[tuple[int, float, int]]] = {}
+    for number, line in enumerate(text.decode().split("\n"), 1):
+        line = line.rstrip("\r")
+        if not line.strip():
+            continue
+        start = START.match(line)
+        if not start or len(line) < SHORTEST or len(line.rstrip()) > SHORTEST + 3:
+            raise InputError(f"{text.label}, line {number}: this .dly line is truncated or corrupt. Download it again.")
+        site, year, month, element = start[1], int(start[2]), int(start[3]), start[4]
+        for day in range(calendar.monthrange(year, month)[1] if element == "PRCP" else 0):
+            cell = line[21 + 8 * day : 29 + 8 * day]
+            if not NUMBER.fullmatch(cell[:5]):
+                raise InputError(
+                    f"{text.label}, line {number}: day {day + 1} holds {cell[:5]!r}, not a number. Correct it."
+                )
+            value = np.nan if cell[6:7].strip() else int(cell[:5])
+            days.setdefault(site, []).append((year * 10000 + month * 100 + day + 1, value, number))
+    if not days:
+        raise InputError(f"{text.label}: this GHCN-Daily file has no PRCP lines. Leave it out.")
+    series = []
+    for site, rows in days.items():
+        dates, tenths, lines = np.array(rows).T
+        mm = np.where(is_missing_code(tenths, options.missing), np.nan, tenths / 10)
+        series.append(Series(site, dates.astype(np.int32), mm, lines.astype(np.int32), f"{text.label}, line"))
+    return Reading("GHCN-Daily .dly", "0.1 mm", series)

@@ -1,0 +1,50 @@
+"""Daily text from the KMA API hub: fields split by spaces or commas, between #START7777 and #7777END."""
+
+import re
+
+from rlargest.config.sections import Input
+from rlargest.errors import InputError
+from rlargest.readers.records import Reading
+from rlargest.readers.tables.daily import Layout, read_daily
+from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.text import Text
+
+FIELDS, RN_DAY = 56, 38  # In kma_sfcdd and kma_sfcdd3.
+
+
+def read_hub(text: Text, options: Input) -> Reading | None:
+    """The hub writes −9 where the portal leaves a blank, which is on dry days."""
+    if not any(re.match(r"\s*#\s*(START7777|YYMMDD\s+STN)", line) for line in text.head()):
+        return None
+    lines = [line.strip() for line in text.decode().split("\n")]
+    if lines.count("#START7777") > lines.count("#7777END"):
+        raise InputError(
+            f"{text.label}, line {len(lines)}: #7777END is lacking, so the download is truncated. Repeat it."
+        )
+    width, total = _total_field(text.label, lines)
+    rows, numbers = [], []
+    for number, line in enumerate(lines, 1):
+        if line and not line.startswith("#"):
+            fields = re.split(r"\s*,\s*|\s+", line.rstrip(",= "))
+            if len(fields) != width:
+                raise InputError(
+                    f"{text.label}, line {number}: it has {len(fields)} fields, where a daily API-hub record has "
+                    f"{width}. Download it again from kma_sfcdd3."
+                )
+            rows.append([fields[0], fields[1], "" if re.fullmatch(r"-9(\.0*)?", fields[total]) else fields[total]])
+            numbers.append(number)
+    sheet = Sheet.of_rows(text.label, "line", ["TM", "STN", "RN_DAY"], rows, numbers)
+    return read_daily(
+        sheet, Layout("KMA API hub", [0], [2], site=1, unit="mm", fixed_unit=True, blank="dry"), options, ""
+    )
+
+
+def _total_field(label: str, lines: list[str]) -> tuple[int, int]:
+    """The number of fields and the position of RN_DAY, from the two header lines where the file has them."""
+    for upper, lower in zip(lines, lines[1:], strict=False):
+        if re.match(r"#\s*YYMMDD", upper):
+            names, kinds = upper.lstrip("#").split(), lower.lstrip("#").split()
+            if names[0] != "YYMMDD" or "RN" not in names or "DAY" not in kinds:
+                raise InputError(f"{label}: this API-hub file has no daily RN_DAY. Download it from kma_sfcdd3.")
+            return len(names), names.index("RN")
+    return FIELDS, RN_DAY

@@ -1,0 +1,106 @@
+"""Opening a NetCDF file safely, and finding its rainfall."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from rlargest.errors import InputError
+from rlargest.readers.sources import Source
+
+SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+STANDARD_NAMES = r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(amount|flux|rate)"
+USUAL_NAMES = (
+    r"pr|tp|rr|rn|ppt|prate|prcp|pcp|pre|prec|precip|precipitation(cal|_amount)?|rain(fall)?|rainf|precip?t|tot_prec"
+)
+
+
+def is_netcdf(source: Source) -> bool:
+    """By its first bytes, or by its name if those are damaged."""
+    return source.suffix in (".nc", ".nc4") or source.head(4) in SIGNATURES
+
+
+def attribute(holder: Any, name: str, default: Any = "") -> Any:
+    """A NetCDF attribute."""
+    return holder.getncattr(name) if name in holder.ncattrs() else default
+
+
+@contextmanager
+def explained(source: Source) -> Iterator[None]:
+    """Turn the library's failures into a message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, RuntimeError, UnicodeError, AttributeError, MemoryError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{source}: this NetCDF file is truncated or corrupt ({cause}). Download it again.") from None
+
+
+def open_dataset(source: Source) -> netCDF4.Dataset:
+    """Open a file with its values left raw. One inside an archive is held in memory."""
+    packed = source.member or source.name.lower().endswith(".gz")
+    data = source.read() if packed else None
+    with explained(source):
+        if data is None:
+            dataset = netCDF4.Dataset(source.path, encoding="utf-8")
+        else:
+            dataset = netCDF4.Dataset("packed.nc", memory=data + bytes(4096))  # The library reads ahead of the header.
+        dataset.set_auto_maskandscale(False)
+        # The library reads zeros, which are dry days, from the lost end of a classic file.
+        if dataset.data_model.startswith("NETCDF3") and (len(data) if data else source.size) < _classic_size(dataset):
+            dataset.close()
+            raise OSError("it is shorter than its header says")
+    return dataset
+
+
+def _classic_size(dataset: netCDF4.Dataset) -> int:
+    """The least size that the classic format allows for this header and data."""
+
+    def padded(value: Any) -> int:
+        size = (
+            len(value.encode(errors="replace").replace(b"\xef\xbf\xbd", b"?"))
+            if isinstance(value, str)
+            else np.asarray(value).nbytes
+        )
+        return 4 + -(-size // 4) * 4
+
+    def attributes(holder: Any) -> int:
+        return 8 + sum(padded(name) + 4 + padded(holder.getncattr(name)) for name in holder.ncattrs())
+
+    size = 24 + attributes(dataset) + sum(padded(name) + 4 for name in dataset.dimensions)
+    for name, variable in dataset.variables.items():
+        size += padded(name) + 4 * variable.ndim + 16 + attributes(variable)
+        size += math.prod(variable.shape) * variable.dtype.itemsize
+    return size
+
+
+def find_rainfall(dataset: netCDF4.Dataset, source: Source, wanted: str | None) -> netCDF4.Variable:
+    """The variable that `input.variable` names, or the only one that CF metadata or its name marks as rainfall."""
+    if any({"sample_dimension", "instance_dimension"} & set(v.ncattrs()) for v in dataset.variables.values()):
+        raise InputError(f"{source}: it stores stations as ragged arrays. Save it with (station, time) dimensions.")
+    data = {name: v for name, v in dataset.variables.items() if v.ndim and name not in dataset.dimensions}
+    data = {name: v for name, v in data.items() if isinstance(v.datatype, np.dtype) and v.dtype.kind in "fiu"}
+    found = [name for name in data if name == wanted] if wanted else [name for name, v in data.items() if _is_rain(v)]
+    if len(found) == 1:
+        return data[found[0]]
+    cause = (
+        f"it has no variable {wanted}"
+        if wanted
+        else f"{'several variables' if found else 'none'} could be the rainfall"
+    )
+    raise InputError(f"{source}: {cause}. Set input.variable to one of: {', '.join(found or data)}.")
+
+
+def _is_rain(variable: netCDF4.Variable) -> bool:
+    return bool(
+        re.fullmatch(STANDARD_NAMES, str(attribute(variable, "standard_name")))
+        or re.fullmatch(USUAL_NAMES, variable.name.lower())
+        or re.fullmatch(
+            r"(daily )?(total )?(precipitation|rainfall)( amount)?", str(attribute(variable, "long_name")).lower()
+        )
+    )

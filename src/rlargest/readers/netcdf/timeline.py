@@ -1,0 +1,92 @@
+"""A file's time axis, in whole minutes since 1900 in its own calendar."""
+
+import re
+import warnings
+from dataclasses import dataclass
+
+import cftime
+import netCDF4
+import numpy as np
+
+from rlargest.calendars import ALIASES, CALENDARS, EPOCH
+from rlargest.errors import InputError
+from rlargest.readers.netcdf.opening import attribute
+from rlargest.readers.sources import Source
+
+DAY = 1440
+MINUTES_IN = {"d": DAY, "day": DAY, "h": 60, "hr": 60, "hour": 60, "min": 1, "minute": 1, "s": 1 / 60, "sec": 1 / 60}
+MINUTES_IN |= {"second": 1 / 60, "millisecond": 1 / 6e4, "microsecond": 1 / 6e7, "nanosecond": 1 / 6e10}
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A moment within each step: just before its middle where there are bounds, and its stamp otherwise."""
+
+    dimension: str
+    calendar: str
+    minutes: np.ndarray
+    length: int | None  # Of a step, from the bounds.
+
+
+def read_timeline(dataset: netCDF4.Dataset, rain: netCDF4.Variable, source: Source) -> Timeline:
+    """The time coordinate of `rain`."""
+    timed = [v for v in dataset.variables.values() if v.ndim == 1 and v.dimensions[0] in rain.dimensions]
+    timed = [v for v in timed if " since " in str(attribute(v, "units")).lower() and v.dtype is not str]
+    if not timed or not len(timed[0]):
+        raise InputError(f"{source}: {rain.name} has no times with units such as 'days since 1950-01-01'. Add them.")
+    time = min(timed, key=lambda v: (v.name not in rain.dimensions, "time" not in v.name))
+    units, calendar = str(attribute(time, "units")), str(attribute(time, "calendar", "standard")).lower().strip()
+    unit, origin = re.split(r" +since +", units.strip(), maxsplit=1, flags=re.IGNORECASE)
+    if unit.lower().startswith(("month", "year")):
+        raise InputError(f"{source}: time is in {unit}, so these are monthly or yearly data. Give daily totals.")
+    try:
+        scale = MINUTES_IN[unit.lower().removesuffix("s") or "s"]
+        own = calendar if calendar in ("standard", "gregorian") else ALIASES.get(calendar, calendar)
+        CALENDARS.index(ALIASES.get(calendar, calendar))
+        with warnings.catch_warnings(action="ignore"):
+            start = float(cftime.date2num(cftime.num2date(0, f"days since {origin}", own), EPOCH, own)) * DAY
+    except (KeyError, ValueError, TypeError, OverflowError):
+        raise InputError(
+            f"{source}: the time units {units!r} in the calendar {calendar!r} are not CF. Correct them."
+        ) from None
+    bounds = dataset.variables.get(str(attribute(time, "bounds", f"{time.name}_bnds")))
+    if bounds is not None and bounds.shape != (len(time), 2):
+        raise InputError(f"{source}: {bounds.name} should give a start and an end for each time. Correct it.")
+    values = time if bounds is None else bounds
+    values.set_auto_scale(True)
+    minutes = np.rint(values[:].astype(float) * scale + start)
+    if not (valid := (minutes > -1900 * 366 * DAY) & (minutes < 8000 * 360 * DAY)).all():
+        raise InputError(f"{source}, step {np.argwhere(~valid)[0, 0] + 1}: its time is missing or corrupt. Correct it.")
+    calendar = ALIASES.get(calendar, calendar)
+    if bounds is None or not (lengths := np.abs(minutes[:, 1] - minutes[:, 0])).any():
+        return Timeline(time.dimensions[0], calendar, minutes.reshape(len(time), -1)[:, 0].astype(np.int64), None)
+    length = _snap(float(np.median(lengths)))
+    if length <= DAY and (uneven := np.abs(lengths - length) > 0.05 * length).any():
+        raise InputError(
+            f"{source}, step {uneven.argmax() + 1}: its bounds span another time than the rest. Correct them."
+        )
+    return Timeline(time.dimensions[0], calendar, np.ceil(minutes.mean(axis=1)).astype(np.int64) - 1, length)
+
+
+def step_of(label: str, timelines: list[Timeline]) -> int:
+    """The length of a step in minutes, which all the files must share, and which must divide a day."""
+    steps = {line.length or _usual_gap(line.minutes) for line in timelines} - {None}
+    if len(steps) > 1 and min(map(int, filter(None, steps))) <= DAY:
+        raise InputError(f"{label}: the files have time steps of different lengths. Run each kind on its own.")
+    step = next(iter(steps), None) or _usual_gap(np.concatenate([line.minutes for line in timelines])) or DAY
+    if step > DAY or DAY % step:
+        kind = "monthly or yearly data" if step > 27 * DAY else "not daily data"
+        raise InputError(f"{label}: a time step is {step / DAY:.3g} days, so these are {kind}. Give daily totals.")
+    return step
+
+
+def _usual_gap(minutes: np.ndarray) -> int | None:
+    gaps = np.diff(np.unique(minutes))
+    return _snap(float(np.quantile(gaps, 0.25, method="lower"))) if len(gaps) else None
+
+
+def _snap(minutes: float) -> int:
+    """Bounds may end at 23:59, and times in float32 are a few minutes off."""
+    return next(
+        (step for step in (30, 60, 180, 360, 720, DAY) if abs(minutes - step) <= 0.045 * step), max(round(minutes), 1)
+    )

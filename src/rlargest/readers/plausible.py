@@ -1,0 +1,78 @@
+"""Signs that numbers are not daily rainfall in the unit that they are taken for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rlargest.errors import InputError
+
+MISSING_CODES = (-99999, -9999.9, -9999, -999.9, -999, -99.99, -99.9, -99, -32767, -32768)
+MAX_MM = 2000.0  # The world record for a day is 1,825 mm.
+
+
+def is_missing_code(values: np.ndarray, extra: Sequence[float]) -> np.ndarray:
+    """Which values are the usual codes for a missing value, or the user's."""
+    codes = [*MISSING_CODES, *extra]
+    return np.isin(values, np.array(codes, dtype=values.dtype if values.dtype.kind == "f" else float))
+
+
+def is_impossible(mm: np.ndarray) -> np.ndarray:
+    """Which values cannot be a day's rainfall, or are far more likely a code for a missing one."""
+    return (mm < 0) | (mm > MAX_MM) | (mm == 999) | (np.abs(mm - 999.9) < 1e-4)
+
+
+def impossible(mm: float) -> str:
+    """The cause and the remedy for a value that `is_impossible`."""
+    if mm > MAX_MM:
+        return (
+            f"{mm:g} mm is more than any day's rainfall on record (1,825 mm). "
+            "Correct it, set input.units, or list it in input.missing."
+        )
+    cause = "negative, and no known code for a missing value" if mm < 0 else "most likely a code for a missing value"
+    return f"{mm:g} mm is {cause}. Correct it, or list it in input.missing."
+
+
+def require_millimetres(label: str, values: np.ndarray) -> None:
+    """Refuse values with no stated unit that look like inches or like tenths of a millimetre."""
+    wet = values[values > 0]
+    if len(wet) < 20:
+        return
+    high = np.quantile(wet, 0.99)
+    mean = np.minimum(wet, high).mean()
+    if mean < 1.2 and high < 9:
+        guess = "inches" if mean > 0.03 else "m" if mean > 1e-3 else "kg m-2 s-1"
+    elif mean > (22 if np.all(wet == np.rint(wet)) else 80):
+        guess = "0.1 mm"
+    else:
+        return
+    looks = {"0.1 mm": "tenths of a millimetre", "m": "metres"}.get(guess, guess)
+    raise InputError(
+        f"{label}: no unit is stated, and the values look like {looks} (wet days average {mean:.3g}). "
+        f"Set input.units to '{guess}', or to 'mm' if they are millimetres."
+    )
+
+
+class Steps:
+    """Counts rises and falls from step to step. Rainfall has as many of each; a running total falls only to restart."""
+
+    def __init__(self, per_day: int = 1) -> None:
+        self.rises, self.falls, self.seen = 0, np.zeros(per_day), 0
+
+    def add(self, values: np.ndarray) -> "Steps":
+        """Count `(step, site)` values that begin at the start of a day."""
+        change = np.diff(values, axis=0)
+        noise = 0.02 / len(self.falls) + 1e-3 * values[:-1]
+        self.rises += np.count_nonzero((change > noise) & (values[:-1] > 0))
+        np.add.at(self.falls, np.arange(len(change)) % len(self.falls), (change < -noise).sum(axis=1))
+        self.seen += len(change)
+        return self
+
+    def refuse_running_totals(self, label: str) -> None:
+        """Within-day totals restart at one hour of the day; daily ones, each month or year."""
+        daily = len(self.falls) == 1
+        falls = self.falls.sum() - (0 if daily else self.falls.max())
+        if self.seen >= (60 if daily else 12) and self.rises >= 30 and falls < (0.3 if daily else 0.1) * self.rises:
+            raise InputError(
+                f"{label}: the values only rise until they restart, so they are running accumulations and cannot be "
+                "summed or ranked. Take differences first (in ERA5-Land, the 00:00 step holds the previous day's total)."
+            )

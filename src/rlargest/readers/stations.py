@@ -1,0 +1,88 @@
+"""The table of station names and coordinates."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from rlargest.arrays import Arrays
+from rlargest.errors import InputError
+from rlargest.readers.sources import Source, single
+from rlargest.readers.tables import headers
+from rlargest.readers.tables.containers import first_sheet
+from rlargest.readers.tables.dates import parse_dates
+from rlargest.readers.tables.numbers import parse_coordinates
+from rlargest.readers.tables.sheet import Sheet
+
+
+class Station(NamedTuple):
+    """An entry of the list. Coordinates may be NaN."""
+
+    name: str
+    lat: float
+    lon: float
+
+
+def _is_header(row: list[str], following: list[str]) -> bool:
+    roles = {headers.role(cell) for cell in row}
+    return {"lat", "lon"} <= roles or {"site", "name"} <= roles
+
+
+def is_station_list(source: Source, encoding: str | None) -> bool:
+    """Whether a file is a list of stations with coordinates."""
+    try:
+        sheet = first_sheet(source, encoding, _is_header)
+    except InputError:
+        return False
+    return sheet is not None and sheet.find("lat") is not None
+
+
+def read_stations(path: str, encoding: str | None = None) -> dict[str, Station]:
+    """Stations by id. KMA's list has a row per period at a location, of which the latest is used."""
+    source = single(path, "input.stations")
+    sheet = first_sheet(source, encoding, _is_header)
+    site = None if sheet is None else next(iter(sheet.all_of("site") + sheet.all_of("name")), None)
+    if sheet is None or site is None:
+        raise InputError(f"{source}: no list of stations was found. Give it the header site,name,lat,lon.")
+    sheet = sheet.load([site, *(sheet.find(role) for role in ("name", "lat", "lon", "start", "end"))])
+    sheet = sheet.without_footer(sheet.filled(sheet.find("lat"), sheet.find("name")))
+    ids, names = sheet.texts(site), sheet.texts(sheet.find("name"))
+    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
+    recency, stations, ranks = _recency(sheet), dict[str, Station](), dict[str, int]()
+    for row, site_id in enumerate(ids):
+        station = Station(names[row], float(lat[row]), float(lon[row]))
+        if not site_id:
+            raise sheet.error(row, "the station's id is blank. Fill it in.")
+        if recency[row] == ranks.get(site_id) and str(station) != str(stations[site_id]):
+            raise sheet.error(row, f"station {site_id} is listed twice, with different entries. Remove one.")
+        if recency[row] >= ranks.get(site_id, 0):
+            stations[site_id], ranks[site_id] = station, recency[row]
+    return stations
+
+
+def _recency(sheet: Sheet) -> np.ndarray:
+    """Each row's end date, where a blank one is the latest, and then its start date."""
+    recency = np.zeros(len(sheet), dtype=np.int64)
+    if len(set(sheet.texts(sheet.find("site")))) < len(sheet):
+        for role, blank in (("end", 99999999), ("start", 0)):
+            dates = np.full(len(sheet), blank)
+            if (column := sheet.find(role)) is not None:
+                given = sheet.filled(column)
+                dates[given] = parse_dates(sheet.take(given), column, "auto")[0]
+            recency = recency * 10**8 + dates
+    return recency
+
+
+def located(sites: Arrays, stations: dict[str, Station]) -> Arrays:
+    """`sites` with the list's names and coordinates. Spreadsheets drop leading zeros, so 007 also finds a lone 7."""
+    sites = sites | {key: sites[key].copy() for key in Station._fields}
+    bare = Counter(key.lstrip("0") for key in stations)
+    aliases = {
+        key.lstrip("0"): station for key, station in stations.items() if key.isdigit() and bare[key.lstrip("0")] == 1
+    }
+    for i, site in enumerate(sites["site"]):
+        if station := stations.get(site) or aliases.get(site.lstrip("0")):
+            sites["name"][i] = station.name or sites["name"][i]
+            if not np.isnan(station.lat + station.lon):
+                sites["lat"][i], sites["lon"][i] = station.lat, station.lon
+    return sites

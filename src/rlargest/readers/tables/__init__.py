@@ -1,0 +1,1 @@
+"""Tables, whether saved as delimited text, a workbook or JSON records."""

@@ -1,0 +1,132 @@
+"""Dates as people write them."""
+
+import datetime
+import re
+import unicodedata
+from functools import lru_cache
+
+import numpy as np
+
+from rlargest.readers.tables import headers
+from rlargest.readers.tables.numbers import parse_numbers
+from rlargest.readers.tables.sheet import Sheet
+
+FIRST_YEAR, LAST_YEAR = 1600, 2500
+MONTHS = ("january february march april may june july august september october november december").split()
+TIME = r"(?:[t ,]+(?P<hour>\d\d?):(?P<minute>\d\d)[\d:.]* ?(?P<half>[ap]m)? ?(?:z|utc|kst|gmt|[-+]\d\d:?(?:\d\d)?)?)?"
+SPELLINGS = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<y>\d{4})(?:[-./ ]|년) ?(?P<m>\d\d?|[a-z]{3,9})(?:[-./ ]|월) ?(?P<d>\d\d?)[.일]?" + TIME,
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:\.0*|t?(?P<hour>\d\d)(?P<minute>\d\d)?(?:\d\d)?z?)?",
+        r"(?P<either>)(?P<d>\d\d?)[-./ ] ?(?P<m>\d\d?)[-./ ] ?(?P<y>\d{4})" + TIME,
+        r"(?:[a-z]+,? )?(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<m>[a-z]{3,9})\.?,?[- /]?(?P<y>\d{4})" + TIME,
+        r"(?:[a-z]+,? )?(?P<m>[a-z]{3,9})\.?[- /](?P<d>\d\d?)(?:st|nd|rd|th)?,?[- /](?P<y>\d{4})" + TIME,
+    )
+]
+DATE, EITHER, SERIAL, UNKNOWN = range(4)  # EITHER was read day first, and may be month first.
+
+
+@lru_cache(maxsize=1 << 18)  # The same dates recur in every station's file.
+def _parse(label: str) -> int:
+    """The digits YYYYMMDD, the minute of the day and the kind of spelling, packed into one number."""
+    text = unicodedata.normalize("NFKC", label[:60]).lower()
+    for spelling in SPELLINGS:
+        if found := spelling.fullmatch(text):
+            parts = found.groupdict()
+            names = [i for i, name in enumerate(MONTHS, 1) if name.startswith(parts["m"])]
+            month = int(parts["m"]) if parts["m"].isdigit() else names[0] if names else 0
+            minute = (int(parts["hour"] or 0) + 12 * (parts.get("half") == "pm")) * 60 + int(parts["minute"] or 0)
+            return _pack(int(parts["y"]), month, int(parts["d"]), minute, EITHER if "either" in parts else DATE)
+    if re.fullmatch(r"[0-9]{3,5}([.,][0-9]+)?", text) and (serial := float(text.replace(",", "."))) > 366:
+        day = datetime.datetime(1899, 12, 30) + datetime.timedelta(minutes=round(serial * 1440))
+        return _pack(day.year, day.month, day.day, day.hour * 60 + day.minute, SERIAL)
+    return UNKNOWN
+
+
+def _pack(year: int, month: int, day: int, minute: int, kind: int) -> int:
+    return ((year * 10000 + month * 100 + day) * 10000 + minute) * 10 + kind
+
+
+def _packed(sheet: Sheet, column: int) -> np.ndarray:
+    labels = sheet.columns[column].labels
+    return np.fromiter(map(_parse, labels), np.int64, len(labels))
+
+
+def dated_rows(sheet: Sheet, column: int) -> np.ndarray:
+    """The rows whose cell is a date, or starts like one."""
+    readable = (_packed(sheet, column) != UNKNOWN)[sheet.columns[column].codes]
+    return readable if readable.all() else readable | sheet.matches(column, r"\d")
+
+
+def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's digits YYYYMMDD, which `exists` can check, and its minute of the day."""
+    codes, labels = sheet.columns[column]
+    packed = _packed(sheet, column)
+    dates, minutes, kinds = packed // 100000, packed // 10 % 10000, packed % 10
+    serial = kinds == SERIAL
+    if serial.any():
+        # Years and day counts are small numbers too, so serials need a header that says "date", and a span to match.
+        if (
+            headers.split_unit(sheet.header[column])[0] in ("time", "data", "timestamp")
+            or dates[serial].max() < 19070000
+        ):
+            kinds[serial] = UNKNOWN
+        else:
+            sheet.notes.append("Dates written as numbers were taken for spreadsheet days, counted from 1900.")
+    if (unknown := (kinds == UNKNOWN)[codes]).any():
+        raise sheet.error(unknown.argmax(), _unreadable(labels[codes[unknown.argmax()]]))
+    if (either := kinds == EITHER).any():
+        month, day = dates // 100 % 100, dates % 100
+        day_first, month_first = (day[either] > 12).any(), (month[either] > 12).any()
+        if order == "auto" and day_first == month_first and (day != month)[either].any():
+            row = (either & ((month > 12) if month_first else (day != month)))[codes].argmax()
+            cause = "is month-first, but others are day-first" if month_first else "could be day-first or month-first"
+            raise sheet.error(
+                row, f"{labels[codes[row]]} {cause}. Set input.date_order to dmy or mdy, or write YYYY-MM-DD."
+            )
+        if order == "mdy" or (order == "auto" and month_first):
+            dates = np.where(either, dates // 10000 * 10000 + day * 100 + month, dates)
+    return dates.astype(np.int32)[codes], minutes[codes]
+
+
+def _unreadable(label: str) -> str:
+    if re.fullmatch(r"\d{4}[-./]\d\d?\.?|\d{4}[01]\d|\d\d?[-./]\d{4}|\d{4}년 ?\d\d?월|[A-Za-z]{3}[- ]\d+", label):
+        return f"{label} is a month, so these are monthly data. Daily totals are needed; download those."
+    if re.fullmatch(r"\d\d?[-./ ]\w{1,3}[-./ ]\d\d", label):
+        return f"{label} has a two-digit year, which leaves the century open. Write dates as YYYY-MM-DD."
+    if re.fullmatch(r"\d{4}", label):
+        return f"{label} is not a day. For a table of each year's largest values, name this column year."
+    return f"{label[:40]!r} is not a date. Write dates as YYYY-MM-DD, or name the date column in input.columns."
+
+
+def exists(dates: np.ndarray) -> np.ndarray:
+    """Which digits YYYYMMDD are days of the Gregorian calendar, within the years that are accepted."""
+    year, month, day = dates // 10000, dates // 100 % 100, dates % 100
+    leap = (month == 2) & (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
+    length = np.array([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 0])[np.minimum(month, 13)] + leap
+    return (day >= 1) & (day <= length) & (year >= FIRST_YEAR) & (year <= LAST_YEAR)
+
+
+def _whole(sheet: Sheet, column: int, lowest: int, highest: int) -> np.ndarray:
+    numbers = parse_numbers(sheet, column)
+    if (wrong := ~((numbers >= lowest) & (numbers <= highest) & (numbers == np.rint(numbers)))).any():
+        problem = f"{sheet.header[column]} is {sheet.text(column, wrong.argmax())!r}. Write a whole number, {lowest} to {highest}."
+        raise sheet.error(wrong.argmax(), problem)
+    return numbers.astype(np.int32)
+
+
+def parse_years(sheet: Sheet, column: int) -> np.ndarray:
+    """A column of years. Simulations count them from 1."""
+    return _whole(sheet, column, 1, LAST_YEAR)
+
+
+def combine_parts(sheet: Sheet, columns: list[int]) -> np.ndarray:
+    """Digits YYYYMMDD from year, month and day columns, or from year and day of the year."""
+    year = _whole(sheet, columns[0], FIRST_YEAR, LAST_YEAR)
+    if len(columns) == 3:
+        return year * 10000 + _whole(sheet, columns[1], 1, 12) * 100 + _whole(sheet, columns[2], 1, 31)
+    new_year = (year - 1970).astype("M8[Y]")
+    days = new_year.astype("M8[D]") + (_whole(sheet, columns[1], 1, 366) - 1)
+    month, day = (days.astype("M8[M]") - new_year).astype(int), (days - days.astype("M8[M]")).astype(int)
+    return (year * 10000 + (month + 1) * 100 + day + 1).astype(np.int32)

@@ -1,0 +1,140 @@
+"""Delimited text. Arrow reads tidy files fast; Python's csv module reads the rest, and finds what is wrong."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from rlargest.errors import InputError
+from rlargest.readers.tables.sheet import Column, IsHeader, Sheet, clean
+from rlargest.readers.text import Text
+
+DELIMITERS = (",", ";", "\t", "|", " ")
+
+
+def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
+    """The table under the first line that is a header with some delimiter."""
+    lines = text.head()
+    filled = [i for i, line in enumerate(lines) if line.strip(' ,;\t|"')]
+    for delimiters in (DELIMITERS[:-1], DELIMITERS[-1:]):
+        for i, after in zip(filled, [*filled[1:], None], strict=False):
+            fits = []
+            for delimiter in delimiters:
+                row, following = (_split("" if j is None else lines[j], delimiter) for j in (i, after))
+                even = delimiter != " " or len(row) == len(following)
+                if len(row) > 1 and any(row[1:]) and len(following) != 1 and even and is_header(row, following):
+                    fits.append((len(row) == len(following), len(row), delimiter, row))
+            if fits:
+                *_, delimiter, header = max(fits)
+                loader = Body(text, delimiter, i + 1, header).load
+                return Sheet(text.label, "line", header, loader, "\n".join(lines[:i]), decimal_comma=delimiter == ";")
+    return None
+
+
+def _rows(lines: Iterable[str], delimiter: str) -> Any:
+    if delimiter == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    try:
+        return [clean(cell) for cell in next(_rows([line], delimiter), [])]
+    except csv.Error:
+        return []
+
+
+@dataclass(frozen=True)
+class Body:
+    """The lines under a header."""
+
+    text: Text
+    delimiter: str
+    header_line: int
+    header: list[str]
+
+    def load(self, wanted: list[int], ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
+        """The columns, and each row's line."""
+        data, start = self.text.data, 0
+        for _ in range(self.header_line):
+            start = data.find(b"\n", start) + 1 or len(data)
+        return self._tidy(wanted, start) or self._untidy(wanted, start, ragged)
+
+    def _tidy(self, wanted: list[int], start: int) -> tuple[dict[int, Column], np.ndarray] | None:
+        """None unless each line is one row with a cell for every header."""
+        data, end, delimiter = self.text.data, len(self.text.data), self.delimiter.encode()
+        while end > start and data[end - 1] in b"\r\n":
+            end -= 1
+        if self.delimiter == " " or (b'"' in data and (data.count(b'"', start) % 2 or delimiter + b' "' in data)):
+            return None
+        names = [str(j) for j in range(len(self.header))]
+        kinds = {names[j]: pa.dictionary(pa.int32(), pa.binary()) for j in wanted}
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.py_buffer(data).slice(start, end - start),
+                pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=1 << 21),
+                pyarrow.csv.ParseOptions(delimiter=self.delimiter),
+                pyarrow.csv.ConvertOptions(include_columns=list(kinds), column_types=kinds),
+            )
+        except pa.ArrowException:
+            return None
+        if table.num_rows != np.count_nonzero(np.frombuffer(data, np.uint8)[start:end] == ord("\n")) + 1:
+            return None
+        columns = {j: self._column(table[names[j]].combine_chunks()) for j in wanted}
+        return columns, np.arange(table.num_rows, dtype=np.int32) + np.int32(self.header_line + 1)
+
+    def _column(self, cells: pa.DictionaryArray) -> Column:
+        joined = self.text.decode(b"\0".join(cells.dictionary.to_pylist()))
+        labels = joined.split("\0")
+        if re.search(r"[^\x00+-;]", joined):  # Bare numbers and dates need no cleaning.
+            labels = [clean(label) for label in labels]
+        return Column(np.frombuffer(cells.indices.buffers()[1], np.int32, len(cells)), labels)
+
+    def _untidy(self, wanted: list[int], start: int, ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
+        width = len(self.header)
+        needed = max(j for j, name in enumerate(self.header) if name) + 1
+        rows, lines, short, padded = [], [], [], False
+        for line, row in self._numbered(start):
+            if any(cell.strip() for cell in row[width:]):
+                raise InputError(
+                    f"{self.text.label}, line {line}: it has {len(row)} cells, but the header has {width}. "
+                    f"Put quotes around cells that hold {self.delimiter!r}, such as numbers with a decimal comma."
+                )
+            if len(row) < needed and re.match(r"[\s\"']*\d", row[0]) or 1 < len(row) < needed:
+                short.append((line, len(row)))
+            padded |= len(row) >= needed and not row[needed - 1]
+            row += [""] * (width - len(row))
+            rows.append([row[j] for j in wanted])
+            lines.append(line)
+        # Some programs drop the empty cells at the end of every row. A few short rows among full ones are damage.
+        cut_off = bool(short) and short[-1][0] == lines[-1] and not self.text.data.endswith(b"\n")
+        if short and (len(short) == 1 and cut_off if ragged else padded or len(short) == 1 or self.delimiter == " "):
+            raise InputError(
+                f"{self.text.label}, line {short[0][0]}: it has {short[0][1]} cells, but the header has {width}, "
+                "so the file is truncated or corrupt. Download it again, or complete the line."
+            )
+        return {j: Column.of(row[i] for row in rows) for i, j in enumerate(wanted)}, np.array(lines, dtype=np.int32)
+
+    def _numbered(self, start: int) -> Iterator[tuple[int, list[str]]]:
+        content = self.text.decode(self.text.data[start:])
+        reader, line = _rows(io.StringIO(content, newline=""), self.delimiter), self.header_line + 1
+        try:
+            for row in reader:
+                # A cell may span lines, but one that swallows whole rows, or the end of the file, was never closed.
+                end = self.header_line + reader.line_num
+                if end > line and any("\n" in c and c.count(self.delimiter) >= len(self.header) - 1 for c in row):
+                    raise csv.Error
+                if any(cell.strip() for cell in row) and not re.match(r"#(\s|$|#)", row[0]):
+                    yield line, row
+                line = end + 1
+        except csv.Error:
+            raise InputError(
+                f"{self.text.label}, line {line}: a quote opens here and is not closed, so the file is truncated or "
+                "corrupt. Close the quote, or download the file again."
+            ) from None

@@ -1,0 +1,94 @@
+"""Long and wide tables from any source. Where a guess is not safe, `input.columns` has to name the columns."""
+
+import re
+from dataclasses import replace
+
+from rlargest.config.sections import Columns
+from rlargest.errors import InputError
+from rlargest.readers.records import NotRainfall
+from rlargest.readers.tables import headers
+from rlargest.readers.tables.daily import Layout
+from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.units import parse_unit
+
+
+def column_for(sheet: Sheet, named: Columns, role: str) -> int | None:
+    """The column that the user named for a role, or else the one whose header has it."""
+    name = getattr(named, role)
+    return sheet.named(name, f"input.columns.{role}") if name else sheet.find(role)
+
+
+def complete(sheet: Sheet, known: Layout | None, named: Columns) -> Layout:
+    """A known layout, unless `input.columns` names other columns of this very table; otherwise a generic one."""
+    if known:
+        names = [name for name in (*(named.value or ()), named.site, named.date, named.name) if name]
+        own = {*known.time, *known.values, known.site, known.name, None}
+        if all(sheet.position(name) in own for name in names):
+            return known
+    time = _time(sheet, named)
+    site, name = column_for(sheet, named, "site"), column_for(sheet, named, "name")
+    site = name if site is None else site
+    layout = Layout("table", time, [], site, name, unit=_unit_above(sheet))
+    if named.value:
+        values = [sheet.named(value, "input.columns.value") for value in named.value]
+        if len(values) > 1 and site is not None:
+            raise InputError(
+                f"{sheet.label}: it has a station column, so input.columns.value must name just one column."
+            )
+        return replace(layout, values=values, wide=len(values) > 1)
+    return _guess_values(sheet, layout)
+
+
+def _time(sheet: Sheet, named: Columns) -> list[int]:
+    date, year, month, day = (column_for(sheet, named, role) for role in ("date", "year", "month", "day"))
+    parts = year is not None and month is not None and day is not None
+    if date is not None and not (parts and not named.date):
+        return [date]
+    if year is None:
+        return [0]  # The header was found by the dates under its first cell.
+    if month is not None and day is not None:
+        return [year, month, day]
+    if (doy := sheet.find("doy")) is not None:
+        return [year, doy]
+    raise InputError(
+        f"{sheet.label}: it has no column for the day, so it looks like monthly data. "
+        f"Give a row per day, or name the columns in input.columns. {sheet.listing}"
+    )
+
+
+def _unit_above(sheet: Sheet) -> str | None:
+    found = re.findall(
+        r"(?:units?|단위)\s*[:=,]\s*([^\n,;)\]]+)|[(\[]([^\n()\[\]]+)[)\]]|\bin (\w+)", sheet.preamble, re.I
+    )
+    units = {
+        unit: text for match in found if (unit := parse_unit(text := "".join(match).strip(' "'))) and unit.mm < 100
+    }
+    return next(iter(units.values())) if len(units) == 1 else None
+
+
+def _guess_values(sheet: Sheet, layout: Layout) -> Layout:
+    ask = f"Name the daily total in input.columns.value. {sheet.listing}"
+    rain = [j for j in sheet.all_of("rain") if not re.search("/h|hour|max|cum", headers.split_unit(sheet.header[j])[1])]
+    others = [j for j, name in enumerate(sheet.header) if name and not headers.role(name) and j not in layout.time]
+    others = [j for j in others if j not in (layout.site, layout.name)]
+    # Beside plain station ids, a column called RR or PR is more likely one more station.
+    among_ids = len(others) > 1 and all(re.fullmatch(r"\d+|[A-Z]{2}", sheet.header[j]) for j in others)
+    if len(rain) > 1 or (rain and among_ids):
+        raise InputError(f"{sheet.label}: several columns could be the rainfall. {ask}")
+    if rain:
+        return replace(layout, values=rain)
+    if any(headers.is_other_weather(sheet.header[j]) for j in others if not sheet.all_of("value")):
+        raise NotRainfall(f"{sheet.label}: no column is clearly the daily rainfall. {ask}")
+    values = (
+        sheet.all_of("value")
+        or [j for j, name in enumerate(sheet.header) if name.lower() == "mm" and j not in layout.time]
+        or others
+    )
+    if not values or (len(values) > 1 and layout.site is not None):
+        raise NotRainfall(f"{sheet.label}: no column is clearly the daily rainfall. {ask}")
+    names = [sheet.header[j] for j in values]
+    if len(set(names)) < len(names):
+        raise InputError(f"{sheet.label}: two columns have the same name. Give each station its own. {sheet.listing}")
+    if values != others:
+        return replace(layout, values=values, unit="mm" if names[0].lower() == "mm" else layout.unit)
+    return replace(layout, values=values, wide=layout.site is None)

@@ -1,0 +1,91 @@
+"""What a column's header says it holds."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from rlargest.config.sections import Columns
+from rlargest.readers.units import parse_unit
+
+# Spellings with no case, spaces or punctuation. Where a table has several for one role, the earlier wins.
+ROLES = {
+    "date": "date 일시 날짜 일자 년월일 연월일 관측일 관측일자 tm datum fecha data yyyymmdd obsdate datetime timestamp time",
+    "year": "year 연도 년도 년 연 yr yyyy jahr wateryear",
+    "month": "month 월 mon mo mm monat",
+    "day": "day 일 dy dd tag",
+    "doy": "doy dayofyear yday",
+    "site": "지점 지점번호 지점코드 stnid staid stationid siteid stationcode stationno stationnumber gaugeid station site stn "
+    "gauge 관측소 id code",
+    "name": "지점명 stnnm stationname sitename staname name 관측소명",
+    "lat": "lat latitude 위도",
+    "lon": "lon longitude long lng 경도",
+    "height": "elevation elev altitude alt height",
+    "start": "시작일 start startdate",
+    "end": "종료일 end enddate",
+    "rank": "rank 순위",
+    "element": "element datatype variable parameter",
+    "unit": "unit units 단위",
+    "rain": "일강수량 sumrn rnday 강수량 강우량 일강우량 prcp precipitation precip rainfall rain pr rr ppt prec pcp tp "
+    "niederschlag pluie precipitacion",
+    "value": "value datavalue values amount",
+}
+SPELLINGS = {word: (role, order) for role, words in ROLES.items() for order, word in enumerate(words.split())}
+# Columns that must never be taken for a station or for the daily total.
+OTHER_WEATHER = re.compile(
+    r"(?<![a-z])(t_?(max|min|avg|mean)|t2m|tas(max|min)?|t[xng]|temp(erature)?|wind|awnd|humid(ity)?|rh|pressure|snow(fall)?"
+    r"|snwd|evap(oration)?|pet|flow|discharge|level|flag|quality|qc|max(imum)?|min(imum)?|hour(ly|s)?|duration|intensity"
+    r"|cum(ulative)?|accum(ulated)?|month(ly)?|annual|mean|average|avg|total|sum|weekday|doy|index)(?![a-z])"
+    r"|^(avg|min|max)(ta|ws|rhm|ps)|maxrn|rndur|n99rn|기온|풍속|풍향|습도|기압|적설|일조|증발|시간|시각|최다|9-9|누적|합계|평균|°|℃"
+)
+
+
+@lru_cache(maxsize=4096)
+def split_unit(header: str) -> tuple[str, str]:
+    """A header's plain name and whatever it gives as a unit: `Rain (mm)` and `rain_mm` are ("rain", "mm")."""
+    text = unicodedata.normalize("NFKC", header[:200]).casefold().strip()
+    name, unit = text, ""
+    if found := re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", text):
+        name, unit = found[1], found[2].strip().removeprefix("in ")
+    else:
+        for gap in re.finditer(r"[_ ,]+(in )?", text):
+            if parse_unit(rest := text[gap.end() :].replace("_day", "/day")) and rest != "m":
+                name, unit = text[: gap.start()], rest
+                break
+    return re.sub(r"[\W_]+", "", name), unit
+
+
+def spelling(header: str) -> tuple[str | None, int]:
+    """A header's role, and how good a spelling of it this is."""
+    name = split_unit(header)[0]
+    if name not in SPELLINGS and SPELLINGS.get(bare := re.sub("daily|total|amount|sum", "", name), ("",))[0] == "rain":
+        name = bare
+    return SPELLINGS.get(name, (None, 0))
+
+
+def role(header: str) -> str | None:
+    """A key of ROLES, or None."""
+    return spelling(header)[0]
+
+
+def is_other_weather(header: str) -> bool:
+    """Whether a header names something that is not a day's rainfall, by its words or its unit."""
+    unit = split_unit(header)[1]
+    foreign = re.fullmatch(r"%|hpa|k|c|f|deg\w*|m/s|km/h|m3/s|hr?|hhmi|.*/h(r|our)?", unit)
+    return bool(foreign or OTHER_WEATHER.search(header.casefold()))
+
+
+def looks_like_date(cell: str) -> bool:
+    """A quick guess, for telling data rows from titles."""
+    return bool(re.match(r"\d{1,4}([-./]) ?\w{1,9}\1 ?\d{1,4}\b|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d$|\d{4}년", cell))
+
+
+def heads_rainfall(row: list[str], following: list[str], named: Columns) -> bool:
+    """Whether `row` is the header of a table with dates or years."""
+    if any(map(looks_like_date, row)):
+        return False
+    if any(name and name.casefold() in map(str.casefold, row) for name in (named.date, named.year)):
+        return True
+    roles = [role(cell) for cell in row]
+    if {"date", "year"} & set(roles):
+        return roles not in (["year", None], ["date", None]) or any(c.isdigit() for cell in following for c in cell)
+    return len(row) == len(following) and looks_like_date(following[0]) and "start" not in roles

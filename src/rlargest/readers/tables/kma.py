@@ -1,0 +1,41 @@
+"""Tables from the Korea Meteorological Administration: the portal's exports, and open-API records."""
+
+import re
+from functools import partial
+
+from rlargest.errors import InputError
+from rlargest.readers.tables import headers
+from rlargest.readers.tables.daily import Layout, blanks_and_zeros
+from rlargest.readers.tables.sheet import Sheet
+
+TOTALS = ("일강수량", "sumrn", "강수량")
+ASOS_ONLY = re.compile("강수계속시간|99강수|가조시간|평균전운량|sumrn")
+FIRST_AWS = 300  # Lower numbers are staffed stations, a few radar sites aside.
+
+
+def layout(sheet: Sheet) -> Layout | None:
+    """Only a header that is exactly the daily total's counts: hourly maxima and 9-to-9 totals look alike."""
+    names = [headers.split_unit(name)[0] for name in sheet.header]
+    site, date = sheet.find("site"), sheet.find("date")
+    if site is None or date is None or names[site] not in ("지점", "지점번호", "stnid"):
+        return None
+    total = next((names.index(name) for name in TOTALS if name in names), None)
+    if total is None or headers.split_unit(sheet.header[total])[1] not in ("", "mm"):
+        return None
+    if names.count(names[total]) > 1:
+        raise InputError(f"{sheet.label}: two columns are called {sheet.header[total]}. Remove one.")
+    title = {"sumrn": "KMA open API", "강수량": "KMA rainfall analysis"}.get(names[total], "KMA portal")
+    blank = "dry" if any(map(ASOS_ONLY.match, names)) else partial(_blank, site=site, total=total)
+    return Layout(title, [date], [total], site, sheet.find("name"), unit="mm", fixed_unit=True, blank=blank)
+
+
+def _blank(sheet: Sheet, site: int, total: int) -> str:
+    # ASOS files leave dry days blank and write 0 for a trace; AWS files write 0 and leave outages blank.
+    # With only the rainfall column they have one layout, so the name, the stations and the cells have to tell.
+    blanks, zeros = blanks_and_zeros(sheet, [total])
+    if re.search("(?<![a-z])aws(?![a-z])", sheet.label.lower()):
+        return "missing"
+    if re.search("(?<![a-z])asos(?![a-z])", sheet.label.lower()):
+        return "dry"
+    automatic = all(label.isdecimal() and int(label[:9]) >= FIRST_AWS for label in sheet.columns[site].labels)
+    return "missing" if zeros > (blanks / 10 if automatic else blanks) else "dry"

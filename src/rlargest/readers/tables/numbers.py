@@ -1,0 +1,67 @@
+"""Numbers as people write them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from rlargest.readers.plausible import is_missing_code
+from rlargest.readers.tables.sheet import Sheet
+
+MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "m", "-", "--", "–", "—", ".", "?", "결측"}
+TRACE = {"t", "tr", "trace"}
+PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+SWAP = str.maketrans(",.", ".,")
+
+
+def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Sequence[float] = ()) -> np.ndarray:
+    """A column as floats. Words and codes for a missing value give NaN, and a trace gives 0."""
+    codes, labels = sheet.columns[column]
+    texts = [t if t.isascii() else unicodedata.normalize("NFKC", t).replace("−", "-") for t in labels]
+    commas = [text for text in texts if "," in text]
+    decimal_comma = bool(commas) and any(not THOUSANDS.fullmatch(text) for text in commas)
+    if commas and not decimal_comma and not any("." in text for text in texts):
+        if not sheet.decimal_comma:
+            row = np.argmax(codes == texts.index(commas[0]))
+            raise sheet.error(row, f"the comma in {commas[0]} could mark decimals or thousands. Write it with a point.")
+        decimal_comma = True
+    numbers = np.empty(len(texts))
+    for code, text in enumerate(texts):
+        number = text.translate(SWAP) if decimal_comma else text
+        if PLAIN.fullmatch(number):
+            numbers[code] = float(number)
+        elif THOUSANDS.fullmatch(number) and (not decimal_comma or "." in number):
+            numbers[code] = float(number.replace(",", ""))
+        elif not text or text.lower() in MISSING | TRACE:
+            numbers[code] = blank if not text else 0 if text.lower() in TRACE else np.nan
+        else:
+            numbers[code] = np.inf
+        if abs(numbers[code]) == np.inf:
+            cause = (
+                "has a point, where others have a decimal comma"
+                if PLAIN.fullmatch(text) and commas
+                else "is not a number"
+            )
+            problem = f"{text[:40]!r} in column {sheet.header[column]} {cause}. Correct it, or write NA."
+            raise sheet.error(np.argmax(codes == code), problem)
+    numbers[is_missing_code(numbers, missing)] = np.nan
+    return numbers[codes]
+
+
+def parse_coordinates(sheet: Sheet, role: str) -> np.ndarray:
+    """Latitudes, or longitudes within −180..180, from decimal degrees or degrees:minutes:seconds."""
+    if (column := sheet.find(role)) is None:
+        return np.full(len(sheet), np.nan)
+    codes, labels = sheet.columns[column]
+    sexagesimal = [re.fullmatch(r"([-+]?)(\d{1,3}):(\d\d):(\d\d)", label) for label in labels]
+    if all(sexagesimal):
+        parts = [(-1 if m[1] == "-" else 1) * (int(m[2]) + int(m[3]) / 60 + int(m[4]) / 3600) for m in sexagesimal if m]
+        degrees = np.array(parts)[codes]
+    else:
+        degrees = parse_numbers(sheet, column)
+    if (wrong := np.abs(degrees) > (90 if role == "lat" else 360)).any():
+        row = wrong.argmax()
+        raise sheet.error(row, f"{degrees[row]:g} cannot be a {role}. Use decimal degrees; are lat and lon swapped?")
+    return np.where(np.abs(degrees) > 180, degrees - 360 * np.sign(degrees), degrees)

@@ -1,0 +1,74 @@
+"""Tables of each year's largest values: a row per year, or a row per year and rank."""
+
+import numpy as np
+
+from rlargest.config.sections import Input
+from rlargest.errors import InputError
+from rlargest.readers.records import READY_MADE, Reading, Series
+from rlargest.readers.tables import headers
+from rlargest.readers.tables.daily import rows_by_site
+from rlargest.readers.tables.dates import MONTHS, parse_years
+from rlargest.readers.tables.generic import column_for
+from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers
+from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.units import parse_unit
+
+OWN_UNIT = "the table's own"
+
+
+def read_ready_made(sheet: Sheet, options: Input, unnamed: str) -> Reading | None:
+    """Values may have any sign, and keep their unit unless `input.units` is set."""
+    year, site, name = (column_for(sheet, options.columns, role) for role in ("year", "site", "name"))
+    rank, site = sheet.find("rank"), name if site is None else site
+    finer = [column_for(sheet, options.columns, role) for role in ("date", "month", "day")] + [sheet.find("doy")]
+    if year is None or (rank is None and any(column is not None for column in finer)):
+        return None
+    columns = _value_columns(sheet, options, {year, site, name}, by_rank=rank is not None)
+    sheet = sheet.load([year, site, name, rank, *columns, sheet.find("lat"), sheet.find("lon")], ragged=True)
+    sheet = sheet.without_footer(sheet.matches(year, r"\d"))
+    years = parse_years(sheet, year)
+    values = np.column_stack([parse_numbers(sheet, j, missing=options.missing) for j in columns])
+    _refuse_disorder(sheet, values)
+    ranks = np.tile(np.arange(len(columns)), (len(sheet), 1))
+    if rank is not None:
+        ranks = parse_years(sheet, rank)[:, None] - 1
+    if (deep := (ranks >= 999).any(axis=1)).any():
+        raise sheet.error(deep.argmax(), "it has 1,000 ranks or more. Keep the largest few dozen.")
+    if unit := parse_unit(options.units or ""):
+        values *= unit.to_mm()
+    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
+    series = []
+    for site_id, rows in [(unnamed, np.arange(len(sheet)))] if site is None else rows_by_site(sheet, site):
+        keys, lines = (
+            (years[rows, None] * 10000 + ranks[rows]).astype(np.int32),
+            np.repeat(sheet.lines[rows], len(columns)),
+        )
+        about = (sheet.text(name, rows[-1]), float(lat[rows[-1]]), float(lon[rows[-1]]), READY_MADE)
+        series.append(Series(site_id, keys.ravel(), values[rows].ravel(), lines, sheet.place, *about))
+    return Reading("ready-made table of the largest values", options.units or OWN_UNIT, series, notes=sheet.notes)
+
+
+def _value_columns(sheet: Sheet, options: Input, taken: set[int | None], by_rank: bool) -> list[int]:
+    if options.columns.value:
+        columns = [sheet.named(name, "input.columns.value") for name in options.columns.value]
+    else:
+        roles = ("value", "rain") if by_rank else ("value", "rain", None)
+        columns = [j for j, name in enumerate(sheet.header) if name and j not in taken and headers.role(name) in roles]
+    if not columns or (by_rank and len(columns) > 1):
+        raise InputError(f"{sheet.label}: the largest values were not found. Set input.columns.value. {sheet.listing}")
+    if (
+        sum(sheet.header[j][:3].lower() in [m[:3] for m in MONTHS] or sheet.header[j].endswith("월") for j in columns)
+        > 5
+    ):
+        raise InputError(f"{sheet.label}: it has a column per month, so these are monthly data. Give daily totals.")
+    return columns
+
+
+def _refuse_disorder(sheet: Sheet, values: np.ndarray) -> None:
+    gap = np.isnan(values[:, :-1]) & ~np.isnan(values[:, 1:])
+    if (wrong := (gap | (values[:, :-1] < values[:, 1:])).any(axis=1)).any():
+        raise sheet.error(
+            wrong.argmax(),
+            "a table with a row per year must give each year's largest values in descending order, with no gap. "
+            "Sort the row, or name those columns in input.columns.value.",
+        )

@@ -1,0 +1,162 @@
+"""A table of text cells, whatever it was saved as."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from rlargest.errors import InputError
+from rlargest.readers.tables import headers
+
+IsHeader = Callable[[list[str], list[str]], bool]  # Of a row, and the next one that is not empty.
+PADDING = ' \t\r\n"\ufeff\u00a0\u200b\u3000'
+
+
+class Column(NamedTuple):
+    """Cells as positions in a list of distinct texts, so that each text is parsed once."""
+
+    codes: np.ndarray
+    labels: list[str]
+
+    @classmethod
+    def of(cls, cells: Iterable[str]) -> "Column":
+        """Encode cells."""
+        seen: dict[str, int] = {}
+        codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells], dtype=np.int32)
+        return cls(codes, [clean(label) for label in seen])
+
+
+Loader = Callable[[list[int], bool], tuple[dict[int, Column], np.ndarray]]
+
+
+def clean(cell: str) -> str:
+    """A cell with no padding or stray quotes. Spreadsheets mark text as '007 or ="007"."""
+    cell = cell.strip(PADDING)
+    if cell[:1] == "'" and (cell[-1] == "'" or cell[1:].isdigit()):
+        return cell.strip("'").strip(PADDING)
+    return cell[2:] if cell[:2] == '="' and cell[2:].isalnum() else cell
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A header, and the columns that `load` was asked for."""
+
+    label: str
+    unit: str  # What the table is made of: line, row or record.
+    header: list[str]
+    loader: Loader
+    preamble: str = ""
+    title: str = ""
+    decimal_comma: bool = False  # Semicolons part the cells, so 1,234 is a little over one.
+    columns: dict[int, Column] = field(default_factory=dict)
+    lines: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int32))
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_rows(cls, label: str, unit: str, header: list[str], rows: Sequence[list[str]], lines: Sequence[int]) -> Self:
+        """A sheet over rows that are in memory and as long as the header."""
+
+        def loader(wanted: list[int], ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
+            return {j: Column.of(row[j] for row in rows) for j in wanted}, np.array(lines, dtype=np.int32)
+
+        return cls(label, unit, header, loader)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def place(self) -> str:
+        """What goes before a line's number."""
+        return f"{self.label}, {self.unit}"
+
+    def error(self, row: int | np.integer, problem: str) -> InputError:
+        """A message about a loaded row."""
+        return InputError(f"{self.place} {self.lines[row]}: {problem}")
+
+    def all_of(self, role: str) -> list[int]:
+        """The columns that have a role, best spelling first."""
+        spellings = [(headers.spelling(name), j) for j, name in enumerate(self.header)]
+        return [j for (_, _), j in sorted(item for item in spellings if item[0][0] == role)]
+
+    def find(self, role: str) -> int | None:
+        """The best column for a role."""
+        return next(iter(self.all_of(role)), None)
+
+    def position(self, name: str) -> int | None:
+        """The column with this header, in any case."""
+        return next((j for j, own in enumerate(self.header) if own.casefold() == name.casefold()), None)
+
+    def named(self, name: str, key: str) -> int:
+        """The one column that the config key `key` names."""
+        found = [j for j, own in enumerate(self.header) if own == name]
+        found = found or [j for j, own in enumerate(self.header) if own.casefold() == name.casefold()]
+        if len(found) != 1:
+            raise InputError(
+                f"{self.label}: {key} names {name!r}, but {len(found)} columns have that name. {self.listing}"
+            )
+        return found[0]
+
+    @property
+    def listing(self) -> str:
+        """The headers, for a message."""
+        shown = ", ".join(name[:40] for name in self.header[:20])
+        return f"The columns are {shown}{', ...' if len(self.header) > 20 else '.'}"
+
+    def load(self, wanted: Iterable[int | None], ragged: bool = False) -> Self:
+        """Read these columns, leaving out rows that are empty in all of them or that repeat the header.
+
+        With `ragged`, rows may end early.
+        """
+        columns, lines = self.loader(sorted({j for j in wanted if j is not None}), ragged)
+        sheet = replace(self, columns=columns, lines=lines)
+        repeats = np.ones(len(lines), dtype=bool)
+        for j, column in columns.items():
+            repeats &= self.header[j] in column.labels and np.array(column.labels)[column.codes] == self.header[j]
+        sheet = sheet.take(sheet.filled(*columns) & ~repeats)
+        if not len(sheet):
+            raise InputError(f"{self.label}: there is a header but no data. Download the file again, or leave it out.")
+        return sheet
+
+    def take(self, rows: np.ndarray) -> Self:
+        """The rows where `rows` is true."""
+        if rows.all():
+            return self
+        columns = {}
+        for j, (codes, labels) in self.columns.items():
+            used, renumbered = np.unique(codes[rows], return_inverse=True)
+            columns[j] = Column(renumbered, [labels[code] for code in used])
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def filled(self, *wanted: int | None) -> np.ndarray:
+        """The rows that have text in any of these columns."""
+        rows = np.zeros(len(self), dtype=bool)
+        for codes, labels in (self.columns[j] for j in wanted if j is not None):
+            rows |= "" not in labels or np.array([bool(label) for label in labels])[codes]
+        return rows
+
+    def matches(self, column: int, pattern: str) -> np.ndarray:
+        """The rows whose cell starts with `pattern`."""
+        codes, labels = self.columns[column]
+        match = re.compile(pattern).match
+        return np.array([match(label) is not None for label in labels], dtype=bool)[codes]
+
+    def texts(self, column: int | None) -> list[str]:
+        """Every row's cell; empty for no column."""
+        if column is None:
+            return [""] * len(self)
+        codes, labels = self.columns[column]
+        return [labels[code] for code in codes]
+
+    def text(self, column: int | None, row: int | np.integer) -> str:
+        """One cell; empty for no column."""
+        return "" if column is None else self.columns[column].labels[self.columns[column].codes[row]]
+
+    def without_footer(self, is_data: np.ndarray) -> Self:
+        """Leave out up to ten rows of totals or remarks under the data, and say so."""
+        after = int(is_data[::-1].argmax())
+        if not 0 < after <= 10:
+            return self
+        self.notes.append(f"{self.place} {self.lines[-after]} and what follows was skipped as a footer.")
+        return self.take(np.arange(len(self)) < len(self) - after)

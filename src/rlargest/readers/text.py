@@ -1,0 +1,94 @@
+"""The one place where bytes become text."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+
+from rlargest.errors import InputError
+from rlargest.readers.records import NotRainfall
+
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+SAMPLE = 1 << 16
+
+
+@dataclass
+class Text:
+    """A file's content. In `encoding`, the bytes of line ends, quotes and delimiters mean nothing else.
+
+    Large files are never decoded whole: only the cells that are used.
+    """
+
+    label: str
+    data: bytes
+    encoding: str
+    notes: list[str] = field(default_factory=list)
+
+    def decode(self, data: bytes | None = None) -> str:
+        """The whole file, or bytes taken from it."""
+        return _decode(self.label, self.data if data is None else data, self.encoding, self.data)
+
+    def head(self) -> list[str]:
+        """The first lines."""
+        end = len(self.data) if len(self.data) <= 4 * SAMPLE else self.data.rfind(b"\n", 0, 4 * SAMPLE) + 1
+        return [line.rstrip("\r") for line in self.decode(self.data[:end]).split("\n", 300)[:300]]
+
+
+def read_text(label: str, data: bytes, encoding: str | None = None) -> Text:
+    """Find the encoding from a byte-order mark, from `encoding`, or from the bytes."""
+    encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), encoding or _wide(data))
+    if encoding:
+        data = _decode(label, data, encoding, data).lstrip("\ufeff").encode()
+    if b"\0" in data:
+        kind = NotRainfall if b"\0" in data[:512] else InputError
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise kind(f"{label}, line {line}: this is not text, so it is corrupt or of an unknown format. Save it as CSV.")
+    if b"\r\r\n" in data[:SAMPLE]:
+        data = data.replace(b"\r\r\n", b"\n")
+    elif data.count(b"\r", 0, SAMPLE) > data.count(b"\n", 0, SAMPLE) + 1 or b"\n" not in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    text = Text(label, data.rstrip(b"\x1a"), "utf-8" if encoding else _narrow(data))
+    if text.encoding in ("cp1252", "latin-1"):
+        text.notes.append("The text was taken for Latin-1. If names look wrong, set input.encoding.")
+    return text
+
+
+def _wide(data: bytes) -> str | None:
+    """UTF-16 with no mark shows by the zero halves of digits and commas."""
+    even, odd = (data[start:4096:2].count(0) for start in (0, 1))
+    if max(even, odd) > len(data[:4096]) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _narrow(data: bytes) -> str:
+    first = None if data.isascii() else re.search(rb"[\x80-\xff]", data)
+    if not first:
+        return "utf-8"
+    sample = data[first.start() : first.start() + SAMPLE // 4]
+
+    def foreign(encoding: str) -> str:
+        return re.sub(r"[\x00-\x7f]+", "", codecs.getincrementaldecoder(encoding)("replace").decode(sample))
+
+    if (read := foreign("utf-8")) and read.count("\ufffd") <= len(read) / 20:
+        return "utf-8"
+    # Latin-1 pairs such as °C are valid CP949 too, but give rare syllables outside the older EUC-KR.
+    if len(re.findall("[가-힣℃°㎜]", foreign("euc-kr"))) > len(foreign("cp949")) / 2:
+        return "cp949"
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+
+
+def _decode(label: str, data: bytes, encoding: str, whole: bytes) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        line = whole.decode(encoding, "replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(
+            f"{label}, line {line}: this is not valid {encoding}, so the file is truncated, corrupt or in another "
+            "encoding. Save it as UTF-8, or set input.encoding."
+        ) from None

@@ -1,0 +1,1 @@
+"""Pages, figures and maps. They show stored results, and estimate nothing."""

@@ -1,0 +1,19 @@
+"""File names for site ids, which may hold anything."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Collection
+
+PLAIN = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[a-z0-9][a-z0-9_.-]{0,60}(?<!\.)", re.IGNORECASE | re.ASCII)
+
+
+def file_stems(ids: Collection[str]) -> dict[str, str]:
+    """A plain id is its own name. Others, and those that differ only in case, get ASCII and a digest."""
+    alike = Counter(site.lower() for site in ids)
+    return {site: site if PLAIN.fullmatch(site) and alike[site.lower()] == 1 else _coded(site) for site in ids}
+
+
+def _coded(site: str) -> str:
+    readable = re.sub(r"[^A-Za-z0-9]+", "-", site).strip("-")[:40] or "site"
+    return f"{readable}~{hashlib.sha256(site.encode()).hexdigest()[:10]}"

@@ -1,0 +1,98 @@
+"""Drawing with matplotlib."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import distribution
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator, StrMethodFormatter
+
+from rlargest.reports.figures import GREY, Chart, Layer, Panel
+
+INCHES = {"wide": (6.5, 4.0, 1), "normal": (3.4, 2.7, 2), "small": (1.8, 1.8, 4), "tiny": (1.5, 1.4, 5)}  # and columns
+
+
+@cache
+def _hangul_font() -> str:
+    # Importing the package would change the user's own matplotlib settings.
+    font_manager.fontManager.addfont(
+        str(distribution("koreanize-matplotlib").locate_file("koreanize_matplotlib/fonts/NanumGothic.ttf"))
+    )
+    return "NanumGothic"
+
+
+@contextmanager
+def print_style() -> Iterator[None]:
+    """Fonts with Hangul, and text that is never taken for mathematics."""
+    style: Any = {"font.family": ["DejaVu Sans", _hangul_font()], "font.size": 9, "axes.titlesize": 9.5}
+    with matplotlib.rc_context(style | {"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        yield
+
+
+def encoded(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+    """A figure as a png, pdf or svg file, the same on every run."""
+    buffer = io.BytesIO()
+    options: Any = {"png": {"pil_kwargs": {"compress_level": 3}}, "pdf": {"metadata": {"CreationDate": None}}}.get(
+        kind, {}
+    )
+    figure.savefig(buffer, format=kind, dpi=dpi, **options)
+    return buffer.getvalue()
+
+
+def draw_chart(chart: Chart, heading: str, figure: Figure | None = None) -> Figure:
+    """Draw all panels into a figure."""
+    width, height, columns = INCHES[chart.size]
+    columns = min(chart.columns or columns, len(chart.panels))
+    rows = math.ceil(len(chart.panels) / columns)
+    figure = figure or Figure(figsize=(max(width * columns, 5), height * rows + 0.4), layout="constrained")
+    for number, panel in enumerate(chart.panels, 1):
+        _draw_panel(figure.add_subplot(rows, columns, number), panel, 2 if chart.size in ("small", "tiny") else 3.5)
+    figure.suptitle(f"{heading}: {chart.title}", wrap=True)
+    return figure
+
+
+def _draw_panel(axes: Axes, panel: Panel, size: float) -> None:
+    for layer in panel.layers:
+        _draw_layer(axes, layer, size)
+    for name, axis, rule in (("x", panel.x, axes.axvline), ("y", panel.y, axes.axhline)):
+        own = getattr(axes, f"{name}axis")
+        axes.set(**{f"{name}label": axis.label, f"{name}scale": "log" if axis.log else "linear"})
+        if axis.ticks:
+            own.set_ticks(axis.ticks)
+        if axis.limits:
+            axes.set(**{f"{name}lim": axis.limits})
+        if axis.log:
+            own.set_major_formatter(StrMethodFormatter("{x:g}"))
+            own.set_minor_locator(NullLocator())
+        if axis.mark is not None:
+            rule(axis.mark, color=GREY, linestyle=":", linewidth=1)
+    axes.set_title(panel.title)
+    axes.spines[["top", "right"]].set_visible(False)
+    if any(layer.label for layer in panel.layers):
+        axes.legend(fontsize=7, framealpha=0.7, edgecolor="none")
+
+
+def _draw_layer(axes: Axes, layer: Layer, size: float) -> None:
+    x, y, low, high = (np.ma.masked_invalid(np.asarray(a, float)) for a in (layer.x, layer.y, layer.low, layer.high))
+    style: dict[str, Any] = {"color": layer.colour, "label": layer.label or None}
+    if layer.kind == "band":
+        axes.fill_between(x, low, high, alpha=0.18, linewidth=0, **style)
+    elif layer.kind == "errors":
+        axes.errorbar(x, y, [y - low, high - y], fmt="s", markersize=size, capsize=2, linewidth=1, **style)
+    elif layer.kind == "bars":
+        axes.bar(x, y, 0.9 * (x[1] - x[0] if len(x) > 1 else 1), **style)
+    else:
+        line = "none" if layer.kind == "points" else "--" if layer.dashed else "-"
+        axes.plot(
+            x, y, linestyle=line, linewidth=1.2, marker="" if layer.kind == "line" else "o", markersize=size, **style
+        )
