@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from samples import rlargest
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -25,3 +26,10 @@ def reference(data):
     if not (data.parent / "reference").is_dir():
         pytest.skip("there is no folder of reference answers beside the real rainfall files")
     return data.parent / "reference"
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The results of the simulated example, and what the command printed."""
+    out = tmp_path_factory.mktemp("example")
+    return out, rlargest("run", "--out", out)

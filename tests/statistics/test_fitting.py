@@ -164,6 +164,12 @@ def test_families_recover_their_parameters(family, k, h):
         assert abs(fit[name] - truth) <= 3.5 * fit[f"{name}_se"]
 
 
+def test_kappa_finds_the_higher_of_two_maxima():
+    x = rlargest.sample_rgev(30, 3, 0, 1, -0.1, -0.2, sites=120, seed=1)[43]
+    found_by_nelder_mead = oracle.loglik(x[:, :1], 0.45, -1.07, -0.16, -4.48).sum()
+    assert rlargest.fit(x, family="kappa").loglik[0, 0] >= found_by_nelder_mead > -40
+
+
 def test_a_kappa_fit_at_its_bound_is_flagged():
     fit = rlargest.fit(rlargest.sample_rgev(80, 3, h=0.48, seed=1), family="kappa").sel(site=0, r=3)
     assert fit.at_bound and not fit.converged

@@ -47,6 +47,9 @@ def test_the_average_runs_up_to_the_familywise_choice():
     assert_allclose(levels.averaged, levels.level_by_r.where(levels.r <= levels.r_familywise.clip(1)).mean("r"))
     assert ((levels.averaged_low < levels.averaged) & (levels.averaged < levels.averaged_high)).all()
     assert levels.width_ratio.median() < 0.8
+    weighted = rlargest.return_levels(x, periods=[100], interval="delta", resamples=0, weights="variance")
+    weights = (levels.level_by_r_se**-2).where(levels.r <= levels.r_familywise.clip(1), 0)
+    assert_allclose(weighted.averaged, levels.level_by_r.weighted(weights).mean("r"))
 
 
 def test_change_per_decade_and_the_likelihood_ratio():

@@ -16,6 +16,8 @@ from rlargest.readers.records import READY_MADE, Series
 
 def extract_station(pieces: list[Series], years: np.ndarray, settings: Extract) -> Arrays:
     """The arrays of one site, each with a leading axis of 1. Raises InputError where its data cannot be trusted."""
+    if problem := next((piece.problem for piece in pieces if piece.problem), None):
+        raise InputError(problem)
     if other := next((piece for piece in pieces if piece.calendar != pieces[0].calendar), None):
         raise InputError(
             f"{other.where(0)}: station {other.site} has the calendar {other.calendar} here, and {pieces[0].calendar} "
@@ -30,9 +32,7 @@ def extract_station(pieces: list[Series], years: np.ndarray, settings: Extract) 
     side_by_side[:, days.position, days.year] = rain[:, 0], rankable[:, 0]
     tally = Tally(len(years), settings.r_max)
     tally.add(side_by_side[0], side_by_side[1], 0)
-    return completeness.complete_years(
-        {k: a.T[None] for k, a in tally.result().items()}, days, settings.max_missing_days
-    )
+    return completeness.complete_years({k: a[None] for k, a in tally.result().items()}, days, settings.max_missing_days)
 
 
 def no_values(sites: int, years: int, ranks: int) -> Arrays:

@@ -13,7 +13,13 @@ from rlargest.models.standard import Standard
 FAILED, CONVERGED, PENALISED, AT_BOUND = range(4)
 HEAVY = -0.5  # At or below this k, the fit is repeated with the Coles-Dixon penalty.
 # Fresh starts in standard units, as (μ0, log σ, k, h), tried in turn when the fit at r − 1 leads nowhere.
-STARTS = ((-0.45, 0.0, 0.0, 0.0), (-0.6, -0.7, -0.4, 0.0), (-0.2, 0.3, 0.3, -0.5), (-0.5, -2.5, -0.7, -1.0))
+STARTS = (
+    (-0.45, 0.0, 0.0, 0.0),
+    (-0.6, -0.7, -0.4, 0.0),
+    (-0.2, 0.3, 0.3, -0.5),
+    (-0.5, -2.5, -0.7, -1.0),
+    (0.6, -1.0, -0.1, -5.0),
+)
 
 
 def fit_all(x: np.ndarray, model: Model) -> Fits:
@@ -85,20 +91,31 @@ def _fit_one(site: Site, r: int, previous: np.ndarray, theta: np.ndarray, solver
 def _search(
     site: Site, goal: Goal, previous: np.ndarray, theta: np.ndarray, solver: Solver
 ) -> tuple[float, bool, bool, bool]:
-    """Try each start until one reaches a maximum. Say too whether any ran off to a heavy tail, or to h = 1/r."""
+    """Try each start until one reaches a maximum. Say too whether any ran off to a heavy tail, or to h = 1/r.
+
+    Where h is free and r is small there is often a second maximum, so every start is tried. The best so far is kept
+    in `previous`, and a last search returns to it.
+    """
+    every, best = site.role[-1] == H and goal.r <= 3, -math.inf
     heavy = at_bound = False
-    for attempt in range(1 if math.isnan(previous[0]) else 0, len(STARTS) + 1):
+    for attempt in range(1 if math.isnan(previous[0]) else 0, len(STARTS) + 2):
+        fresh = 0 < attempt <= len(STARTS)
+        if attempt > len(STARTS) and best == -math.inf:
+            break
         for p in range(len(theta)):
             role = site.role[p]
             intercept = p == 0 or role != site.role[p - 1]
-            theta[p] = previous[p] if attempt == 0 else STARTS[attempt - 1][role] if intercept else 0.0
+            theta[p] = previous[p] if not fresh else STARTS[attempt - 1][role] if intercept else 0.0
         for _ in range(30):
             height, found = maximise(site, goal, theta, solver)
             if height > -math.inf:
                 break
             _widen_support(site, theta)
-        if found:
+        if found and (not every or attempt > len(STARTS)):
             return height, True, heavy, at_bound
+        if found and height > best:
+            best = height
+            copy(theta, previous)
         k, h = shapes(site, theta)
         heavy |= k <= HEAVY
         at_bound |= goal.r * h > 0.98

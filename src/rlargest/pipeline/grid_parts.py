@@ -40,7 +40,7 @@ def write_part(name: str, part: dict[str, Any], options: Input, settings: Extrac
             with Stream(stack, space.dims, tile, options.missing) as stream:
                 for year, tally in enumerate(tally_years(stream, days, settings)):
                     for key, array in tally.items():
-                        dataset[key][year, band, strip] = array.T.reshape(band.stop - band.start, -1, *array.shape[:-1])
+                        dataset[key][year, band, strip] = array.reshape(band.stop - band.start, -1, *array.shape[1:])
 
 
 def gather(parts: Sequence[netCDF4.Dataset], years: np.ndarray, rows: slice) -> Arrays:

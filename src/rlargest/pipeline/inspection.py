@@ -77,9 +77,7 @@ def _grid(grid: dict[str, Any], config: Config) -> Iterator[str]:
         count = max(int(SAMPLE_VALUES / (stream.cells * stream.per_day * 365)), 1)
         years = years[max(len(years) - count, 0) // 2 :][:count]
         days = days_of(years, stack.calendar, settings)
-        tally: Arrays = join(
-            [{key: a.T[None] for key, a in own.items()} for own in tally_years(stream, days, settings)]
-        )
+        tally: Arrays = join([{key: a[None] for key, a in own.items()} for own in tally_years(stream, days, settings)])
     tally = {key: array.swapaxes(0, 1) for key, array in tally.items()}
     sites = completeness.complete_years(tally, days, settings.max_missing_days)
     codes, maxima = sites["excluded"], sites["value"][:, :, 0]

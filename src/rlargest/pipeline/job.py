@@ -2,6 +2,8 @@
 
 import gc
 import os
+import re
+import resource
 import shutil
 import sys
 import time
@@ -30,13 +32,22 @@ def run_job(snakemake: Any, step: Callable[[], Iterable[str] | None]) -> None:
             except Exception as error:
                 print(error if isinstance(error, InputError) else traceback.format_exc(), file=log)
                 raise
-            print(f"Finished in {time.perf_counter() - start:.2f} s.", file=log)
+            print(
+                f"Finished in {time.perf_counter() - start:.2f} s, with at most {_peak_megabytes():.0f} MB.", file=log
+            )
     except Exception as error:
         message = _explain(error, snakemake)
         with suppress(OSError):
             Folder().write_working(f"work/errors/{snakemake.rule}-{os.getpid()}.txt", message)
         sys.exit(f"Error: {message}")
     gc.freeze()  # Collecting numba's objects on the way out takes longer than many a step.
+
+
+def _peak_megabytes() -> float:
+    """Snakemake's benchmarks sample memory, and can miss a peak. On Linux, getrusage would count the parent's too."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def _explain(error: Exception, snakemake: Any) -> str:

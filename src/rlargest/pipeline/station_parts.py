@@ -16,7 +16,7 @@ from rlargest.readers.records import Reading, Series, site_order
 from rlargest.readers.sources import Source
 
 COLUMNS = {"dates": np.int32, "values": np.float64, "lines": np.int32}
-LABELS = ("site", "place", "name", "lat", "lon", "calendar")
+LABELS = ("site", "place", "name", "lat", "lon", "calendar", "problem")
 
 
 def read_part(part: dict[str, Any], options: Input) -> tuple[list[Reading], list[str]]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from rlargest.config.sections import Input
-from rlargest.readers.ghcn import read_dly
+from rlargest.readers.ghcn import read_dly, read_headless_csv
 from rlargest.readers.kma_hub import read_hub
 from rlargest.readers.records import NotRainfall, Reading
 from rlargest.readers.sources import DATA, Source
@@ -17,7 +17,7 @@ from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.text import Text, read_text
 
 # Each returns None for a file that is not its own. The first to answer is used.
-TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_hub]
+TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_headless_csv, read_hub]
 LAYOUTS: list[Callable[[Sheet], Layout | None]] = [kma.layout, ecad.layout, noaa.layout]
 
 

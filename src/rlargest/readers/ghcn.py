@@ -1,4 +1,4 @@
-"""GHCN-Daily .dly: a fixed-width line per station, month and element, in tenths of a millimetre."""
+"""GHCN-Daily's own files, in tenths of a millimetre: .dly, and CSV by station or by year."""
 
 import calendar
 import re
@@ -9,6 +9,10 @@ from rlargest.config.sections import Input
 from rlargest.errors import InputError
 from rlargest.readers.plausible import is_missing_code
 from rlargest.readers.records import Reading, Series
+from rlargest.readers.tables import noaa
+from rlargest.readers.tables.daily import read_daily
+from rlargest.readers.tables.delimited import Body
+from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.text import Text
 
 START = re.compile(r"([A-Z0-9_-]{11})((?:1[6-9]|2[0-4])[0-9]{2})(0[1-9]|1[0-2])([A-Z0-9*]{4})(?=[ 0-9-]{5})")
@@ -16,9 +20,19 @@ NUMBER = re.compile(r" *-?[0-9]+")
 SHORTEST = 21 + 30 * 8 + 5  # Editors strip the last day's blank flags.
 
 
+def read_headless_csv(text: Text, options: Input) -> Reading | None:
+    """A line per station, day and element, with no header."""
+    if not re.match(rb"[A-Z0-9_-]{11},[0-9]{8},[A-Z0-9]{4},", text.data):
+        return None
+    header = ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME"]
+    sheet = Sheet(text.label, "line", header, Body(text, ",", 0, header).load)
+    layout = noaa.layout(sheet)
+    return layout and read_daily(sheet, layout, options, "")
+
+
 def read_dly(text: Text, options: Input) -> Reading | None:
-    """A value with any quality flag failed one of NOAA's checks, and counts as missing."""
-    if not any(START.match(line) for line in text.head()[:5]):
+    """A fixed-width line per station, month and element. A value with a quality flag counts as missing."""
+    if not any(START.match(line) for line in text.head[:5]):
         return None
     days: dict[str, list[tuple[int, float, int]]] = {}
     for number, line in enumerate(text.decode().split("\n"), 1):

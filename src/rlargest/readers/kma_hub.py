@@ -14,7 +14,7 @@ FIELDS, RN_DAY = 56, 38  # In kma_sfcdd and kma_sfcdd3.
 
 def read_hub(text: Text, options: Input) -> Reading | None:
     """The hub writes −9 where the portal leaves a blank, which is on dry days."""
-    if not any(re.match(r"\s*#\s*(START7777|YYMMDD\s+STN)", line) for line in text.head()):
+    if not any(re.match(r"\s*#\s*(START7777|YYMMDD\s+STN)", line) for line in text.head):
         return None
     lines = [line.strip() for line in text.decode().split("\n")]
     if lines.count("#START7777") > lines.count("#7777END"):

@@ -67,12 +67,14 @@ class Steps:
         self.seen += len(change)
         return self
 
-    def refuse_running_totals(self, label: str) -> None:
-        """Within-day totals restart at one hour of the day; daily ones, each month or year."""
+    def problem(self, label: str) -> str:
+        """A message if these are running totals. Those within a day restart at one hour; daily ones, each month or year."""
         daily = len(self.falls) == 1
         falls = self.falls.sum() - (0 if daily else self.falls.max())
-        if self.seen >= (60 if daily else 12) and self.rises >= 30 and falls < (0.3 if daily else 0.1) * self.rises:
-            raise InputError(
-                f"{label}: the values only rise until they restart, so they are running accumulations and cannot be "
-                "summed or ranked. Take differences first (in ERA5-Land, the 00:00 step holds the previous day's total)."
-            )
+        if self.seen < (60 if daily else 12) or self.rises < 30 or falls >= (0.3 if daily else 0.1) * self.rises:
+            return ""
+        hint = "" if daily else " (in ERA5-Land, the 00:00 step holds the previous day's total)"
+        return (
+            f"{label}: the values only rise until they restart, so they are running accumulations and cannot be "
+            f"summed or ranked. Take differences first{hint}."
+        )

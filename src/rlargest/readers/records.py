@@ -28,6 +28,7 @@ class Series:
     lat: float = np.nan
     lon: float = np.nan
     calendar: str = STANDARD
+    problem: str = ""  # Why the site cannot be used, though the rest of the file can.
 
     def where(self, index: int) -> str:
         """The place of one value."""

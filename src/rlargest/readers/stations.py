@@ -12,7 +12,7 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.containers import first_sheet
 from rlargest.readers.tables.dates import parse_dates
 from rlargest.readers.tables.numbers import parse_coordinates
-from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.tables.sheet import Sheet, site_id
 
 
 class Station(NamedTuple):
@@ -46,17 +46,17 @@ def read_stations(path: str, encoding: str | None = None) -> dict[str, Station]:
         raise InputError(f"{source}: no list of stations was found. Give it the header site,name,lat,lon.")
     sheet = sheet.load([site, *(sheet.find(role) for role in ("name", "lat", "lon", "start", "end"))])
     sheet = sheet.without_footer(sheet.filled(sheet.find("lat"), sheet.find("name")))
-    ids, names = sheet.texts(site), sheet.texts(sheet.find("name"))
+    ids, names = list(map(site_id, sheet.texts(site))), sheet.texts(sheet.find("name"))
     lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
     recency, stations, ranks = _recency(sheet), dict[str, Station](), dict[str, int]()
-    for row, site_id in enumerate(ids):
+    for row, key in enumerate(ids):
         station = Station(names[row], float(lat[row]), float(lon[row]))
-        if not site_id:
+        if not key:
             raise sheet.error(row, "the station's id is blank. Fill it in.")
-        if recency[row] == ranks.get(site_id) and str(station) != str(stations[site_id]):
-            raise sheet.error(row, f"station {site_id} is listed twice, with different entries. Remove one.")
-        if recency[row] >= ranks.get(site_id, 0):
-            stations[site_id], ranks[site_id] = station, recency[row]
+        if recency[row] == ranks.get(key) and str(station) != str(stations[key]):
+            raise sheet.error(row, f"station {key} is listed twice, with different entries. Remove one.")
+        if recency[row] >= ranks.get(key, 0):
+            stations[key], ranks[key] = station, recency[row]
     return stations
 
 

@@ -1,8 +1,11 @@
 """The one place where bytes become text."""
 
 import codecs
+import io
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 
 from rlargest.errors import InputError
 from rlargest.readers.records import NotRainfall
@@ -33,10 +36,11 @@ class Text:
         """The whole file, or bytes taken from it."""
         return _decode(self.label, self.data if data is None else data, self.encoding, self.data)
 
+    @cached_property
     def head(self) -> list[str]:
         """The first lines."""
-        end = len(self.data) if len(self.data) <= 4 * SAMPLE else self.data.rfind(b"\n", 0, 4 * SAMPLE) + 1
-        return [line.rstrip("\r") for line in self.decode(self.data[:end]).split("\n", 300)[:300]]
+        lines = [line.rstrip(b"\n") for line in islice(io.BytesIO(self.data), 300)]
+        return [line.rstrip("\r") for line in self.decode(b"\n".join(lines)).split("\n")]
 
 
 def read_text(label: str, data: bytes, encoding: str | None = None) -> Text:
@@ -53,8 +57,10 @@ def read_text(label: str, data: bytes, encoding: str | None = None) -> Text:
     elif data.count(b"\r", 0, SAMPLE) > data.count(b"\n", 0, SAMPLE) + 1 or b"\n" not in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     text = Text(label, data.rstrip(b"\x1a"), "utf-8" if encoding else _narrow(data))
-    if text.encoding in ("cp1252", "latin-1"):
-        text.notes.append("The text was taken for Latin-1. If names look wrong, set input.encoding.")
+    if text.encoding != "utf-8" and "지점".encode("cp949") not in data[:SAMPLE]:
+        text.notes.append(
+            f"Text that is not Unicode was taken for {text.encoding}. If names look wrong, set input.encoding."
+        )
     return text
 
 

@@ -51,11 +51,11 @@ class View:
         middle = (self.west + self.east) / 2
         return (lon - middle + 180) % 360 - 180 + middle
 
-    def outlines(self, kind: str) -> list[np.ndarray]:
-        """The GSHHG lines of `kind`, gshhs or countries, as `(point, 2)` pieces that reach into the view."""
+    def outlines(self, kind: str) -> np.ndarray:
+        """The GSHHG lines of `kind`, gshhs or countries, within the view: `(point, 2)`, with NaN between lines."""
         size = max(self.east - self.west, self.north - self.south)
         points, line = _outlines(kind, "i" if size < 25 else "l" if size < 120 else "c")
-        pieces = []
+        pieces = [np.zeros((0, 2))]
         for turn in (-360, 0, 360):
             lon, lat = points[:, 0] + turn, points[:, 1]
             x, y = (np.sort([a[:-1], a[1:]], axis=0) for a in (lon, lat))
@@ -69,8 +69,9 @@ class View:
             # Continents are cut into polygons along these meridians, and Antarctica is closed through the pole.
             drawn &= ~((x[0] == x[1]) & (x[0] % 180 == 0)) & (x[1] - x[0] < 90) & (y[0] > -89.9)
             starts, stops = np.flatnonzero(np.diff(drawn, prepend=False, append=False)).reshape(-1, 2).T
-            pieces += [np.column_stack([lon[a : b + 1], lat[a : b + 1]]) for a, b in zip(starts, stops, strict=True)]
-        return pieces
+            for a, b in zip(starts, stops, strict=True):
+                pieces += [np.column_stack([lon[a : b + 1], lat[a : b + 1]]), np.full((1, 2), np.nan)]
+        return np.vstack(pieces)
 
 
 @cache

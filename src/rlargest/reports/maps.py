@@ -6,7 +6,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -137,8 +137,8 @@ class Atlas:
         self.axes.set_position(
             (0.75 / whole[0], (whole[1] - 0.85 - height) / whole[1], width / whole[0], height / whole[1])
         )
-        for kind, style in (("gshhs", {"linewidths": 0.5}), ("countries", {"linewidths": 0.5, "linestyles": "dashed"})):
-            self.axes.add_collection(LineCollection(view.outlines(kind), colors="#55606b", zorder=2, **style))
+        for kind, style in (("gshhs", "solid"), ("countries", "dashed")):
+            self.axes.plot(*view.outlines(kind).T, color="#55606b", linewidth=0.5, linestyle=style, zorder=2)
         self.axes.set(xlim=(view.west, view.east), ylim=(view.south, view.north))
         for axis, sides in ((self.axes.xaxis, "EW"), (self.axes.yaxis, "NS")):
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10]))

@@ -129,9 +129,8 @@ def _map(sites: Arrays, pages: Mapping[str, str], results: Results) -> dict[str,
     if not (shown := placed & np.array([site in pages for site in sites["site"]])).any():
         return None
     view = geography.View.around(sites["lat"][placed], sites["lon"][placed])
-    lines = [np.vstack([line, [np.nan, np.nan]]) for kind in ("gshhs", "countries") for line in view.outlines(kind)]
-    outline, r_max = np.vstack([np.zeros((0, 2)), *lines]), results.config["extract"]["r_max"]
-    scale = geography.r_classes(r_max)
+    outline = np.vstack([view.outlines("gshhs"), view.outlines("countries")])
+    scale = geography.r_classes(results.config["extract"]["r_max"])
     classes = scale.classify(sites["r_selected"][shown], sites["r_max"][shown])
     return {
         "outline": plain(list(outline.T)),

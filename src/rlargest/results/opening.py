@@ -30,6 +30,11 @@ def open_results(path: str | PathLike[str]) -> "xarray.Dataset":
         return xarray.open_dataset(results.path)
 
 
+def design_period(periods: np.ndarray) -> int:
+    """The position of the period that headlines: the nearest to 100 years."""
+    return int(np.abs(np.log(periods / 100)).argmin())
+
+
 class Results:
     """Stored results as arrays whose first axis runs over sites, whether those form a list or a grid."""
 
@@ -61,7 +66,7 @@ class Results:
         self.years, self.periods, self.tests, self.covariates, self.parameters = (
             dataset[name][:] for name in ("year", "period", "test", "covariate", "parameter")
         )
-        self.design = int(np.abs(np.log(self.periods / 100)).argmin())  # The period that headlines: the nearest to 100.
+        self.design = design_period(self.periods)
         self.names = [
             name.removeprefix("cell_")
             for name, variable in dataset.variables.items()
@@ -69,7 +74,7 @@ class Results:
         ]
         for variable in dataset.variables.values():
             if isinstance(variable.chunking(), list):
-                variable.set_var_chunk_cache(0, 1, 1.0)
+                variable.set_var_chunk_cache(1, 1, 1.0)
 
     def __enter__(self) -> Self:
         return self

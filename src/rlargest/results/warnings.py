@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rlargest.arrays import Arrays, at_r
+from rlargest.results.opening import design_period
 
 Settings = Mapping[str, Any]  # The run's config, with `unit` and `daily` added.
 SHORT_RECORD, ED_NEEDS, FAR_BEYOND, DISAGREE, UNSTABLE = 30, 50, 3, 5, 0.5
@@ -37,6 +38,12 @@ def _implausible(sites: Arrays, settings: Settings) -> np.ndarray:
     return settings["daily"] & ((typical < 5) | (typical > 500))
 
 
+def _drifts(sites: Arrays, settings: Settings) -> np.ndarray:
+    j = design_period(np.array(settings["levels"]["periods"]))
+    level = sites["level"][:, j]
+    return (level < sites["level_by_r_low"][:, 0, j]) | (level > sites["level_by_r_high"][:, 0, j])
+
+
 def _far_periods(site: Mapping[str, Any], settings: Settings) -> str:
     first = next(t for t in settings["levels"]["periods"] if t > FAR_BEYOND * site["n_years"])
     return f"Levels for {first:g} years or more lie far beyond the {site['n_years']}-year record."
@@ -62,6 +69,15 @@ CAUTIONS = [
         "Implausible values",
         _implausible,
         lambda s, c: "The annual maxima are implausible in mm; check the unit.",
+    ),
+    Caution(
+        "level_drifts",
+        "Level drifts with r",
+        _drifts,
+        lambda s, c: (
+            "The level lies outside the interval from annual maxima alone, so this r may bias it; "
+            "compare the levels at smaller r."
+        ),
     ),
     Caution(
         "short_record",
@@ -135,13 +151,25 @@ CAUTIONS = [
         "ed_short_record",
         "ED on under 50 years",
         lambda s, c: _uses(c, "ed") & (s["n_years"] < ED_NEEDS),
-        lambda s, c: "The ED test needs 50 years; on fewer it rejects a true model too often.",
+        lambda s, c: "The ED test needs 50 years; on 30 it rejects a true model in up to 10% of samples.",
     ),
     Caution(
         "ed_familywise",
         "ED with the familywise rule",
         lambda s, c: _uses(c, "ed") and c["select"]["rule"] == "familywise",
         lambda s, c: "With ED, the familywise rule still stops early at 9-13% of sites where the model is true.",
+    ),
+    Caution(
+        "score_multiplier",
+        "Multiplier score test",
+        lambda s, c: _uses(c, "score_mult"),
+        lambda s, c: "At r = 2 the multiplier score test rejects a true model in up to 10% of samples.",
+    ),
+    Caution(
+        "weak_test",
+        "r chosen by the marginal test",
+        lambda s, c: c["select"]["tests"][0] == "marginal",
+        lambda s, c: "The marginal test almost never rejects, so its r is likely too large.",
     ),
     Caution(
         "far_beyond_record",

@@ -102,7 +102,7 @@ class ResultsWriter:
             options["fill_value"] = np.nan if like.dtype == float else NO_R
         variable = storage.create(self.dataset, name, like, dims, stored_as=self._stored_as(name), **options)
         if "chunksizes" in options:
-            variable.set_var_chunk_cache(0, 1, 1.0)  # Bands are whole chunks, and a cache for each variable adds up.
+            variable.set_var_chunk_cache(1, 1, 1.0)  # Bands are whole chunks, and a cache for each variable adds up.
         variable.long_name = about.title
         if about.unit and (unit := self.unit if about.unit == DATA else about.unit):
             variable.units = unit

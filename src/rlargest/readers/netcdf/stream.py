@@ -192,7 +192,8 @@ class Stream:
 
     def _judge(self) -> None:
         label = f"{self.stack}, variable {self.stack.layers[0].variable}"
-        self.steps.refuse_running_totals(label)
+        if problem := self.steps.problem(label):
+            raise InputError(problem)
         if self.absurd > max(10, 0.02 * self.wet):
             raise InputError(
                 f"{label}: read as {self.stack.unit}, {self.absurd / self.wet:.0%} of wet days are over 2,000 mm, far above "

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.calendars import date_text
+from rlargest.calendars import STANDARD, date_text
 from rlargest.config.sections import Input
 from rlargest.errors import InputError
 from rlargest.readers import plausible
 from rlargest.readers.records import Reading, Series, groups
 from rlargest.readers.tables import dates, headers
 from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers
-from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.tables.sheet import Sheet, site_id
 from rlargest.readers.units import parse_unit
 
 
@@ -37,8 +37,11 @@ class Layout:
 def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: str) -> Reading:
     """Every site's series. `unnamed` is the id to use where the table gives none."""
     extra = [sheet.find(role) for role in ("lat", "lon", "element", "unit")]
-    sheet = sheet.load([*layout.time, *layout.values, layout.site, layout.name, layout.flag, *extra])
+    nameless = [j for j, name in enumerate(sheet.header) if layout.wide and not name and j > max(layout.time)]
+    sheet = sheet.load([*layout.time, *layout.values, layout.site, layout.name, layout.flag, *extra, *nameless])
     sheet, stated = _data_rows(sheet, layout)
+    if (stray := sheet.filled(*nameless)).any():
+        raise sheet.error(stray.argmax(), "a column has values but no header. Give it its station's id.")
     if len(layout.time) == 1:
         days, minutes = dates.parse_dates(sheet, layout.time[0], options.date_order)
     else:
@@ -57,17 +60,22 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: str) -> Re
     sheet, days, minutes, values = sheet.take(real), days[real], minutes[real], values[:, real]
     sites = list(_sites(sheet, layout, unnamed))
     _refuse_other_steps(sheet, days, minutes, [rows for _, column, rows in sites if column == 0])
-    for site, column, rows in sites:
-        in_order = values[column, rows[np.argsort(days[rows], kind="stable")], None]
-        plausible.Steps().add(in_order).refuse_running_totals(f"{sheet.label}, site {site}")
+    problems = [
+        plausible.Steps().add(values[column, rows[np.argsort(days[rows])], None]).problem(f"{sheet.label}, site {site}")
+        for site, column, rows in sites
+    ]
+    if all(problems):
+        raise InputError(problems[0])
+    for (_, column, rows), problem in zip(sites, problems, strict=True):
+        values[column, rows if problem else []] = np.nan  # They would mislead the check on the unit.
     unit = _to_millimetres(sheet, layout, options, values, stated)
     lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
     series = []
-    for site, column, rows in sites:
+    for (site, column, rows), problem in zip(sites, problems, strict=True):
         latest = rows[days[rows].argmax()]
         name = layout.only_site[1] if layout.only_site else sheet.text(layout.name, latest)
-        where = (float(lat[latest]), float(lon[latest]))
-        series.append(Series(site, days[rows], values[column, rows], sheet.lines[rows], sheet.place, name, *where))
+        about = (name, float(lat[latest]), float(lon[latest]), STANDARD, problem)
+        series.append(Series(site, days[rows], values[column, rows], sheet.lines[rows], sheet.place, *about))
     source = "a column per site" if layout.wide else f"column {sheet.header[layout.values[0]]}"
     return Reading(f"{layout.format}, {source}", unit, series, blank, sheet.notes)
 
@@ -76,9 +84,9 @@ def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[str | None]]:
     """Drop a row of units, a footer, and other elements' rows. Also return each value column's stated unit."""
     stated = [headers.split_unit(sheet.header[j])[1] or layout.unit for j in layout.values]
     stated = [layout.unit if layout.fixed_unit or (layout.wide and not parse_unit(u or "")) else u for u in stated]
-    if all(parse_unit(under := sheet.text(j, 0).strip("()[]")) for j in layout.values) and len(sheet) > 1:
-        stated = [sheet.text(j, 0).strip("()[]") for j in layout.values] if under else stated
-        sheet = sheet.take(np.arange(len(sheet)) > 0)
+    under: list[str | None] = [sheet.text(j, 0).strip("()[]") for j in layout.values]
+    if all(parse_unit(unit or "") for unit in under) and len(sheet) > 1:
+        sheet, stated = sheet.take(np.arange(len(sheet)) > 0), under
     time = layout.time[0]
     sheet = sheet.without_footer(dates.dated_rows(sheet, time) if len(layout.time) == 1 else sheet.matches(time, r"\d"))
     if (element := sheet.find("element")) is not None:
@@ -119,11 +127,8 @@ def _sites(sheet: Sheet, layout: Layout, unnamed: str) -> Iterator[tuple[str, in
         for i, j in enumerate(layout.values):
             header = sheet.header[j]
             has_unit = header.endswith((")", "]")) and parse_unit(headers.split_unit(header)[1])
-            yield (
-                header[: max(header.rfind("("), header.rfind("["))].strip() if has_unit else header,
-                i,
-                np.arange(len(sheet)),
-            )
+            bare = header[: max(header.rfind("("), header.rfind("["))].strip() if has_unit else header
+            yield site_id(bare), i, np.arange(len(sheet))
     elif layout.site is None:
         yield layout.only_site[0] if layout.only_site else unnamed, 0, np.arange(len(sheet))
     else:
@@ -131,12 +136,11 @@ def _sites(sheet: Sheet, layout: Layout, unnamed: str) -> Iterator[tuple[str, in
 
 
 def rows_by_site(sheet: Sheet, column: int) -> Iterator[tuple[str, np.ndarray]]:
-    """Each id in a column, with its rows. A whole number that a program wrote as 108.0 is 108."""
+    """Each id in a column, with its rows."""
     if not (filled := sheet.filled(column)).all():
         raise sheet.error(filled.argmin(), f"{sheet.header[column]} is blank. Fill in the station on every row.")
     codes, labels = sheet.columns[column]
-    tidy = [label[:-2] if label.endswith(".0") and label[:-2].isdigit() else label for label in labels]
-    ids, merged = np.unique(np.array(tidy, dtype=object), return_inverse=True)
+    ids, merged = np.unique(np.array(list(map(site_id, labels)), dtype=object), return_inverse=True)
     for rows in groups(merged[codes]):
         yield ids[merged[codes[rows[0]]]], rows
 

@@ -20,7 +20,7 @@ DELIMITERS = (",", ";", "\t", "|", " ")
 
 def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
     """The table under the first line that is a header with some delimiter."""
-    lines = text.head()
+    lines = text.head
     filled = [i for i, line in enumerate(lines) if line.strip(' ,;\t|"')]
     for delimiters in (DELIMITERS[:-1], DELIMITERS[-1:]):
         for i, after in zip(filled, [*filled[1:], None], strict=False):
@@ -133,6 +133,10 @@ class Body:
                 if any(cell.strip() for cell in row) and not re.match(r"#(\s|$|#)", row[0]):
                     yield line, row
                 line = end + 1
+            last = content.rstrip().rpartition("\n")[2]
+            if re.search(f'(^|{re.escape(self.delimiter)})"[^"]*$', last) and last.count('"') % 2:
+                line -= 1
+                raise csv.Error
         except csv.Error:
             raise InputError(
                 f"{self.text.label}, line {line}: a quote opens here and is not closed, so the file is truncated or "

@@ -25,6 +25,8 @@ def complete(sheet: Sheet, known: Layout | None, named: Columns) -> Layout:
         own = {*known.time, *known.values, known.site, known.name, None}
         if all(sheet.position(name) in own for name in names):
             return known
+    if flags := [name for name in sheet.header if re.search("flag|quality|attributes|^q_|^qc", name.lower())]:
+        sheet.notes.append(f"Quality flags in {flags[0]} were not used. Blank out the values that they reject.")
     time = _time(sheet, named)
     site, name = column_for(sheet, named, "site"), column_for(sheet, named, "name")
     site = name if site is None else site
@@ -91,4 +93,8 @@ def _guess_values(sheet: Sheet, layout: Layout) -> Layout:
         raise InputError(f"{sheet.label}: two columns have the same name. Give each station its own. {sheet.listing}")
     if values != others:
         return replace(layout, values=values, unit="mm" if names[0].lower() == "mm" else layout.unit)
+    if layout.site is None and (
+        unused := [n for j, n in enumerate(sheet.header) if n and j not in values + layout.time]
+    ):
+        sheet.notes.append(f"These columns were not taken for stations: {', '.join(unused)}.")
     return replace(layout, values=values, wide=layout.site is None)

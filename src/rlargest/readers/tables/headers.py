@@ -54,6 +54,7 @@ def split_unit(header: str) -> tuple[str, str]:
     return re.sub(r"[\W_]+", "", name), unit
 
 
+@lru_cache(maxsize=4096)
 def spelling(header: str) -> tuple[str | None, int]:
     """A header's role, and how good a spelling of it this is."""
     name = split_unit(header)[0]

@@ -21,7 +21,7 @@ def layout(sheet: Sheet) -> Layout | None:
             flag=flag,
             rejected=r"\S",
         )
-    if site is None or total is None or sheet.header[site].upper() != "STATION":
+    if total is None or (sheet.position("STATION") is None and sheet.position("PRCP_ATTRIBUTES") is None):
         return None
     # The attributes are the measurement, quality and source flags. Older exports give each its own column.
     flag, rejected = sheet.position("PRCP_ATTRIBUTES"), r"[^,]*, *[^, ]"

@@ -1,5 +1,7 @@
 """Tables of each year's largest values: a row per year, or a row per year and rank."""
 
+import re
+
 import numpy as np
 
 from rlargest.config.sections import Input
@@ -54,6 +56,12 @@ def _value_columns(sheet: Sheet, options: Input, taken: set[int | None], by_rank
     else:
         roles = ("value", "rain") if by_rank else ("value", "rain", None)
         columns = [j for j, name in enumerate(sheet.header) if name and j not in taken and headers.role(name) in roles]
+        # Headers such as X1, X2 give the order, and set the ranks apart from any remarks.
+        ranks = {j: found for j in columns if (found := re.fullmatch(r"(\D*)([0-9]{1,3})", sheet.header[j]))}
+        if len(ranks) > 1 and len({found[1].lower() for found in ranks.values()}) == 1:
+            columns = sorted(ranks, key=lambda j: int(ranks[j][2]))
+            if [int(ranks[j][2]) for j in columns] != list(range(1, len(columns) + 1)):
+                raise InputError(f"{sheet.label}: the ranks should count up from 1 with no gap. {sheet.listing}")
     if not columns or (by_rank and len(columns) > 1):
         raise InputError(f"{sheet.label}: the largest values were not found. Set input.columns.value. {sheet.listing}")
     if (

@@ -1,6 +1,7 @@
 """A table of text cells, whatever it was saved as."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
@@ -33,10 +34,15 @@ Loader = Callable[[list[int], bool], tuple[dict[int, Column], np.ndarray]]
 
 def clean(cell: str) -> str:
     """A cell with no padding or stray quotes. Spreadsheets mark text as '007 or ="007"."""
-    cell = cell.strip(PADDING)
+    cell = (cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip(PADDING)
     if cell[:1] == "'" and (cell[-1] == "'" or cell[1:].isdigit()):
         return cell.strip("'").strip(PADDING)
     return cell[2:] if cell[:2] == '="' and cell[2:].isalnum() else cell
+
+
+def site_id(cell: str) -> str:
+    """A whole number that a program wrote as 108.0 is the id 108."""
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell
 
 
 @dataclass(frozen=True)
@@ -85,8 +91,9 @@ class Sheet:
         return next(iter(self.all_of(role)), None)
 
     def position(self, name: str) -> int | None:
-        """The column with this header, in any case."""
-        return next((j for j, own in enumerate(self.header) if own.casefold() == name.casefold()), None)
+        """The column with this header, in any case and with any punctuation."""
+        names = [headers.split_unit(own)[0] for own in self.header]
+        return names.index(wanted) if (wanted := headers.split_unit(name)[0]) in names else None
 
     def named(self, name: str, key: str) -> int:
         """The one column that the config key `key` names."""

@@ -47,6 +47,7 @@ function axis(own, compact) {
     range: own.limits?.map((limit) => (own.log ? Math.log10(limit) : limit)),
     tickvals: own.ticks, ticktext: own.ticks?.map(String), tickangle: 0, nticks: compact ? 4 : 8, exponentformat: "none",
     showline: true, linecolor: GREY, ticks: "outside", ticklen: 3, gridcolor: "#eef1f4", zeroline: false, fixedrange: true,
+    automargin: !compact,
   };
 }
 

@@ -1,0 +1,135 @@
+"""The whole default run on simulated grids of 50 years (float32, zlib level 1, one chunk a day), on two cores.
+
+python benchmarks/grid.py speed [FOLDER]    40,000 cells, against one bare read of the file
+python benchmarks/grid.py scale [FOLDER]    10,000 and 100,000 cells: time, memory, jobs and a dry run
+python benchmarks/grid.py layouts [FOLDER]  100,000 cells and 10 years, stored in other ways: memory
+
+The grids take about 5 GB in FOLDER, where they are kept for the next time, and the results as much again.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+from baseline import machine, seconds
+
+
+def simulate(
+    path: Path, shape: tuple[int, int], years: range = range(50), chunk: tuple[int, ...] = (), shuffle: bool = True
+) -> Path:
+    """A third of the days are wet, with gamma amounts that keep all their digits."""
+    if not path.exists():
+        with netCDF4.Dataset(unfinished := path.with_suffix(".part"), "w") as dataset:
+            axes = {
+                "time": (np.arange(365 * years.start, 365 * years.stop), "days since 1971-01-01"),
+                "lat": (25 + 0.1 * np.arange(shape[0]), "degrees_north"),
+                "lon": (110 + 0.1 * np.arange(shape[1]), "degrees_east"),
+            }
+            for name, (values, units) in axes.items():
+                dataset.createDimension(name, len(values))
+                dataset.createVariable(name, "f8", (name,)).units = units
+                dataset[name][:] = values
+            dataset["time"].calendar = "noleap"
+            chunk = chunk or (1, *shape)
+            rain = dataset.createVariable(
+                "pr", "f4", tuple(axes), zlib=True, complevel=1, shuffle=shuffle, chunksizes=chunk
+            )
+            rain.units, rng = "mm", np.random.default_rng(years.start)
+            days = max(chunk[0], 365)
+            for start in range(0, 365 * len(years), days):
+                for row in range(0, shape[0], chunk[1]):
+                    wet = rng.random((days, chunk[1], shape[1]), dtype=np.float32) < 1 / 3
+                    block = np.zeros(wet.shape, np.float32)
+                    block[wet] = 15 * rng.standard_gamma(0.7, np.count_nonzero(wet), dtype=np.float32)
+                    rain[start : start + days, row : row + chunk[1]] = block
+        unfinished.rename(path)
+    return path
+
+
+def bare_read(path: Path) -> None:
+    """A month at a time and with no masking, which is the fastest way."""
+    with netCDF4.Dataset(path) as dataset:
+        dataset.set_auto_mask(False)
+        for start in range(0, len(dataset["time"]), 30):
+            dataset["pr"][start : start + 30]
+
+
+def run(source: Path, out: Path, *extra: str, env: dict[str, str] | None = None) -> float:
+    """Seconds for `rlargest run` into a new folder."""
+    shutil.rmtree(out, ignore_errors=True)
+    os.sync()
+    command = [sys.executable, "-m", "rlargest", "run", str(source), "--out", str(out), "--cores", "2", *extra]
+    start = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | (env or {}))
+    return time.perf_counter() - start
+
+
+def show_steps(out: Path) -> None:
+    """Each rule's jobs, share of all jobs' time, and largest memory."""
+    times, memory = defaultdict(list), defaultdict(list)
+    for path in sorted((out / "work/benchmarks").rglob("*.tsv"), key=lambda path: path.stat().st_mtime):
+        name = path.relative_to(out / "work/benchmarks").with_suffix("")
+        times[name.parts[0]].append(float(path.read_text().splitlines()[1].split()[0]))
+        memory[name.parts[0]].append(int(re.findall(r"(\d+) MB", (out / f"work/logs/{name}.log").read_text())[-1]))
+    total = sum(map(sum, times.values()))
+    for rule, own in times.items():
+        print(f"  {rule:16} {len(own):2} jobs {sum(own):5.1f} s {sum(own) / total:4.0%} {max(memory[rule]):5} MB")
+    sizes = [sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) for folder in (out, out / "work")]
+    print(f"  on disk: {(sizes[0] - sizes[1]) / 1e6:.0f} MB of results, {sizes[1] / 1e6:.0f} MB in work/")
+
+
+def speed(folder: Path) -> None:
+    """The shuffle filter is netCDF4's default. Without it this file reads faster, which makes the ratio harder."""
+    for name, shuffle in (("40000", True), ("40000_unshuffled", False)):
+        grid, out = simulate(folder / f"{name}.nc", (200, 200), shuffle=shuffle), folder / "out"
+        bare = seconds(partial(bare_read, grid), 2)
+        print(f"{name}: a bare read takes {bare:.1f} s")
+        with tempfile.TemporaryDirectory() as cache:
+            for label in ("first run, which compiles", "later run"):
+                took = run(grid, out, env={"NUMBA_CACHE_DIR": cache})
+                print(f"  {label}: {took:.1f} s, {took / bare:.2f} times the read (target 3 at most)")
+        show_steps(out)
+
+
+def scale(folder: Path) -> None:
+    small, large, out = (
+        simulate(folder / "10000.nc", (100, 100)),
+        simulate(folder / "100000.nc", (250, 400)),
+        folder / "out",
+    )
+    run(small, out)  # Compile.
+    took = []
+    for grid in (small, large):
+        dry = run(grid, out, "--", "--dry-run")
+        took.append(run(grid, out))
+        print(f"{grid.stem} cells: {took[-1]:.1f} s; a dry run {dry:.1f} s")
+        show_steps(out)
+    print(f"Ten times the cells take {took[1] / took[0]:.1f} times as long (target 11 at most)")
+
+
+def layouts(folder: Path) -> None:
+    (folder / "yearly").mkdir(exist_ok=True)
+    for year in range(10):
+        simulate(folder / "yearly" / f"{year}.nc", (250, 400), range(year, year + 1))
+    by_year = simulate(folder / "by_year.nc", (250, 400), range(10), (365, 250, 400))
+    by_cell = simulate(folder / "by_cell.nc", (250, 400), range(10), (3650, 1, 1))
+    for source in (folder / "yearly", by_year, by_cell):
+        print(f"{source.stem}: {run(source, folder / 'out', '--set', 'extract.min_years=10'):.1f} s")
+        show_steps(folder / "out")
+
+
+if __name__ == "__main__":
+    print(machine())
+    with tempfile.TemporaryDirectory() as scratch:
+        kept = Path(sys.argv[2] if len(sys.argv) > 2 else scratch)
+        kept.mkdir(parents=True, exist_ok=True)
+        {"speed": speed, "scale": scale, "layouts": layouts}[sys.argv[1] if len(sys.argv) > 1 else "speed"](kept)

@@ -1,0 +1,98 @@
+"""Extraction from the 62-column KMA layout against pandas.read_csv, and the cost of pages. One core; 2 GB of disk."""
+
+import datetime
+import subprocess
+import sys
+import tempfile
+from contextlib import chdir
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from baseline import baseline_seconds, machine, seconds
+
+import rlargest
+from rlargest.config.sections import Config, checked
+from rlargest.example import daily_rain
+from rlargest.pipeline.extraction import extract_largest, read_input
+from rlargest.pipeline.plan import make_plan
+from rlargest.pipeline.publishing import write_reports
+
+NEEDED = ["지점", "일시", "일강수량(mm)"]
+HEADER = ["지점", "지점명", "일시", *(f"요소{j}" for j in range(3, 62))]
+HEADER[8], HEADER[13], HEADER[60] = "강수 계속시간(hr)", "일강수량(mm)", "기사"
+
+
+def simulate(folder: Path, stations: int) -> list[Path]:
+    """A file per station and decade, as the portal gives them, with rows about as long as real ones."""
+    rng = np.random.default_rng(1)
+    start = datetime.date(1971, 1, 1)
+    days = [start + datetime.timedelta(i) for i in range((datetime.date(2021, 1, 1) - start).days)]
+    year, day_of_year = np.array([(day.year - 1971, day.timetuple().tm_yday - 1) for day in days]).T
+    filler = [[f"{v:.1f}" if v > 25 else "" for v in rng.uniform(0, 100, 56)] for _ in days]
+    before, after = ([",".join(row[part]) for row in filler] for part in (slice(10), slice(10, 56)))
+    for site in range(100, 100 + stations):
+        rain = np.round(daily_rain(50, rng)[year, day_of_year], 1).tolist()
+        rows = np.array(
+            [
+                f"{site},모의,{d},{a},{mm or ''},{b},{'{비}0910-1015.' if mm else ''},"
+                for d, a, mm, b in zip(days, before, rain, after, strict=True)
+            ],
+            dtype=object,
+        )
+        for decade in range(5):
+            text = "\r\n".join([",".join(HEADER), *rows[year // 10 == decade], ""])
+            (folder / f"OBS_ASOS_DD_{site}_{decade}.csv").write_bytes(text.encode("cp949"))
+    return sorted(folder.glob("*.csv"))
+
+
+def extract(files: list[Path]) -> None:
+    """The plan and every job of the first two rules, one after another."""
+    config = checked(Config, input={"paths": list(map(str, files))})
+    plan = make_plan(config)
+    parts = [f"part{i}.nc" for i in range(len(plan.parts))]
+    for name, part in zip(parts, plan.parts, strict=True):
+        read_input(name, part, config.input, config.extract)
+    for shard in range(plan.shards):
+        extract_largest(f"{shard}.nc", parts, shard, plan.shards, None, config.input, config.extract)
+
+
+def read_with_pandas(files: list[Path]) -> None:
+    for file in files:
+        pd.read_csv(file, encoding="cp949", usecols=NEEDED)
+
+
+def extraction() -> None:
+    files, took = simulate(Path.cwd(), 500), []
+    extract(files[:5])  # Compile.
+    for some in (files[:250], files):
+        theirs, ours = (seconds(partial(work, some), 2) for work in (read_with_pandas, extract))
+        size = sum(file.stat().st_size for file in some) / 1e6
+        print(
+            f"{len(some) // 5} stations, {size:.0f} MB: {ours:.2f} s, pandas {theirs:.2f} s, ratio {ours / theirs:.2f} (target 2 at most)"
+        )
+        took.append(ours)
+    print(f"Ten times the stations take {took[1] / took[0]:.1f} times as long")
+
+
+def pages() -> None:
+    """500 stations of 50 years, most of which select R = 20 and so have the most plots."""
+    x = np.round(rlargest.sample_rgev(50, 20, 120, 40, -0.1, sites=500, seed=1), 1)
+    index = pd.MultiIndex.from_product([range(500), range(1971, 2021)], names=["site", "year"])
+    pd.DataFrame(x.reshape(-1, 20), index, [f"X{r}" for r in range(1, 21)]).to_csv("largest.csv")
+    subprocess.run(
+        [sys.executable, "-m", "rlargest", "run", "largest.csv", "--out", "out"], check=True, capture_output=True
+    )
+    with chdir("out"):
+        ours, baseline = seconds(lambda: write_reports("results.nc", "stations", 0, 1), 2) / 500, baseline_seconds(x)
+        size = sum(path.stat().st_size for folder in ("reports", "assets") for path in Path(folder).iterdir())
+    print(f"A page: {ours * 1e3:.1f} ms, {ours / baseline:.2f} times the baseline's 20 fits (target under 1)")
+    print(f"500 pages with their scripts: {size / 1e6:.1f} MB (target under 100)")
+
+
+if __name__ == "__main__":
+    print(machine())
+    for benchmark in (extraction, pages):
+        with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+            benchmark()

@@ -1,0 +1,162 @@
+"""The pages in a real browser, with names that would do harm if they were not kept as text."""
+
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+from samples import network, read_csv, rlargest
+
+from rlargest import InputError, plots
+from rlargest.reports.filenames import file_stems
+from rlargest.reports.printing import encoded, print_style
+
+NAMES = [
+    "산청",
+    "Zürich",
+    "St. John's A/B",
+    "../x",
+    "<script>alert(1)</script>",
+    "=1+1",
+    "ab",
+    "AB",
+    "$\\frac$",
+    "constructor",
+]
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def odd(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("odd")
+    days = pd.read_csv(network(folder / "강수.csv", NAMES))
+    days.loc[800:, "ab"] = np.nan
+    days.to_csv(folder / "강수.csv", index=False)
+    stations = pd.DataFrame({"site": NAMES, "name": NAMES, "lat": np.arange(10) - 20.0, "lon": np.arange(10) + 175.0})
+    stations[:-1].to_csv(folder / "list.csv", index=False)
+    plain_locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0"}
+    assert "coordinates: constructor" in rlargest(
+        "run", "강수.csv", "--set", "input.stations=list.csv", "--out", "결과", cwd=folder, env=plain_locale
+    )
+    return folder / "결과"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("there is no chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=FLAGS)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page once all is drawn, and fails the test on any error, dialog or request that leaves the disk."""
+    page, faults = browser.new_page(viewport={"width": 1100, "height": 800}), []
+    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+    for event in ("pageerror", "requestfailed", "dialog"):
+        page.on(event, lambda fault: faults.append(fault))
+
+    def go(path):
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-drawn]")
+        marks = "panels => panels.map(panel => panel.querySelectorAll('.point, .js-line').length)"
+        assert all(page.eval_on_selector_all(".panels > div", marks))
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
+        return page
+
+    yield go
+    page.close()
+    assert not faults
+
+
+def column(page, number, table="sites"):
+    return page.locator(f"[data-table={table}] td:nth-child({number})").all_inner_texts()
+
+
+@pytest.mark.parametrize("model", ["stationary", "rgev11"])
+def test_a_station_page_equals_the_summary(example, visit, model):
+    row = read_csv(example[0] / "summary.csv").query("model == @model").iloc[0]
+    page = visit(example[0] / f"reports/{row.site}.html")
+    shown = [float(page.inner_text(f"#{name}")) for name in ("r", "level", "low", "high", "averaged")]
+    assert shown == pytest.approx(
+        row[["r", "level_100", "level_100_low", "level_100_high", "averaged_100"]].tolist(), rel=5e-4
+    )
+    levels = page.locator("#levels td:nth-child(2)").all_inner_texts()
+    assert list(map(float, levels)) == pytest.approx(row.filter(regex=r"^level_\d+$").tolist(), rel=5e-4)
+    assert " ".join(page.locator("#warnings li").all_inner_texts()) == row.warnings
+    assert "Simulated" in page.inner_text(".banner") and page.locator(".warnings").bounding_box()["y"] < 600
+    assert page.locator("[data-chart]").count() == (10 if model == "rgev11" else 9)
+    assert page.locator("[data-chart=ccdf_probabilities] > div").count() == min(row.r + 1, 20)
+    drawn = page.evaluate("document.querySelector('[data-chart=p_values] > div').data[0].y")
+    p = read_csv(example[0] / "tests.csv").query("site == @row.site and test == 'ccdf'").p
+    assert drawn == pytest.approx(p.clip(1e-4).tolist(), rel=1e-4)
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert visit(example[0] / f"reports/{row.site}.html").evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_the_index_sorts_searches_and_opens_a_site(example, visit):
+    summary = read_csv(example[0] / "summary.csv")
+    page = visit(example[0] / "index.html")
+    assert column(page, 1) == summary.site.tolist()
+    assert list(map(float, column(page, 10))) == pytest.approx(summary.level_100.tolist(), abs=0.051)
+    for ascending in (True, False):
+        page.click("th:has-text('100-year')")
+        assert column(page, 1) == summary.sort_values("level_100", ascending=ascending).site.tolist()
+    page.fill("[data-table=sites] input", "모의 12")
+    assert column(page, 1) == ["9012"]
+    point = page.locator("#map .point").first
+    point.scroll_into_view_if_needed()
+    box, site = point.bounding_box(), point.evaluate("point => point.__data__.data")
+    page.mouse.move(box["x"] + 5, box["y"] + 5)
+    page.wait_for_selector("#map .hovertext")
+    page.mouse.click(box["x"] + 5, box["y"] + 5)
+    page.wait_for_url(f"**/reports/{site}.html")
+
+
+def test_odd_names_stay_text_in_pages(odd, visit):
+    page = visit(odd / "index.html")
+    assert sorted(column(page, 2) + column(page, 2, "unfitted")) == sorted(NAMES)
+    assert "Usable years: 2" in column(page, 4, "unfitted")[0]
+    page.fill("[data-table=sites] input", "zurich")
+    assert column(page, 1) == ["Zürich"]
+    for name in ("<script>alert(1)</script>", "ab"):
+        assert visit(odd / f"reports/{file_stems(NAMES)[name]}.html").inner_text("h1") == f"{name} ({name})"
+    assert "Not fitted" in page.inner_text(".warnings")
+
+
+def test_odd_names_stay_text_in_files_and_cells(odd):
+    pages = [path.name for path in (odd / "reports").iterdir()]
+    assert len({name.lower() for name in pages}) == len(NAMES) and all(
+        re.fullmatch(r"[\w~-]+\.html", name, re.ASCII) for name in pages
+    )
+    for table in ("summary", "largest"):
+        assert set(read_csv(odd / f"{table}.csv").site) == {name.replace("=", "'=") for name in NAMES}
+
+
+@pytest.mark.parametrize("name", ["산청", "$\\frac$"])
+def test_odd_names_render_in_figures(odd, name, recwarn):
+    figure = plots.site_figure(odd, name)
+    assert any(name in text.get_text() for text in figure.findobj(Text))
+    figure.savefig(odd / "work/figure.png")  # As a notebook would, outside our style.
+    assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]
+
+
+def test_figures_for_a_paper(odd, tmp_path):
+    written = rlargest("plot", odd, "../x", "--out", tmp_path).splitlines()
+    assert len(written) >= 18 and {str(path) for path in tmp_path.glob("*.p*")} == set(written)
+    assert "There is no site 'ac'" in rlargest("plot", odd, "ac", expect=1)
+    with pytest.raises(InputError, match="It has: time_series"):
+        plots.site_figure(odd, "ab", "return_levels")
+
+
+def test_a_map_across_180_degrees(odd):
+    figure = plots.region_map(odd, "r_ccdf")
+    west, east = figure.axes[0].get_xlim()
+    assert 170 < west < 175 and 183 < east < 188
+    with print_style():
+        assert encoded(figure, "pdf").startswith(b"%PDF")

@@ -1,0 +1,31 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from samples import COMMAND, assert_same_results, rainy_grid, rlargest
+
+pytestmark = pytest.mark.skipif(
+    os.geteuid() != 0 or not all(map(shutil.which, ["slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare"])),
+    reason="a private SLURM cluster needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2",
+)
+ON_CLUSTER = [str(Path(__file__).with_name("with-slurm")), *COMMAND]
+NO_ACCOUNTING = ["--", "--slurm-status-command", "squeue", "--slurm-no-account", "--seconds-between-status-checks", "1"]
+
+
+def run_on_slurm(out, *arguments):
+    rlargest("run", *arguments, "--out", out, "--profile", "slurm", *NO_ACCOUNTING, command=ON_CLUSTER, timeout=600)
+    log = (out / "work/logs/snakemake.log").read_text(encoding="utf-8")
+    assert log.count("submitted with SLURM jobid") >= 7 and "localrule write_index" in log
+
+
+def test_the_example(example, tmp_path):
+    run_on_slurm(tmp_path / "Kim's 강수 data")
+    assert_same_results(example[0], tmp_path / "Kim's 강수 data")
+
+
+def test_a_grid(tmp_path):
+    rainy_grid(4, 3, years=22).to_netcdf(tmp_path / "a.nc")
+    rlargest("run", tmp_path / "a.nc", "--out", tmp_path / "local")
+    run_on_slurm(tmp_path / "cluster", tmp_path / "a.nc", "--set", "run.shards=2")
+    assert_same_results(tmp_path / "local", tmp_path / "cluster")
