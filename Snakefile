@@ -22,11 +22,13 @@ include: "workflow/rules/results.smk"
 
 
 rule all:
+    default_target: True
     input:
         "index.html",
         "summary.csv",
         "results.nc",
         "work/receipts/index.txt",
         rules.write_index.input,
-    default_target: True
+        # Snakemake would not remake a lost step for a result that exists, whatever settings made it.
+        rules.collect_results.input,
     localrule: True

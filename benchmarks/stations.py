@@ -13,7 +13,8 @@ import pandas as pd
 from baseline import baseline_seconds, machine, seconds
 
 import rlargest
-from rlargest.config.sections import Config, checked
+from rlargest.config.checking import checked
+from rlargest.config.sections import Config
 from rlargest.example import daily_rain
 from rlargest.pipeline.extraction import extract_largest, read_input
 from rlargest.pipeline.plan import make_plan
@@ -70,7 +71,8 @@ def extraction() -> None:
         theirs, ours = (seconds(partial(work, some), 2) for work in (read_with_pandas, extract))
         size = sum(file.stat().st_size for file in some) / 1e6
         print(
-            f"{len(some) // 5} stations, {size:.0f} MB: {ours:.2f} s, pandas {theirs:.2f} s, ratio {ours / theirs:.2f} (target 2 at most)"
+            f"{len(some) // 5} stations, {size:.0f} MB: {ours:.2f} s, pandas {theirs:.2f} s, "
+            f"ratio {ours / theirs:.2f} (target 2 at most)"
         )
         took.append(ours)
     print(f"Ten times the stations take {took[1] / took[0]:.1f} times as long")

@@ -1,6 +1,6 @@
 from rlargest.config.sections import Levels
-from rlargest.pipeline.steps import estimate_levels
 from rlargest.pipeline.job import run_job
+from rlargest.pipeline.steps import estimate_levels
 
 inputs, output, params = snakemake.input, snakemake.output, snakemake.params
 run_job(

@@ -1,6 +1,6 @@
 from rlargest.config.sections import ModelSection
-from rlargest.pipeline.steps import fit_models
 from rlargest.pipeline.job import run_job
+from rlargest.pipeline.steps import fit_models
 
 inputs, output, params = snakemake.input, snakemake.output, snakemake.params
 run_job(

@@ -1,5 +1,5 @@
-from rlargest.pipeline.steps import select_r
 from rlargest.pipeline.job import run_job
+from rlargest.pipeline.steps import select_r
 
 inputs, output, params = snakemake.input, snakemake.output, snakemake.params
 run_job(

@@ -1,6 +1,6 @@
 from rlargest.config.sections import Study
-from rlargest.study.simulate import simulate
 from rlargest.pipeline.job import run_job
+from rlargest.study.simulate import simulate
 
 output, params = snakemake.output, snakemake.params
 run_job(

@@ -1,4 +1,4 @@
-from rlargest.study.summary import summarise_study
 from rlargest.pipeline.job import run_job
+from rlargest.study.summary import summarise_study
 
 run_job(snakemake, lambda: summarise_study(list(snakemake.input)))

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rlargest.config.sections import Config, checked
+from rlargest.config.checking import checked
+from rlargest.config.sections import Config
 from rlargest.pipeline.extraction import extract_largest, read_input
 from rlargest.pipeline.plan import make_plan
 from rlargest.pipeline.shards import Shard
@@ -80,7 +81,7 @@ def rlargest(*arguments, expect=0, command=COMMAND, env=None, **options):
 
 
 def read_csv(path):
-    return pd.read_csv(path, dtype={"site": str}, encoding="utf-8-sig", float_precision="round_trip")
+    return pd.read_csv(path, dtype={"site": str}, encoding="utf-8-sig")
 
 
 def assert_same_results(one, other):

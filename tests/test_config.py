@@ -46,7 +46,10 @@ def test_refusals_name_the_key(setting, message):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp949"])
 def test_a_config_as_people_save_it(tmp_path, encoding):
     (tmp_path / "강수.csv").touch()
-    text = "# 설정\r\ninput:\r\n\tpaths: 강수.csv\r\nreport:\r\n  sites: [007, 010, 289]\r\ntrend:\r\nselect: {alpha: 1e-2}\r\n"
+    text = (
+        "# 설정\r\ninput:\r\n\tpaths: 강수.csv\r\nreport:\r\n  sites: [007, 010, "
+        "289]\r\ntrend:\r\nselect: {alpha: 1e-2}\r\n"
+    )
     (tmp_path / "c.yaml").write_bytes(text.encode(encoding))
     config = load_config(tmp_path / "c.yaml", ["select.rule=familywise"])
     assert config.input.paths == [str(tmp_path / "강수.csv")]

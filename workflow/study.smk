@@ -12,7 +12,7 @@ include: "rules/study.smk"
 
 
 rule all:
+    default_target: True
     input:
         "work/receipts/study.txt",
-    default_target: True
     localrule: True

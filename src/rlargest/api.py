@@ -11,6 +11,7 @@ from rlargest import trend
 from rlargest.arguments import Arguments, checked_values
 from rlargest.arrays import Arrays, at_r
 from rlargest.config import sections
+from rlargest.config.checking import checked
 from rlargest.discovery import regional
 from rlargest.errors import InputError
 from rlargest.levels.delta import Z_95, levels_by_year
@@ -120,9 +121,7 @@ def return_levels(
     against annual maxima alone, and `lr_p` against the stationary model.
     """
     given = Arguments(x, t, family, location, scale)
-    asked = sections.checked(
-        sections.Levels, periods=periods, interval=interval, weights=weights, resamples=resamples, at=at
-    )
+    asked = checked(sections.Levels, periods=periods, interval=interval, weights=weights, resamples=resamples, at=at)
     seeds, fits = site_seeds(seed, given.sites), fit_all(given.x, given.model)
     chosen = _chosen(given, fits, selection, seeds)
     years = np.array(asked.periods, dtype=float)
@@ -142,7 +141,7 @@ def check_trend(x: ArrayLike, years: ArrayLike | None = None, rule: str = "joint
     `years` default to 0, 1, 2, ...; give them where the record has gaps.
     """
     values, sites = checked_values(x)
-    sections.checked(sections.Trend, rule=rule, alpha=alpha)
+    checked(sections.Trend, rule=rule, alpha=alpha)
     times = np.arange(values.shape[1]) if years is None else np.asarray(years, dtype=float)
     if times.shape != values.shape[1:2] or not np.all(np.diff(times) > 0):
         raise InputError(f"years must be {values.shape[1]} rising numbers, one for each year of x.")
@@ -157,7 +156,7 @@ def recording_step(x: ArrayLike) -> xr.DataArray:
 
 
 def _method(family: str, tests: Sequence[str], **options: Any) -> choice.Method:
-    section = sections.checked(sections.Select, tests=tests, **options)
+    section = checked(sections.Select, tests=tests, **options)
     section.require_offered(family)
     return choice.Method(**section.method())
 

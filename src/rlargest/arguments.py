@@ -86,7 +86,7 @@ def _floats(values: Any, name: str) -> np.ndarray:
     raise InputError(f"{name} must be an array of real numbers, with rows of equal length.")
 
 
-def _refuse(where: np.ndarray, problem: str) -> None:
+def _refuse(where: np.ndarray | np.bool, problem: str) -> None:
     if where.any():
         site, year = np.argwhere(where)[0]
         raise InputError(f"Site {site}, year {year} (counting from 0): {problem}.")

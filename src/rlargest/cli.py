@@ -119,7 +119,8 @@ def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> N
         if not (folder / name).exists():
             (folder / name).write_bytes(data)
     print(
-        f"Wrote config.yaml and simulated example data to {folder.absolute()}. There, run: rlargest run --config config.yaml"
+        f"Wrote config.yaml and simulated example data to {folder.absolute()}. "
+        f"There, run: rlargest run --config config.yaml"
     )
 
 
@@ -175,5 +176,6 @@ def main() -> None:
         sys.exit(f"Error: {error}")
     except OSError as error:
         sys.exit(
-            f"Error: {error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the disk's space."
+            f"Error: {error.filename or 'A file'}: {error.strerror or error}. "
+            f"Check the path, its permissions and the disk's space."
         )

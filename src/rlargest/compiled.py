@@ -22,7 +22,8 @@ OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz"}, "error_mo
 
 
 def _compiler(**options: Any) -> Callable[[F], F]:
-    return numba.njit(**OPTIONS | {"no_cpython_wrapper": True} | options)
+    options = OPTIONS | {"no_cpython_wrapper": True} | options
+    return lambda function: cast(F, numba.njit(**options)(function))
 
 
 # For functions that only compiled code calls.

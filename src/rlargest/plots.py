@@ -53,7 +53,7 @@ def save_figures(
     """Write all of a site's figures as `<site>_<name>.<format>`, and return their paths."""
     if unknown := set(formats) - {"pdf", "png", "svg"}:
         raise InputError(f"The format {unknown.pop()!r} is not offered. Use pdf, png or svg.")
-    out, names = Folder(folder), []
+    out, names = Folder(Path(folder)), []
     with Results(results) as stored, print_style():
         own = Site(stored, stored.site(str(site)))
         stem = file_stems([other for other in stored.ids if other.lower() == str(site).lower()])[str(site)]

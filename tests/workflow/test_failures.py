@@ -87,7 +87,10 @@ def test_a_full_disk(undisturbed, tmp_path, size):
     arguments, expected = undisturbed
     (disk := tmp_path / "disk").mkdir()
     run, disk = shlex.join([*COMMAND, *arguments, "--out", str(disk / "out")]), shlex.quote(str(disk))
-    script = f"mount -t tmpfs -o size={size} tmpfs {disk}; if {run}; then exit 9; fi; mount -o remount,size=200m {disk}; {run}"
+    script = (
+        f"mount -t tmpfs -o size={size} tmpfs {disk}; if {run}; then exit 9; "
+        f"fi; mount -o remount,size=200m {disk}; {run}"
+    )
     assert "disk is full" in in_own_mounts(f"{script}; cp -r {disk}/out {shlex.quote(str(tmp_path))}")
     assert_same_results(expected, tmp_path / "out")
 
@@ -127,6 +130,7 @@ def test_a_read_only_install_and_home(undisturbed, tmp_path):
         f"mount --bind {path} {path}; mount -o remount,bind,ro {path}" for path in map(shlex.quote, [root, str(home)])
     )
     in_own_mounts(
-        f"{mounts}; HOME={shlex.quote(str(home))} XDG_CACHE_HOME= {shlex.join([*COMMAND, *arguments, '--out', str(tmp_path / 'out')])}"
+        f"{mounts}; HOME={shlex.quote(str(home))} XDG_CACHE_HOME= "
+        f"{shlex.join([*COMMAND, *arguments, '--out', str(tmp_path / 'out')])}"
     )
     assert_same_results(expected, tmp_path / "out")

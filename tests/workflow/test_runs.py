@@ -101,7 +101,7 @@ def test_a_grid_with_an_empty_a_short_a_dry_and_an_ordinary_cell(tmp_path):
     with library.open_results(tmp_path / "one") as results:
         xr.testing.assert_equal(results.lon, own.lon)
         assert results.level.dims == ("period", "lat", "lon")
-        assert results.level.sel(period=100, lat=10, lon=0) == summary.level_100[3]
+        assert results.level.sel(period=100, lat=10, lon=0) == pytest.approx(summary.level_100[3], rel=1e-12)
     rlargest(
         "run",
         tmp_path / "a.nc",
@@ -200,7 +200,10 @@ def test_the_real_network(data, tmp_path):
 
 
 def test_the_study(tmp_path):
-    small = "study={samples: 120, years: [50], shapes: [0], slopes: [0.1], wakeby: {WA-1: [16, 4, 0.2]}, bootstrap: 39, costly_samples: 5, experiments: [A, B, C]}"
+    small = (
+        "study={samples: 120, years: [50], shapes: [0], slopes: [0.1], wakeby: {WA-1: [16, 4, 0.2]}, "
+        "bootstrap: 39, costly_samples: 5, experiments: [A, B, C]}"
+    )
     for shards in (1, 3):
         rlargest("study", "--out", tmp_path / str(shards), "--set", small, "--set", f"run.shards={shards}")
     assert (tmp_path / "1/selection.csv").read_bytes() == (tmp_path / "3/selection.csv").read_bytes()

@@ -4,19 +4,19 @@ rule read_input:
         RUN.files,
     output:
         "work/steps/parts/{part}.nc",
-    params:
-        part=RUN.part,
-        settings=RUN.reading,
-        code=RUN.code,
     log:
         "work/logs/read_input/{part}.log",
     benchmark:
         "work/benchmarks/read_input/{part}.tsv"
+    conda:
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("read_input"),
-    conda:
-        "../../envs/environment.yaml"
+    params:
+        part=RUN.part,
+        settings=RUN.reading,
+        code=RUN.code,
     script:
         "../../scripts/read_input.py"
 
@@ -27,20 +27,20 @@ rule extract_largest:
         parts=expand("work/steps/parts/{part}.nc", part=RUN.parts),
     output:
         "work/steps/largest/{shard}.nc",
+    log:
+        "work/logs/extract_largest/{shard}.log",
+    benchmark:
+        "work/benchmarks/extract_largest/{shard}.tsv"
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("extract_largest"),
     params:
         shards=RUN.plan.shards,
         grid=RUN.plan.grid,
         region=RUN.region,
         extract=RUN.settings["extract"],
         code=RUN.code,
-    log:
-        "work/logs/extract_largest/{shard}.log",
-    benchmark:
-        "work/benchmarks/extract_largest/{shard}.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("extract_largest"),
-    conda:
-        "../../envs/environment.yaml"
     script:
         "../../scripts/extract_largest.py"

@@ -8,21 +8,21 @@ rule collect_results:
         levels=expand("work/steps/levels/{shard}.nc", shard=RUN.shards),
     output:
         "results.nc",
+    log:
+        "work/logs/collect_results.log",
+    benchmark:
+        "work/benchmarks/collect_results.tsv"
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("collect_results"),
     params:
         settings=RUN.settings,
         grid=RUN.plan.grid,
         notes=RUN.plan.notes,
         stations=RUN.stamps(RUN.stations),
         code=RUN.code,
-    log:
-        "work/logs/collect_results.log",
-    benchmark:
-        "work/benchmarks/collect_results.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("collect_results"),
-    conda:
-        "../../envs/environment.yaml"
     script:
         "../../scripts/collect_results.py"
 
@@ -34,18 +34,18 @@ rule write_tables:
     output:
         summary=report("summary.csv", category="Tables"),
         receipt="work/receipts/tables.txt",
-    params:
-        code=RUN.code,
     log:
         "work/logs/write_tables.log",
     benchmark:
         "work/benchmarks/write_tables.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("write_tables"),
     localrule: RUN.is_small
     conda:
         "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("write_tables"),
+    params:
+        code=RUN.code,
     script:
         "../../scripts/write_tables.py"
 
@@ -56,19 +56,19 @@ rule write_reports:
         results="results.nc",
     output:
         receipt="work/receipts/pages-{shard}.txt",
-    params:
-        sites=RUN.pages,
-        shards=len(RUN.page_shards),
-        code=RUN.code,
     log:
         "work/logs/write_reports/{shard}.log",
     benchmark:
         "work/benchmarks/write_reports/{shard}.tsv"
+    conda:
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("write_reports"),
-    conda:
-        "../../envs/environment.yaml"
+    params:
+        sites=RUN.pages,
+        shards=len(RUN.page_shards),
+        code=RUN.code,
     script:
         "../../scripts/write_reports.py"
 
@@ -80,18 +80,18 @@ rule draw_maps:
     output:
         copies=report(directory("work/maps/{group}"), patterns=["{name}.png"], category="Maps"),
         receipt="work/receipts/maps-{group}.txt",
-    params:
-        code=RUN.code,
     log:
         "work/logs/draw_maps/{group}.log",
     benchmark:
         "work/benchmarks/draw_maps/{group}.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("draw_maps"),
     localrule: RUN.is_small
     conda:
         "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("draw_maps"),
+    params:
+        code=RUN.code,
     script:
         "../../scripts/draw_maps.py"
 
@@ -106,18 +106,18 @@ rule write_index:
     output:
         index="index.html",
         receipt="work/receipts/index.txt",
-    params:
-        sites=RUN.pages,
-        code=RUN.code,
     log:
         "work/logs/write_index.log",
     benchmark:
         "work/benchmarks/write_index.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("write_index"),
     localrule: RUN.is_small
     conda:
         "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("write_index"),
+    params:
+        sites=RUN.pages,
+        code=RUN.code,
     script:
         "../../scripts/write_index.py"

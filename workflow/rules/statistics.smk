@@ -4,18 +4,18 @@ rule check_trend:
         largest="work/steps/largest/{shard}.nc",
     output:
         "work/steps/trend/{shard}.nc",
-    params:
-        trend=RUN.settings["trend"],
-        code=RUN.code,
     log:
         "work/logs/check_trend/{shard}.log",
     benchmark:
         "work/benchmarks/check_trend/{shard}.tsv"
+    conda:
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("check_trend"),
-    conda:
-        "../../envs/environment.yaml"
+    params:
+        trend=RUN.settings["trend"],
+        code=RUN.code,
     script:
         "../../scripts/check_trend.py"
 
@@ -27,20 +27,20 @@ rule fit_models:
         trend="work/steps/trend/{shard}.nc",
     output:
         "work/steps/fits/{shard}.nc",
+    log:
+        "work/logs/fit_models/{shard}.log",
+    benchmark:
+        "work/benchmarks/fit_models/{shard}.tsv"
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("fit_models"),
     params:
         model=RUN.settings["model"],
         encoding=RUN.settings["input"]["encoding"],
         covariates=RUN.stamps(RUN.covariates),
         code=RUN.code,
-    log:
-        "work/logs/fit_models/{shard}.log",
-    benchmark:
-        "work/benchmarks/fit_models/{shard}.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("fit_models"),
-    conda:
-        "../../envs/environment.yaml"
     script:
         "../../scripts/fit_models.py"
 
@@ -52,20 +52,20 @@ rule select_r:
         fits="work/steps/fits/{shard}.nc",
     output:
         "work/steps/selection/{shard}.nc",
+    log:
+        "work/logs/select_r/{shard}.log",
+    benchmark:
+        "work/benchmarks/select_r/{shard}.tsv"
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("select_r"),
     params:
         method=RUN.method,
         stability=RUN.settings["select"]["stability"],
         seed=RUN.settings["seed"],
         code=RUN.code,
-    log:
-        "work/logs/select_r/{shard}.log",
-    benchmark:
-        "work/benchmarks/select_r/{shard}.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("select_r"),
-    conda:
-        "../../envs/environment.yaml"
     script:
         "../../scripts/select_r.py"
 
@@ -78,19 +78,19 @@ rule estimate_levels:
         selection="work/steps/selection/{shard}.nc",
     output:
         "work/steps/levels/{shard}.nc",
+    log:
+        "work/logs/estimate_levels/{shard}.log",
+    benchmark:
+        "work/benchmarks/estimate_levels/{shard}.tsv"
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("estimate_levels"),
     params:
         levels=RUN.settings["levels"],
         in_time=not RUN.covariates,
         seed=RUN.settings["seed"],
         code=RUN.code,
-    log:
-        "work/logs/estimate_levels/{shard}.log",
-    benchmark:
-        "work/benchmarks/estimate_levels/{shard}.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("estimate_levels"),
-    conda:
-        "../../envs/environment.yaml"
     script:
         "../../scripts/estimate_levels.py"

@@ -4,18 +4,18 @@ rule summarise_study:
         expand("work/steps/study/{shard}.csv", shard=RUN.shards),
     output:
         receipt="work/receipts/study.txt",
-    params:
-        code=RUN.code,
     log:
         "work/logs/summarise_study.log",
     benchmark:
         "work/benchmarks/summarise_study.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("summarise_study"),
     localrule: True
     conda:
         "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("summarise_study"),
+    params:
+        code=RUN.code,
     script:
         "../../scripts/summarise_study.py"
 
@@ -24,19 +24,19 @@ rule simulate:
     """Run one shard of the simulations."""
     output:
         "work/steps/study/{shard}.csv",
+    log:
+        "work/logs/simulate/{shard}.log",
+    benchmark:
+        "work/benchmarks/simulate/{shard}.tsv"
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **RUN.needs("simulate"),
     params:
         study=RUN.settings,
         seed=RUN.seed,
         shards=len(RUN.shards),
         code=RUN.code,
-    log:
-        "work/logs/simulate/{shard}.log",
-    benchmark:
-        "work/benchmarks/simulate/{shard}.tsv"
-    threads: 1
-    resources:
-        **RUN.needs("simulate"),
-    conda:
-        "../../envs/environment.yaml"
     script:
         "../../scripts/simulate.py"

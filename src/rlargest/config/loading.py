@@ -9,10 +9,12 @@ from typing import Any
 
 import yaml
 
-from rlargest.config.sections import Config, checked
+from rlargest.config.checking import checked
+from rlargest.config.sections import Config
 from rlargest.errors import InputError
 from rlargest.readers.text import read_text
 
+PATH_KEYS = ("output", "input.stations", "input.paths", "model.covariates")  # A file's name need not be valid YAML.
 MAX_CHARACTERS = 10_000_000
 
 
@@ -32,7 +34,7 @@ class Loader(yaml.SafeLoader):
 
 
 Loader.add_constructor("tag:yaml.org,2002:int", Loader.construct_whole)
-Loader.add_constructor("tag:yaml.org,2002:timestamp", Loader.construct_scalar)
+Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda loader, node: node.value)
 
 
 def load_config(
@@ -44,9 +46,7 @@ def load_config(
         key, equals, value = override.partition("=")
         if not equals or not key.strip():
             raise InputError(f"--set {override}: write it as KEY=VALUE, such as --set select.alpha=0.1.")
-        is_path = key.strip() in ("output", "input.stations", "input.paths", "model.covariates") and os.path.exists(
-            value
-        )  # noqa: PTH110
+        is_path = key.strip() in PATH_KEYS and os.path.exists(value)  # noqa: PTH110
         _put(given, key.strip().split("."), value if is_path else _parse(value, f"--set {key}"))
     if inputs:
         _put(given, ["input", "paths"], list(inputs))

@@ -1,12 +1,12 @@
 """One model per section of the config. `config.yaml` and the JSON schema are generated from these."""
 
-import difflib
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from rlargest.config.checking import Section
 from rlargest.errors import InputError
 from rlargest.models.families import FAMILIES
 from rlargest.readers.units import parse_unit
@@ -31,25 +31,6 @@ Names = Annotated[list[Text], BeforeValidator(_as_list)]
 TestName = Literal["ccdf", "spacings", "marginal", "ed", "score_pb", "score_mult"]
 
 
-class Section(BaseModel):
-    """A group of keys that refuses any other."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                close = difflib.get_close_matches(str(key).lower(), cls.model_fields, 1)
-                raise UnknownKey(key, f"Did you mean {close[0]}?" if close else f"Use {', '.join(cls.model_fields)}.")
-        return {} if given is None else given
-
-
-class UnknownKey(ValueError):
-    """Carries the key and a remedy."""
-
-
 class Columns(Section):
     """The headers of a table's columns, where they cannot be guessed."""
 
@@ -65,17 +46,21 @@ class Columns(Section):
 class Input(Section):
     """What to read."""
 
-    paths: Names = Field([], description="files, folders or patterns; none runs the simulated example")
-    stations: Text | None = Field(None, description="a table of station names and coordinates")
-    variable: Text | None = Field(None, description="the NetCDF variable, where several could be rainfall")
-    units: Text | None = Field(None, description="mm, inches, 0.1 mm, kg m-2 s-1, ...; where files state none")
-    blank: Literal["auto", "dry", "missing"] = Field("auto", description="an empty cell is: auto | dry | missing")
-    missing: Annotated[list[Number], BeforeValidator(_as_list)] = Field([], description="more codes for missing values")
-    columns: Columns = Field(Columns(), description="headers for site, name, date, year, month, day, value")
-    date_order: Literal["auto", "dmy", "mdy"] = Field("auto", description="for 01/02/2024: auto | dmy | mdy")
-    encoding: Text | None = Field(None, description="for text that is not UTF-8, UTF-16, CP949 or Latin-1")
+    paths: Names = Field(default=[], description="files, folders or patterns; none runs the simulated example")
+    stations: Text | None = Field(default=None, description="a table of station names and coordinates")
+    variable: Text | None = Field(default=None, description="the NetCDF variable, where several could be rainfall")
+    units: Text | None = Field(default=None, description="mm, inches, 0.1 mm, kg m-2 s-1, ...; where files state none")
+    blank: Literal["auto", "dry", "missing"] = Field(
+        default="auto", description="an empty cell is: auto | dry | missing"
+    )
+    missing: Annotated[list[Number], BeforeValidator(_as_list)] = Field(
+        default=[], description="more codes for missing values"
+    )
+    columns: Columns = Field(default=Columns(), description="headers for site, name, date, year, month, day, value")
+    date_order: Literal["auto", "dmy", "mdy"] = Field(default="auto", description="for 01/02/2024: auto | dmy | mdy")
+    encoding: Text | None = Field(default=None, description="for text that is not UTF-8, UTF-16, CP949 or Latin-1")
     bbox: tuple[Number, Number, Number, Number] | None = Field(
-        None, description="[west, south, east, north] in degrees"
+        default=None, description="[west, south, east, north] in degrees"
     )
 
     @field_validator("units")
@@ -105,15 +90,17 @@ class Input(Section):
 class Extract(Section):
     """Which days and years count."""
 
-    r_max: Whole = Field(20, ge=1, le=366, description="R, the number of values kept from each year")
-    years: tuple[Whole, Whole] | None = Field(None, description="[first, last]; null for all")
-    year_starts: Month = Field(1, description="first month; a year is named after the one in which it ends")
+    r_max: Whole = Field(default=20, ge=1, le=366, description="R, the number of values kept from each year")
+    years: tuple[Whole, Whole] | None = Field(default=None, description="[first, last]; null for all")
+    year_starts: Month = Field(default=1, description="first month; a year is named after the one in which it ends")
     months: Annotated[list[Month], BeforeValidator(_as_list), Field(min_length=1)] | None = Field(
-        None, description="a season, such as [6, 7, 8, 9]"
+        default=None, description="a season, such as [6, 7, 8, 9]"
     )
-    max_missing_days: Whole = Field(15, ge=0, le=366, description="in a full year; scaled down for a season")
-    min_years: Whole = Field(20, ge=1, description="shorter records are listed but not fitted")
-    separation_days: Whole = Field(0, ge=0, le=60, description="above 0, rank storms that are more than this far apart")
+    max_missing_days: Whole = Field(default=15, ge=0, le=366, description="in a full year; scaled down for a season")
+    min_years: Whole = Field(default=20, ge=1, description="shorter records are listed but not fitted")
+    separation_days: Whole = Field(
+        default=0, ge=0, le=60, description="above 0, rank storms that are more than this far apart"
+    )
 
     @field_validator("years")
     @classmethod
@@ -126,8 +113,8 @@ class Extract(Section):
 class Trend(Section):
     """The Mann-Kendall decision."""
 
-    rule: Literal["joint", "first", "any"] = Field("joint", description="joint | first | any")
-    alpha: Level = Field(0.05, description="also the false-discovery rate across sites")
+    rule: Literal["joint", "first", "any"] = Field(default="joint", description="joint | first | any")
+    alpha: Level = Field(default=0.05, description="also the false-discovery rate across sites")
 
 
 class Covariates(Section):
@@ -147,9 +134,11 @@ class Covariates(Section):
 class ModelSection(Section):
     """What to fit."""
 
-    kind: Literal["auto", "stationary", "rgev11"] = Field("auto", description="auto | stationary | rgev11")
-    family: str = Field("gev", description=" | ".join(FAMILIES))
-    covariates: Covariates | None = Field(None, description="a yearly table, or {path, location: [...], scale: [...]}")
+    kind: Literal["auto", "stationary", "rgev11"] = Field(default="auto", description="auto | stationary | rgev11")
+    family: str = Field(default="gev", description=" | ".join(FAMILIES))
+    covariates: Covariates | None = Field(
+        default=None, description="a yearly table, or {path, location: [...], scale: [...]}"
+    )
 
     @field_validator("covariates", mode="before")
     @classmethod
@@ -174,14 +163,18 @@ class Select(Section):
     """How r is chosen."""
 
     tests: Annotated[list[TestName], BeforeValidator(_as_list)] = Field(
-        ["ccdf", "spacings", "ed"], min_length=1, description="the first gives r; also marginal, score_pb, score_mult"
+        default=["ccdf", "spacings", "ed"],
+        min_length=1,
+        description="the first gives r; also marginal, score_pb, score_mult",
     )
-    rule: Literal["paper", "familywise"] = Field("paper", description="paper | familywise")
-    alpha: Level = Field(0.05, description="the tests' level")
-    gof: Literal["cvm", "ad", "ks"] = Field("cvm", description="cvm | ad | ks, for ccdf, spacings and marginal")
-    ties: Literal["keep", "jitter"] = Field("keep", description="keep | jitter")
-    bootstrap: Whole = Field(1000, ge=1, le=1_000_000, description="samples for the score tests")
-    stability: bool | Literal["auto"] = Field("auto", description="leave-one-year-out reruns; auto: for stations")
+    rule: Literal["paper", "familywise"] = Field(default="paper", description="paper | familywise")
+    alpha: Level = Field(default=0.05, description="the tests' level")
+    gof: Literal["cvm", "ad", "ks"] = Field(default="cvm", description="cvm | ad | ks, for ccdf, spacings and marginal")
+    ties: Literal["keep", "jitter"] = Field(default="keep", description="keep | jitter")
+    bootstrap: Whole = Field(default=1000, ge=1, le=1_000_000, description="samples for the score tests")
+    stability: bool | Literal["auto"] = Field(
+        default="auto", description="leave-one-year-out reruns; auto: for stations"
+    )
 
     @field_validator("tests")
     @classmethod
@@ -203,16 +196,20 @@ class Levels(Section):
     """Return levels."""
 
     periods: Annotated[list[Annotated[Number, Field(gt=1, le=1e7)]], BeforeValidator(_as_list)] = Field(
-        [2, 5, 10, 20, 50, 100, 200], min_length=1, validate_default=True, description="return periods in years"
+        default=[2, 5, 10, 20, 50, 100, 200], min_length=1, validate_default=True, description="return periods in years"
     )
     interval: Literal["auto", "profile", "delta"] = Field(
-        "auto", description="auto: profile for stations, delta for grids"
+        default="auto", description="auto: profile for stations, delta for grids"
     )
-    weights: Literal["equal", "variance"] = Field("equal", description="in the averaged level: equal | variance")
+    weights: Literal["equal", "variance"] = Field(
+        default="equal", description="in the averaged level: equal | variance"
+    )
     resamples: Annotated[Whole, Field(ge=0, le=100_000)] | Literal["auto"] = Field(
-        "auto", description="for the averaged level's interval; auto: 500 for stations, 0 for grids"
+        default="auto", description="for the averaged level's interval; auto: 500 for stations, 0 for grids"
     )
-    at: dict[str, Number] | None = Field(None, description="covariate values for the levels; null for the last year's")
+    at: dict[str, Number] | None = Field(
+        default=None, description="covariate values for the levels; null for the last year's"
+    )
 
     @field_validator("periods")
     @classmethod
@@ -230,14 +227,16 @@ class Levels(Section):
 class Report(Section):
     """Pages."""
 
-    sites: Literal["stations", "none"] | Names = Field("stations", description="stations | none | a list of site ids")
+    sites: Literal["stations", "none"] | Names = Field(
+        default="stations", description="stations | none | a list of site ids"
+    )
 
 
 class Run(Section):
     """How the work is divided. Results do not depend on it."""
 
     shards: Annotated[Whole, Field(ge=1, le=10_000)] | Literal["auto"] = Field(
-        "auto", description="jobs per step; auto: from the input's size"
+        default="auto", description="jobs per step; auto: from the input's size"
     )
 
 
@@ -248,17 +247,19 @@ class Study(Section):
     """The simulation study (rlargest study)."""
 
     experiments: Annotated[list[Literal["A", "B", "C", "calibration", "accuracy"]], BeforeValidator(_as_list)] = Field(
-        ["A", "B", "C", "calibration", "accuracy"], min_length=1, description="the paper's three, and two more"
+        default=["A", "B", "C", "calibration", "accuracy"], min_length=1, description="the paper's three, and two more"
     )
-    samples: Size = Field(1000, description="per setting")
-    years: list[Annotated[Whole, Field(ge=10)]] = Field([30, 50, 80], min_length=1, description="record lengths")
+    samples: Size = Field(default=1000, description="per setting")
+    years: list[Annotated[Whole, Field(ge=10)]] = Field(
+        default=[30, 50, 80], min_length=1, description="record lengths"
+    )
     shapes: list[Annotated[Number, Field(gt=-1, lt=1)]] = Field(
-        [-0.35, -0.2, 0, 0.2, 0.35], min_length=1, description="k in A and C"
+        default=[-0.35, -0.2, 0, 0.2, 0.35], min_length=1, description="k in A and C"
     )
-    slopes: list[Number] = Field([0.1, -0.1], min_length=1, description="mu1 in C")
-    mixing: Number = Field(0.5, ge=0, le=1, description="a spoiled rank keeps this share of its own value")
+    slopes: list[Number] = Field(default=[0.1, -0.1], min_length=1, description="mu1 in C")
+    mixing: Number = Field(default=0.5, ge=0, le=1, description="a spoiled rank keeps this share of its own value")
     wakeby: dict[str, tuple[Number, Number, Number]] = Field(
-        {
+        default={
             "WA-1": (16, 4, 0.20),
             "WA-2": (7.5, 5, 0.12),
             "WA-3": (1, 5, 0.12),
@@ -269,15 +270,15 @@ class Study(Section):
         min_length=1,
         description="b, c, d in B; not checked against their source",
     )
-    bootstrap: Size = Field(199, description="draws for the score tests and resamples for the averaged level")
-    costly_samples: Size = Field(300, description="how many samples get score_pb or resampling")
+    bootstrap: Size = Field(default=199, description="draws for the score tests and resamples for the averaged level")
+    costly_samples: Size = Field(default=300, description="how many samples get score_pb or resampling")
 
 
 class Config(Section):
     """The settings of a run."""
 
     input: Input = Input()
-    output: Text = Field("results", description="the folder for the results")
+    output: Text = Field(default="results", description="the folder for the results")
     extract: Extract = Extract()
     trend: Trend = Trend()
     model: ModelSection = ModelSection()
@@ -286,7 +287,7 @@ class Config(Section):
     report: Report = Report()
     run: Run = Run()
     study: Study = Study()
-    seed: Whole = Field(1, description="with a site's id, it fixes every random draw")
+    seed: Whole = Field(default=1, description="with a site's id, it fixes every random draw")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -302,34 +303,3 @@ class Config(Section):
                     f"select.bootstrap is too small for a score test ever to reject. Use {needed} or more."
                 )
         return self
-
-
-S = TypeVar("S", bound=Section)
-
-
-def checked(section: type[S], /, **given: Any) -> S:
-    """Build a section, or explain the first thing that is wrong with it."""
-    try:
-        return section.model_validate(given)
-    except ValidationError as error:
-        raise InputError(_explain(section, error)) from None
-
-
-def _explain(section: type[Section], error: ValidationError) -> str:
-    first = error.errors()[0]
-    keys: list[str] = []
-    for part in first["loc"]:  # The location also names list positions and the branches of unions.
-        if part not in section.model_fields:
-            break
-        keys.append(str(part))
-        kind = section.model_fields[str(part)].annotation
-        section = next((k for k in (kind, *get_args(kind)) if isinstance(k, type) and issubclass(k, Section)), Section)
-    cause = first.get("ctx", {}).get("error")
-    if isinstance(cause, UnknownKey):
-        return f"{'.'.join([*keys, str(cause.args[0])])} is not a known key. {cause.args[1]}"
-    if isinstance(cause, InputError):
-        return str(cause)
-    if first["type"] == "model_type":
-        return f"{'.'.join(keys)} cannot be {first['input']!r}: it holds the keys {', '.join(section.model_fields)}."
-    reason = str(cause or first["msg"]).replace("Input should", "it should")
-    return f"{'.'.join(keys)} cannot be {first['input']!r}: {reason[0].lower()}{reason[1:]}."

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import yaml
 
-from rlargest.config.sections import Config, Section
+from rlargest.config.checking import Section
+from rlargest.config.sections import Config
 
 
 def default_text(config: Config | None = None) -> str:

@@ -59,7 +59,8 @@ def _merge(pieces: list[Series], wanted: np.ndarray) -> np.ndarray:
 
     if not is_table and len(wrong := used[plausible.is_impossible(values[used])]):
         raise InputError(
-            f"{where(wrong[0])}: at station {site} on {date_text(dates[wrong[0]])}, {plausible.impossible(values[wrong[0]])}"
+            f"{where(wrong[0])}: at station {site} on {date_text(dates[wrong[0]])}, "
+            f"{plausible.impossible(values[wrong[0]])}"
         )
     first = np.full(len(wanted), -1)
     first[slots[used[::-1]]] = used[::-1]

@@ -20,7 +20,7 @@ _held: dict[Path, IO[str]] = {}
 
 
 def claim(root: Path, purpose: str, outputs: Iterable[str]) -> None:
-    """Lock the folder until this process ends. Snakemake deletes `outputs` before it remakes them, so they must be ours."""
+    """Lock the folder until this process ends. `outputs` must be ours, since Snakemake deletes them to remake them."""
     if root in _held:
         return
     folder, marker = Folder(root), root / MARKER
@@ -73,7 +73,8 @@ def _lock(root: Path) -> IO[str]:
     host, _, process = file.read().rpartition(" ")
     if locked is False or (locked is None and host == socket.gethostname() and _is_alive(process)):
         raise InputError(
-            f"{root}: the folder is in use by another run (process {process} on {host}). Wait for it, or choose another."
+            f"{root}: the folder is in use by another run (process {process} on {host}). "
+            f"Wait for it, or choose another."
         )
     if host not in ("", socket.gethostname()):
         raise InputError(f"{root}: the folder is in use by a run on {host}. If that run is dead, delete {path}.")

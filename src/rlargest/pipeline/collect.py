@@ -44,7 +44,7 @@ def collect_results(
     coordinates |= {"parameter": parameters, "other_parameter": parameters}
     source = {key: about[key] for key in ("grid", "daily", "formats")} | {"notes": notes + about["notes"]}
     described = {"unit": "mm" if about["daily"] or config["input"]["units"] else "", "config": config, "input": source}
-    batches = _with_stations(_batches(shards, trends, config | {"daily": about["daily"]}, frame), config["input"])
+    batches = _with_stations(_batches(shards, trends, {**config, "daily": about["daily"]}, frame), config["input"])
     with Folder().publish(output) as path, (writer := ResultsWriter(path, frame, coordinates, described)).dataset:
         if window:
             with open_dataset(stack.layers[0].source) as dataset:

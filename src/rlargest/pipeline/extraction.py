@@ -67,7 +67,8 @@ def common_years(index: list[dict[str, Any]], settings: Extract) -> np.ndarray:
         raise InputError(f"{kinds[True]} is a table of largest values, and {kinds[False]} is daily. Run them apart.")
     if True in kinds and (settings.year_starts > 1 or settings.months or settings.separation_days):
         raise InputError(
-            f"{kinds[True]}: it has no dates, so extract.year_starts, months and separation_days cannot apply. Unset them."
+            f"{kinds[True]}: it has no dates, so extract.year_starts, "
+            f"months and separation_days cannot apply. Unset them."
         )
     dates = [date for entry in index for date in entry["span"]]
     first, last = (year_of(date, settings.year_starts) for date in (min(dates), max(dates)))
@@ -94,7 +95,7 @@ def ids_inside(index: list[dict[str, Any]], options: Input) -> set[str]:
 
 
 def extract_stations(series: Iterable[Series], years: np.ndarray, settings: Extract) -> Arrays:
-    """The arrays of all the stations in `series`. One with data that cannot be trusted gets a problem, and no values."""
+    """The arrays of all the stations in `series`. One whose data cannot be trusted gets a problem instead."""
     by_site: dict[str, list[Series]] = defaultdict(list)
     for own in series:
         by_site[own.site].append(own)
@@ -131,7 +132,8 @@ def _extract_cells(
                 year = np.flatnonzero(tally["odd"][cell])[0]
                 date = int(tally["odd_date"][cell, year])
                 problems[cell] = (
-                    f"{stack.during(date // 10000, date // 10000)}, {date_text(date)}: {impossible(tally['odd'][cell, year])}"
+                    f"{stack.during(date // 10000, date // 10000)}, {date_text(date)}: "
+                    f"{impossible(tally['odd'][cell, year])}"
                 )
                 tally["seen"][cell] = 0
             arrays = no_values(len(problems), len(years), settings.r_max)

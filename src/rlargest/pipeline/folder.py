@@ -73,7 +73,8 @@ class Folder:
         """Refuse to go on if someone else's file has this name."""
         if os.path.lexists(self.root / name) and not self.is_ours(name):
             raise InputError(
-                f"{(self.root / name).absolute()}: rlargest did not write this file, or it has been edited since, so it "
+                f"{(self.root / name).absolute()}: rlargest did not write this file, "
+                f"or it has been edited since, so it "
                 "will not be replaced. Move it, or choose another output folder."
             )
 

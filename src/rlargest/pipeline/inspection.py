@@ -20,6 +20,7 @@ from rlargest.pipeline.station_parts import index_entry, read_part
 from rlargest.readers.netcdf.stream import Stream, tiles
 from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.plausible import impossible
+from rlargest.readers.records import Reading
 
 SAMPLE_VALUES = 60e6  # How much of a grid is looked at.
 
@@ -32,7 +33,7 @@ def inspect(config: Config) -> Iterator[str]:
 
 
 def _stations(parts: list[dict[str, Any]], config: Config) -> Iterator[str]:
-    readings, notes = [], []
+    readings, notes = list[Reading](), list[str]()
     for part in parts:
         own, more = read_part(part, config.input)
         readings, notes = readings + own, notes + more
@@ -42,7 +43,10 @@ def _stations(parts: list[dict[str, Any]], config: Config) -> Iterator[str]:
     index = [index_entry(own) for own in series]
     years, inside = common_years(index, config.extract), ids_inside(index, config.input)
     sites = extract_stations((own for own in series if own.site in inside), years, config.extract)
-    yield f"Sites: {len(inside)}, of which {np.count_nonzero(sites['status'] == 'ok')} would be fitted. Years: {years[0]} to {years[-1]}."
+    yield (
+        f"Sites: {len(inside)}, of which {np.count_nonzero(sites['status'] == 'ok')} "
+        f"would be fitted. Years: {years[0]} to {years[-1]}."
+    )
     for i, site in enumerate(sites["site"]):
         used = f"{sites['n_years'][i]} usable years"
         if sites["n_years"][i]:

@@ -6,7 +6,7 @@ import shutil
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from rich.console import Console
@@ -19,7 +19,8 @@ from rlargest.pipeline.job import DISK_FULL
 
 LOG = "work/logs/snakemake.log"
 # With these Snakemake reports on the workflow instead of running it, so its output is the point.
-ASKING = r"-[a-zA-Z]*[nS][a-zA-Z]*|-h|--(dry-?run|dag|rulegraph|filegraph|d3dag|(detailed-)?summary|list.*|lint|report(=.*)?|unlock|help|version)"
+ASKING = r"-[pqrkF]*[nS][pqrkF]*|-h|--(dry-?run|dag|rulegraph|filegraph|d3dag|"
+ASKING += r"(detailed-)?summary|list.*|lint|report(=.*)?|unlock|help|version)"
 
 
 def bundle() -> Path:
@@ -36,7 +37,7 @@ def is_question(arguments: Sequence[str]) -> bool:
 def launch(
     snakefile: str, config: Config, cores: int | None, profile: str | None, extra: Sequence[str], verbose: bool
 ) -> None:
-    """Run a workflow in a folder that this process has claimed. Raise InputError with the jobs' messages if it fails."""
+    """Run a workflow in a folder that this process has claimed. If it fails, raise the jobs' messages."""
     root = Path(config.output)
     Folder(root).write_working("work/config.json", config.model_dump_json())
     arguments = [
@@ -53,11 +54,23 @@ def launch(
         arguments += ["--profile", str(shipped if re.fullmatch(r"\w+", profile) and shipped.is_dir() else profile)]
     if cores or not profile:
         arguments += ["--cores", str(cores or _usable_cores())]
+    # Snakemake needs a cache folder. Home may be read-only, above all on compute nodes; the output folder cannot be.
+    if (profile and not os.environ.get("XDG_CACHE_HOME")) or not _can_cache():
+        os.environ["XDG_CACHE_HOME"] = str(root / "work" / "cache")
     shown = verbose or is_question(extra)
-    with _logged(root / LOG) if not shown else suppress():
+    with _logged(root / LOG) if not shown else nullcontext():
         failed = _snakemake([*arguments, *extra])
     if failed:
         raise InputError(_failure(root, shown))
+
+
+def _can_cache() -> bool:
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return False
+    return os.access(folder, os.W_OK)
 
 
 def _usable_cores() -> int:

@@ -39,7 +39,7 @@ class Plan:
 def make_plan(config: Config) -> Plan:
     """Look at the names, sizes and NetCDF headers of the inputs."""
     covariates = config.model.covariates
-    sources, notes = discover(config.input.paths, [config.input.stations, covariates and covariates.path])
+    sources, notes = discover(config.input.paths, [config.input.stations, covariates.path if covariates else None])
     netcdf = {source: is_netcdf(source) for source in sources}
     tables = [source for source in sources if not netcdf[source]]
     stacks, more = survey([source for source in sources if netcdf[source]], config.input)

@@ -15,7 +15,7 @@ from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.records import Reading, Series, site_order
 from rlargest.readers.sources import Source
 
-COLUMNS = {"dates": np.int32, "values": np.float64, "lines": np.int32}
+COLUMNS = {"dates": "i4", "values": "f8", "lines": "i4"}
 LABELS = ("site", "place", "name", "lat", "lon", "calendar", "problem")
 
 

@@ -101,7 +101,7 @@ class Run:
         return self.plan.parts[int(wildcards.part)]
 
     def files(self, wildcards: Any) -> list[str]:
-        """A part's files. Snakemake takes braces in a name for wildcards, so those are tracked by their stamps alone."""
+        """A part's files. Snakemake takes braces for wildcards, so such names are tracked by their stamps alone."""
         return [path for path, *_ in self.part(wildcards)["files"] if "{" not in path and "}" not in path]
 
     def stamps(self, paths: list[str]) -> list[list[Any]]:

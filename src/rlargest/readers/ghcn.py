@@ -27,7 +27,7 @@ def read_headless_csv(text: Text, options: Input) -> Reading | None:
     header = ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME"]
     sheet = Sheet(text.label, "line", header, Body(text, ",", 0, header).load)
     layout = noaa.layout(sheet)
-    return layout and read_daily(sheet, layout, options, "")
+    return read_daily(sheet, layout, options, "") if layout else None
 
 
 def read_dly(text: Text, options: Input) -> Reading | None:

@@ -1,6 +1,7 @@
 """Daily text from the KMA API hub: fields split by spaces or commas, between #START7777 and #7777END."""
 
 import re
+from itertools import pairwise
 
 from rlargest.config.sections import Input
 from rlargest.errors import InputError
@@ -41,7 +42,7 @@ def read_hub(text: Text, options: Input) -> Reading | None:
 
 def _total_field(label: str, lines: list[str]) -> tuple[int, int]:
     """The number of fields and the position of RN_DAY, from the two header lines where the file has them."""
-    for upper, lower in zip(lines, lines[1:], strict=False):
+    for upper, lower in pairwise(lines):
         if re.match(r"#\s*YYMMDD", upper):
             names, kinds = upper.lstrip("#").split(), lower.lstrip("#").split()
             if names[0] != "YYMMDD" or "RN" not in names or "DAY" not in kinds:

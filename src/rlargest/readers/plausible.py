@@ -62,13 +62,13 @@ class Steps:
         """Count `(step, site)` values that begin at the start of a day."""
         change = np.diff(values, axis=0)
         noise = 0.02 / len(self.falls) + 1e-3 * values[:-1]
-        self.rises += np.count_nonzero((change > noise) & (values[:-1] > 0))
+        self.rises += int(np.count_nonzero((change > noise) & (values[:-1] > 0)))
         np.add.at(self.falls, np.arange(len(change)) % len(self.falls), (change < -noise).sum(axis=1))
         self.seen += len(change)
         return self
 
     def problem(self, label: str) -> str:
-        """A message if these are running totals. Those within a day restart at one hour; daily ones, each month or year."""
+        """A message if these are running totals, which restart at one hour of the day, or each month or year."""
         daily = len(self.falls) == 1
         falls = self.falls.sum() - (0 if daily else self.falls.max())
         if self.seen < (60 if daily else 12) or self.rises < 30 or falls >= (0.3 if daily else 0.1) * self.rises:

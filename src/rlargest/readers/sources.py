@@ -9,7 +9,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -69,8 +69,10 @@ class Source:
 
     @contextmanager
     def _open(self) -> Iterator[IO[bytes] | gzip.GzipFile]:
-        with _explained(self), Path(self.path).open("rb") as file:
-            stream = zipfile.ZipFile(file).open(self.member) if self.member else file
+        with _explained(self), ExitStack() as opened:
+            stream: IO[bytes] = opened.enter_context(Path(self.path).open("rb"))
+            if self.member:
+                stream = opened.enter_context(opened.enter_context(zipfile.ZipFile(stream)).open(self.member))
             packed = stream.read(2) == b"\x1f\x8b"
             stream.seek(0)
             yield gzip.GzipFile(fileobj=stream) if packed else stream

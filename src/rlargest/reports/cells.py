@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from rlargest.reports.geography import View
-
 
 def is_regular(lat: np.ndarray, lon: np.ndarray) -> bool:
     """Whether rows follow latitude and columns longitude."""
@@ -32,7 +30,8 @@ def curved_corners(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.nda
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
 
-def polygons(lat: np.ndarray, lon: np.ndarray, view: View) -> np.ndarray:
-    """Each cell's corners as `(cell, 4, 2)`, none of them torn across the view's seam."""
+def polygons(lat: np.ndarray, lon: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """Each cell's corners as `(cell, 4, 2)`, on the same side of the map's seam as its centre's longitude."""
     y, x = (np.stack([a[:-1, :-1], a[:-1, 1:], a[1:, 1:], a[1:, :-1]], axis=-1).reshape(-1, 4) for a in (lat, lon))
-    return np.stack([view.unwrap(x[:, :1]) + (x - x[:, :1] + 180) % 360 - 180, y], axis=-1)
+    centres = centres.reshape(-1, 1)
+    return np.stack([centres + (x - centres + 180) % 360 - 180, y], axis=-1)

@@ -62,7 +62,10 @@ def scatter_matrix(site: Site) -> Chart | None:
             panels.append(
                 Panel([Layer("points", site.x[:, column], site.x[:, row])], Axis(label[column]), Axis(label[row]))
             )
-    caption = "Each rank against the others, with its histogram on the diagonal. Ranks of one year depend on each other, as the model expects."
+    caption = (
+        "Each rank against the others, with its histogram on the diagonal. "
+        "Ranks of one year depend on each other, as the model expects."
+    )
     return Chart(f"Scatterplot matrix for r = 1 to {ranks}", caption, panels, "tiny", ranks)
 
 
@@ -130,7 +133,10 @@ def probability_plots(site: Site, test: str) -> Chart | None:
                 Layer("points", positions, u[r - 1], colour=COLOURS[int(r > selected)]),
             ]
             panels.append(Panel(layers, empirical, fitted, f"r = {r}" + ("" if np.isnan(p) else f", p = {p:.2g}")))
-    caption = "Points follow the diagonal where the model fits; orange is past the selected r. Plotting position (i − 0.35)/n."
+    caption = (
+        "Points follow the diagonal where the model fits; orange is past the "
+        "selected r. Plotting position (i − 0.35)/n."
+    )
     return Chart(f"Conditional probability plots: {TITLES[test]}", caption, panels, "small") if panels else None
 
 
@@ -143,7 +149,10 @@ def parameters(site: Site) -> Chart:
             Layer("joined", site.ranks, value),
         ]
         panels.append(Panel(layers, _r_axis(site, site["r_selected"]), Axis(parameter_label(name, site.results))))
-    caption = "Bands are 95% intervals from the observed information, and the dotted line is the selected r. k < 0 is a heavy tail; ξ = −k."
+    caption = (
+        "Bands are 95% intervals from the observed information, and the dotted line "
+        "is the selected r. k < 0 is a heavy tail; ξ = −k."
+    )
     return Chart("Parameters against r", caption, panels)
 
 
@@ -166,7 +175,10 @@ def levels_against_r(site: Site) -> Chart:
         ),
     ]
     axis = Axis(with_unit(f"{period:g}-year level", site.results), limits=_limits(level, low, high))
-    caption = "A larger r tends to narrow the interval. A level that drifts as r grows is a sign of bias. The dotted line is the selected r."
+    caption = (
+        "A larger r tends to narrow the interval. A level that drifts as r grows is "
+        "a sign of bias. The dotted line is the selected r."
+    )
     return Chart(
         f"The {period:g}-year level against r",
         caption,

@@ -62,7 +62,7 @@ def plain(value: Any) -> Any:
         return {
             key: plain(own)
             for key, own in vars(value).items()
-            if not (own is None or isinstance(own, tuple | str) and not own)
+            if not (own is None or (isinstance(own, tuple | str) and not own))
         }
     if isinstance(value, np.ndarray) and value.dtype.kind == "f":
         return [float(f"{number:.5g}") if number - number == 0 else None for number in value.tolist()]

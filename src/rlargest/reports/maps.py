@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import matplotlib
@@ -102,7 +103,7 @@ def _graded(name: str, title: str, legend: str, values: np.ndarray, palette: str
         if centre is None
         else 0.5 + 0.45 * (middles - centre) / np.abs(middles - centre).max()
     )
-    labels = [f"below {cuts[0]}", *(f"{a} to {b}" for a, b in zip(cuts, cuts[1:], strict=False)), f"{cuts[-1]} or more"]
+    labels = [f"below {cuts[0]}", *(f"{a} to {b}" for a, b in pairwise(cuts)), f"{cuts[-1]} or more"]
     classes = [
         Class(label, to_hex(matplotlib.colormaps[palette](shade))) for label, shade in zip(labels, shades, strict=True)
     ]
@@ -151,6 +152,7 @@ class Atlas:
             self.view.unwrap(self.lon).reshape(shape),
             np.arange(len(self.lat)).reshape(shape),
         )
+        mesh: Any
         if not cells.is_regular(lat, lon) and cells.is_regular(lat.T, lon.T):
             lat, lon, order = lat.T, lon.T, order.T
         if cells.is_regular(lat, lon):
@@ -165,9 +167,7 @@ class Atlas:
             if max(np.abs(np.diff(x, axis=axis)).max() for axis in (0, 1)) < 180:
                 self.order, mesh = order, self.axes.pcolormesh(x, y, np.zeros(lat.shape), rasterized=True)
             else:  # The grid holds a pole.
-                mesh = PolyCollection(
-                    list(cells.polygons(y, x, self.view)), linewidths=0, antialiased=False, rasterized=True
-                )
+                mesh = PolyCollection(list(cells.polygons(y, x, lon)), linewidths=0, antialiased=False, rasterized=True)
                 self.order = order.ravel()
                 self.axes.add_collection(mesh)
         view = self.view

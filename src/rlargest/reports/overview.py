@@ -63,7 +63,10 @@ def _distribution(choices: Arrays, results: Results) -> Chart:
         panels.append(Panel([bars], Axis("Selected r"), Axis("Sites"), title))
     caption = "r = 0: even the annual maxima are rejected. r = R: nothing was rejected."
     if results.config["select"]["rule"] == "paper":
-        caption += " Where the model is true and R = 20, the paper's rule still stops early at nearly half of all sites, so much of the spread is chance."
+        caption += (
+            " Where the model is true and R = 20, the paper's rule still stops early at nearly "
+            "half of all sites, so much of the spread is chance."
+        )
     return Chart("Distribution of the selected r", caption, panels)
 
 

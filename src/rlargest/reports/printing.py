@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -57,7 +58,7 @@ def draw_chart(chart: Chart, heading: str, figure: Figure | None = None) -> Figu
     figure = figure or Figure(figsize=(max(width * columns, 5), height * rows + 0.4), layout="constrained")
     for number, panel in enumerate(chart.panels, 1):
         _draw_panel(figure.add_subplot(rows, columns, number), panel, 2 if chart.size in ("small", "tiny") else 3.5)
-    figure.suptitle(f"{heading}: {chart.title}", wrap=True)
+    figure.suptitle(textwrap.fill(f"{heading}: {chart.title}", int(11 * figure.get_figwidth())))
     return figure
 
 

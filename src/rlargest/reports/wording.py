@@ -14,7 +14,10 @@ from rlargest.results.warnings import TITLES
 if TYPE_CHECKING:
     from rlargest.results.site import Site
 
-CITATION = "Shin, Park and Park, “Automated selection of r for stationary and nonstationary models for r largest order statistics”"
+CITATION = (
+    "Shin, Park and Park, “Automated selection of r for stationary and "
+    "nonstationary models for r largest order statistics”"
+)
 GOODNESS = {"cvm": "Cramér-von Mises", "ad": "Anderson-Darling", "ks": "Kolmogorov-Smirnov"}
 TREND_TESTS = {
     "joint": "the multivariate Mann-Kendall test over all ranks",
@@ -79,7 +82,10 @@ def applies_to(site: "Site") -> str:
 def why_model(site: "Site") -> str:
     """What chose the model."""
     config = site.results.config
-    test = f"{TREND_TESTS[config['trend']['rule']]} finds {'a' if site['trend'] else 'no'} trend ({p_value(site['trend_p'])})"
+    test = (
+        f"{TREND_TESTS[config['trend']['rule']]} finds {'a' if site['trend'] else 'no'} "
+        f"trend ({p_value(site['trend_p'])})"
+    )
     if site["model"] == "covariates":
         return f"Set by model.covariates: {', '.join(site.results.covariates)}."
     return f"Set by model.kind; {test}." if config["model"]["kind"] != "auto" else f"Chosen because {test}."
@@ -102,14 +108,18 @@ def methods(results: Results) -> str:
     if results.input["daily"]:
         scaled = " (scaled to the season)" if extract["months"] else ""
         text.append(
-            f"Years with over {extract['max_missing_days']} missing days{scaled}, no rain or an implausibly long dry run were left out."
+            f"Years with over {extract['max_missing_days']} missing days{scaled}, "
+            f"no rain or an implausibly long dry run were left out."
         )
     family, kind = FAMILIES[config["model"]["family"]].title, config["model"]["kind"]
     varying = "location and log scale linear in time"
     if config["model"]["covariates"]:
         form = f"with location or log scale linear in {', '.join(results.covariates)}"
     elif kind == "auto":
-        form = f"with {varying} where {TREND_TESTS[config['trend']['rule']]} was significant at {config['trend']['alpha']:g}"
+        form = (
+            f"with {varying} where {TREND_TESTS[config['trend']['rule']]} was "
+            f"significant at {config['trend']['alpha']:g}"
+        )
     else:
         form = "with constant parameters" if kind == "stationary" else f"with {varying}"
     text.append(f"The r-largest {family} model was fitted by maximum likelihood for every r, {form}.")

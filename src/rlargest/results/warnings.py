@@ -201,7 +201,9 @@ def sentences(site: Mapping[str, Any], settings: Settings) -> list[str]:
         ]
     reasons = {
         "no_data": "There are no values in the years asked for.",
-        "fit_failed": "The likelihood has no maximum at any r that the tests allow; the values may be constant or too few.",
+        "fit_failed": (
+            "The likelihood has no maximum at any r that the tests allow; the values may be constant or too few."
+        ),
     }
     return [site["problem"] or reasons[site["status"]]]
 

@@ -84,7 +84,7 @@ def score_test(sample: Sample, name: str, draws: int, seeds: np.ndarray) -> tupl
     thetas = standard.from_user(sample.theta)
     statistic, p = np.full((2, *thetas.shape[:2]), np.nan)
     fitted = ~np.isnan(thetas[..., 0])
-    for site in np.flatnonzero(fitted.any(axis=1)):
+    for site in np.flatnonzero(fitted.any(axis=1)).tolist():
         record = Record(standard, site)
         for r in (np.flatnonzero(fitted[site, 1:] & fitted[site, :-1]) + 2).tolist():
             theta = thetas[site, r - 2][None]

@@ -11,7 +11,9 @@ from rlargest.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
 from rlargest.selection.choice import Method, run_selection
 from rlargest.study.design import Block
 
-Row = tuple[str, str, int, float, int]  # method, measure, r, a sum over samples, and how many they were
+Row = tuple[
+    str, str, int, float | np.integer, int | np.integer
+]  # method, measure, r, a sum over samples, and how many they were
 TRUE_R = {"A": 5, "B": 5, "C": 4, "calibration": 5}
 PLAIN = ("ccdf", "spacings", "ed")
 
@@ -53,7 +55,7 @@ def calibration(block: Block, study: Study, seeds: np.ndarray, rng: np.random.Ge
     family, kind = block.population.split()
     # Time acts on both μ and log σ; an index with no trend acts on μ alone.
     covariate = np.tile(np.arange(1.0, block.n + 1), (block.size, 1))
-    mu, log_sigma = (0.01 * covariate, 0.004 * covariate) if kind == "rgev11" else (0 * covariate, 0 * covariate)
+    mu, log_sigma = np.multiply.outer([0.01, 0.004] if kind == "rgev11" else [0, 0], covariate)
     if kind == "covariates":
         covariate = rng.standard_normal(covariate.shape)
         mu = 0.3 * covariate

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Self
 
 import netCDF4
@@ -24,7 +25,7 @@ TINY = 0.1  # mm. Models write negative values smaller than this by rounding.
 def runs(indices: np.ndarray) -> list[slice]:
     """The stretches of `indices`, by position, over which it counts up by one."""
     edges = [0, *(np.flatnonzero(np.diff(indices) != 1) + 1).tolist(), len(indices)]
-    return [slice(a, b) for a, b in zip(edges, edges[1:], strict=False) if b > a]
+    return [slice(a, b) for a, b in pairwise(edges) if b > a]
 
 
 def tiles(stack: Stack, rows: np.ndarray, columns: np.ndarray) -> list[Tile]:
@@ -175,7 +176,8 @@ class Stream:
                 day = first + slots[piece.start + step] // self.per_day
                 files = [str(own.source) for own in self.stack.layers if own.first_day <= day <= own.last_day]
                 raise InputError(
-                    f"{' and '.join(files)}: there are two values for {date_text(dates_of(day, self.stack.calendar)[0])} "
+                    f"{' and '.join(files)}: there are two values for "
+                    f"{date_text(dates_of(day, self.stack.calendar)[0])} "
                     f"({old[step, cell]:g} and {new[step, cell]:g} mm). Keep one version of each day."
                 )
             np.copyto(old, new, where=np.isnan(old))
@@ -185,8 +187,8 @@ class Stream:
         few = slice(None, None, self.cells // 64 + 1)
         with np.errstate(invalid="ignore"):
             self.steps.add(steps[:, few])
-        self.wet += np.count_nonzero(days[:, few] > 0)
-        self.absurd += np.count_nonzero(days[:, few] > plausible.MAX_MM)
+        self.wet += int(np.count_nonzero(days[:, few] > 0))
+        self.absurd += int(np.count_nonzero(days[:, few] > plausible.MAX_MM))
         if self.steps.seen > 700:
             self._judge()
 
@@ -196,6 +198,8 @@ class Stream:
             raise InputError(problem)
         if self.absurd > max(10, 0.02 * self.wet):
             raise InputError(
-                f"{label}: read as {self.stack.unit}, {self.absurd / self.wet:.0%} of wet days are over 2,000 mm, far above "
-                "any rainfall on record. The unit must be wrong: set input.units, or list a fill value in input.missing."
+                f"{label}: read as {self.stack.unit}, {self.absurd / self.wet:.0%} "
+                f"of wet days are over 2,000 mm, far above "
+                "any rainfall on record. The unit must be wrong: set input.units, "
+                "or list a fill value in input.missing."
             )

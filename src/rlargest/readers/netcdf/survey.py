@@ -43,7 +43,7 @@ class Stack:
     def of(cls, stored: dict[str, Any]) -> Self:
         """The inverse of `dataclasses.asdict`."""
         layers = [Layer(**layer | {"source": Source(**layer["source"])}) for layer in stored["layers"]]
-        return cls(**stored | {"layers": layers})
+        return replace(cls(**stored), layers=layers)
 
     def __str__(self) -> str:
         more = len(self.layers) - 1

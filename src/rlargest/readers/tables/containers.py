@@ -59,11 +59,11 @@ def sheets_of_workbook(source: Source, data: bytes, is_header: IsHeader, notes: 
         numbers, body = list(rows), list(rows.values())
         label = f"{source}, sheet {title}" if len(contents) > 1 else str(source)
         for i, row in enumerate(body[:300]):
-            if sum(map(bool, row)) > 1 or (not row[0] and any(row)):
-                if is_header(row, body[i + 1] if i + 1 < len(body) else []):
-                    sheet = Sheet.of_rows(label, "row", row, body[i + 1 :], numbers[i + 1 :])
-                    sheets.append(replace(sheet, preamble="\n".join(" ".join(r) for r in body[:i]), title=title))
-                    break
+            is_title = sum(map(bool, row)) == 1 and row[0]
+            if not is_title and is_header(row, body[i + 1] if i + 1 < len(body) else []):
+                sheet = Sheet.of_rows(label, "row", row, body[i + 1 :], numbers[i + 1 :])
+                sheets.append(replace(sheet, preamble="\n".join(" ".join(r) for r in body[:i]), title=title))
+                break
         else:
             notes += [f"{label} was skipped: it holds no table of rainfall."] if body else []
     return sheets

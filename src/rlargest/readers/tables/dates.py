@@ -12,7 +12,20 @@ from rlargest.readers.tables.numbers import parse_numbers
 from rlargest.readers.tables.sheet import Sheet
 
 FIRST_YEAR, LAST_YEAR = 1600, 2500
-MONTHS = ("january february march april may june july august september october november december").split()
+MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 TIME = r"(?:[t ,]+(?P<hour>\d\d?):(?P<minute>\d\d)[\d:.]* ?(?P<half>[ap]m)? ?(?:z|utc|kst|gmt|[-+]\d\d:?(?:\d\d)?)?)?"
 SPELLINGS = [
     re.compile(pattern, re.ASCII)
@@ -111,7 +124,10 @@ def exists(dates: np.ndarray) -> np.ndarray:
 def _whole(sheet: Sheet, column: int, lowest: int, highest: int) -> np.ndarray:
     numbers = parse_numbers(sheet, column)
     if (wrong := ~((numbers >= lowest) & (numbers <= highest) & (numbers == np.rint(numbers)))).any():
-        problem = f"{sheet.header[column]} is {sheet.text(column, wrong.argmax())!r}. Write a whole number, {lowest} to {highest}."
+        problem = (
+            f"{sheet.header[column]} is {sheet.text(column, wrong.argmax())!r}. "
+            f"Write a whole number, {lowest} to {highest}."
+        )
         raise sheet.error(wrong.argmax(), problem)
     return numbers.astype(np.int32)
 

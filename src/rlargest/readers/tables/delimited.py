@@ -106,7 +106,7 @@ class Body:
                     f"{self.text.label}, line {line}: it has {len(row)} cells, but the header has {width}. "
                     f"Put quotes around cells that hold {self.delimiter!r}, such as numbers with a decimal comma."
                 )
-            if len(row) < needed and re.match(r"[\s\"']*\d", row[0]) or 1 < len(row) < needed:
+            if (len(row) < needed and re.match(r"[\s\"']*\d", row[0])) or 1 < len(row) < needed:
                 short.append((line, len(row)))
             padded |= len(row) >= needed and not row[needed - 1]
             row += [""] * (width - len(row))

@@ -9,12 +9,15 @@ from rlargest.readers.units import parse_unit
 
 # Spellings with no case, spaces or punctuation. Where a table has several for one role, the earlier wins.
 ROLES = {
-    "date": "date 일시 날짜 일자 년월일 연월일 관측일 관측일자 tm datum fecha data yyyymmdd obsdate datetime timestamp time",
+    "date": (
+        "date 일시 날짜 일자 년월일 연월일 관측일 관측일자 tm datum fecha data yyyymmdd obsdate datetime timestamp time"
+    ),
     "year": "year 연도 년도 년 연 yr yyyy jahr wateryear",
     "month": "month 월 mon mo mm monat",
     "day": "day 일 dy dd tag",
     "doy": "doy dayofyear yday",
-    "site": "지점 지점번호 지점코드 stnid staid stationid siteid stationcode stationno stationnumber gaugeid station site stn "
+    "site": "지점 지점번호 지점코드 stnid staid stationid siteid stationcode stationno "
+    "stationnumber gaugeid station site stn "
     "gauge 관측소 id code",
     "name": "지점명 stnnm stationname sitename staname name 관측소명",
     "lat": "lat latitude 위도",

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test check config benchmarks
+
+run: .venv/installed
+	$(BIN)/python -m rlargest run
+
+# The cluster tests mostly wait, so there is one worker more than a small machine has cores.
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -n 3 --dist loadfile
+
+check: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m mypy
+	PATH="$$PWD/$(BIN):$$PATH" snakefmt --check Snakefile workflow
+	scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && \
+	$(BIN)/python -m snakemake --lint --config output="$$scratch/run" && \
+	$(BIN)/python -m snakemake --lint --snakefile workflow/study.smk --config output="$$scratch/study"
+
+config: .venv/installed
+	$(BIN)/python -m rlargest.config.template
+
+benchmarks: .venv/installed
+	$(BIN)/python benchmarks/fitting.py
+	$(BIN)/python benchmarks/stations.py
+	$(BIN)/python benchmarks/grid.py speed
+	$(BIN)/python benchmarks/grid.py scale
+
+.venv/installed: pyproject.toml envs/requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r envs/requirements.txt -e .
+	touch $@
+
+.venv/installed-dev: .venv/installed envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r envs/requirements-dev.txt
+	touch $@
