@@ -1,11 +1,12 @@
 from pathlib import Path
 
-from rlargest.pipeline.workflow import messages_only, prepare
+from rlargest.pipeline.workflow import messages_only, prepare, quote_interpreter
 
 
 configfile: Path(workflow.basedir, "config.yaml")
 
 
+quote_interpreter()
 with messages_only():
     RUN = prepare(config, workflow.is_main_process)
 

@@ -1,6 +1,7 @@
-from rlargest.pipeline.workflow import messages_only
+from rlargest.pipeline.workflow import messages_only, quote_interpreter
 from rlargest.study.workflow import prepare
 
+quote_interpreter()
 with messages_only():
     RUN = prepare(config, workflow.is_main_process)
 

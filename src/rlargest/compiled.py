@@ -23,7 +23,8 @@ OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz"}, "error_mo
 
 def _compiler(**options: Any) -> Callable[[F], F]:
     options = OPTIONS | {"no_cpython_wrapper": True} | options
-    return lambda function: cast(F, numba.njit(**options)(function))
+    compiler: Any = numba.njit(**options)
+    return compiler
 
 
 # For functions that only compiled code calls.

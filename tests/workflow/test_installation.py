@@ -23,7 +23,10 @@ def test_an_installed_copy_runs_the_example(example, tmp_path, source):
         (package,) = tmp_path.glob("*.whl")
     subprocess.run([sys.executable, "-m", "venv", home / "env"], check=True)
     python = home / "env/bin/python"
-    subprocess.run([python, "-m", "pip", "install", "-q", "--no-compile", "-c", ROOT / "envs/requirements.txt", package], check=True)
+    subprocess.run(
+        [python, "-m", "pip", "install", "-q", "--no-compile", "-c", ROOT / "envs/requirements.txt", package],
+        check=True,
+    )
     command = [home / "env/bin/rlargest"] if source == "git" else [python, "-m", "rlargest"]
     rlargest("init", command=command, cwd=home)
     rlargest("run", "--config", "config.yaml", command=command, cwd=home)

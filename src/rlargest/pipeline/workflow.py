@@ -2,10 +2,12 @@
 
 import json
 import math
+import shlex
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from rlargest.config.loading import anchored, checked_config
@@ -29,6 +31,12 @@ def messages_only() -> Iterator[None]:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr, flush=True)
         raise SystemExit(1) from None
+
+
+def quote_interpreter() -> None:
+    """Snakemake puts `sys.executable` into shell commands unquoted, which fails if it has a space or a quote."""
+    if Path(sys.executable).exists():
+        sys.executable = shlex.quote(sys.executable)
 
 
 def prepare(given: Mapping[str, Any], is_main: bool) -> "Run":

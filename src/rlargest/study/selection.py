@@ -59,8 +59,8 @@ def calibration(block: Block, study: Study, seeds: np.ndarray, rng: np.random.Ge
     if kind == "covariates":
         covariate = rng.standard_normal(covariate.shape)
         mu = 0.3 * covariate
-    k, h = block.parameters
-    x = sample_rgev(block.n, 20, mu, np.exp(log_sigma), k, h, sites=block.size, seed=rng)
+    shape_k, shape_h = block.parameters
+    x = sample_rgev(block.n, 20, mu, np.exp(log_sigma), shape_k, shape_h, sites=block.size, seed=rng)
     model = Model.linear(covariate[..., None], kind != "stationary", kind == "rgev11", family)
     methods = [
         ((*PLAIN, "marginal"), block.size, "cvm"),
