@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -56,11 +57,13 @@ def run(
     """Run the pipeline; with no input, on the simulated example. Arguments after -- go to Snakemake."""
     from rlargest.config.loading import load_config
     from rlargest.pipeline.launch import is_question, launch
+    from rlargest.pipeline.warming import compiling_meanwhile
     from rlargest.pipeline.workflow import prepare
 
     settings = load_config(config, overrides or (), inputs or (), out)
-    prepare(settings.model_dump(), is_main=True)
-    launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
+    plan = prepare(settings.model_dump(), is_main=True).plan
+    with nullcontext() if profile or cores == 1 else compiling_meanwhile(plan):
+        launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
     if not is_question(snakemake_arguments) and Path(settings.output, "index.html").exists():
         _summarise(Path(settings.output))
 

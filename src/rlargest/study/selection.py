@@ -54,8 +54,9 @@ def calibration(block: Block, study: Study, seeds: np.ndarray, rng: np.random.Ge
     """Rejections at each r of a true model with R = 20, and at r = 6 once that rank is spoiled."""
     family, kind = block.population.split()
     # Time acts on both μ and log σ; an index with no trend acts on μ alone.
-    covariate = np.tile(np.arange(1.0, block.n + 1), (block.size, 1))
-    mu, log_sigma = np.multiply.outer([0.01, 0.004] if kind == "rgev11" else [0, 0], covariate)
+    covariate: np.ndarray = np.tile(np.arange(1.0, block.n + 1), (block.size, 1))
+    time = covariate * (kind == "rgev11")
+    mu, log_sigma = 0.01 * time, 0.004 * time
     if kind == "covariates":
         covariate = rng.standard_normal(covariate.shape)
         mu = 0.3 * covariate

@@ -1,0 +1,52 @@
+import re
+import shutil
+from pathlib import Path
+
+import netCDF4
+import pytest
+import yaml
+
+import rlargest
+from rlargest.config.checking import checked
+from rlargest.config.sections import Config
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.fixture
+def results(example, tmp_path, monkeypatch):
+    (tmp_path / "results").mkdir()
+    monkeypatch.chdir(tmp_path)
+    return shutil.copy(example[0] / "results.nc", tmp_path / "results")
+
+
+def test_the_python_examples_run(results):
+    names = {}
+    for block in blocks("python.md", "python"):
+        exec(block, names)
+    assert (names["levels"].level > 300).all()
+    assert Path("level_100.pdf").exists() and Path("figures/9001_p_values.svg").exists()
+
+
+def test_the_example_config_is_valid():
+    (block,) = blocks("running.md", "yaml")
+    assert checked(Config, **yaml.safe_load(block)).model.covariates.scale == ["warming"]
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for link in re.findall(r'(?:\]\(|src=")([^)"#:]+)[)"#]', page.read_text(encoding="utf-8")):
+            assert (page.parent / link).exists(), (page, link)
+
+
+def test_results_carry_their_format_and_a_newer_one_is_refused(results):
+    with rlargest.open_results("results") as stored:
+        assert stored.attrs["format_version"] == 1 and stored.converged.dtype == bool
+    with netCDF4.Dataset(results, "a") as stored:
+        stored.format_version = 2
+    with pytest.raises(rlargest.InputError, match="newer"):
+        rlargest.open_results(results)
