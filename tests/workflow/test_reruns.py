@@ -120,3 +120,8 @@ def test_a_folder_with_someone_elses_files(tmp_path, name):
     (tmp_path / name).write_text("mine")
     assert "another output folder" in rlargest("run", "--out", tmp_path, expect=1)
     assert (tmp_path / name).read_text() == "mine"
+
+
+def test_results_do_not_go_into_an_input_folder(tmp_path):
+    network(tmp_path / "a.csv")
+    assert "take the results for input" in rlargest("run", ".", "--out", tmp_path, cwd=tmp_path, expect=1)

@@ -45,6 +45,8 @@ def prepare(given: Mapping[str, Any], is_main: bool) -> "Run":
     if (key := config.model_dump_json()) in _prepared:
         return _prepared[key]
     folder, is_example = Folder(config.output), not config.input.paths
+    if any(Path(path).resolve() == folder.root.resolve() for path in config.input.paths):
+        raise InputError(f"{folder.root}: a rerun would take the results for input. Choose another output folder.")
     if is_example:
         example = folder.root / "work" / "example"
         paths = {"paths": [str(example / "daily")], "stations": config.input.stations or str(example / "stations.csv")}
