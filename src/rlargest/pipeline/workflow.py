@@ -146,11 +146,14 @@ class Run:
         plan, select, levels = self.plan, self.settings["select"], self.settings["levels"]
         part, sites = max(own["size"] for own in plan.parts), plan.sites / plan.shards
         row = plan.grid["shape"][1] * 0.1 if plan.grid else 0  # A batch holds at least one whole row.
+        steps, rows, columns = plan.grid["stack"]["chunk"] if plan.grid else (0, 0, 0)  # A chunk is unpacked whole.
         per_test = {"score_pb": 1e-3 * select["bootstrap"], "score_mult": 0.05}
         testing = 5e-4 + sum(per_test.get(test, 0) for test in select["tests"])
         rerunning = 60 * (5e-4 + per_test.get(select["tests"][0], 0)) * select["stability"]
         megabytes, seconds = {
-            "read_input": (0, part * 5e-8) if plan.grid else (part * 2e-5, part * 1e-7),
+            "read_input": (rows * columns * (1e-3 + steps * 1.5e-5), part * 5e-8)
+            if plan.grid
+            else (part * 2e-5, part * 1e-7),
             "extract_largest": (row if plan.grid else sites * 0.3, sites * 2e-3),
             "select_r": (0, sites * (testing + rerunning)),
             "estimate_levels": (
@@ -161,6 +164,6 @@ class Run:
             "collect_results": (row + plan.sites * 3e-4, plan.sites * 5e-4),
             "write_tables": (0, plan.sites * 5e-4),
             "draw_maps": (plan.sites * 1e-3, plan.sites * 2e-4),
-            "write_index": (plan.sites * 1e-3, plan.sites * 1e-4),
+            "write_index": (plan.sites * 1.5e-3, plan.sites * 1e-4),
         }.get(rule, (0, sites * 5e-4))
         return resources(megabytes, seconds)

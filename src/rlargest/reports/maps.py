@@ -139,7 +139,10 @@ class Atlas:
             (0.75 / whole[0], (whole[1] - 0.85 - height) / whole[1], width / whole[0], height / whole[1])
         )
         for kind, style in (("gshhs", "solid"), ("countries", "dashed")):
-            self.axes.plot(*view.outlines(kind).T, color="#55606b", linewidth=0.5, linestyle=style, zorder=2)
+            x, y = view.outlines(kind).T
+            if self.mesh is not None:  # A light edge keeps the lines visible over dark cells.
+                self.axes.plot(x, y, color="white", linewidth=1.3, alpha=0.8, zorder=2)
+            self.axes.plot(x, y, color="#3d4650", linewidth=0.5, linestyle=style, zorder=2)
         self.axes.set(xlim=(view.west, view.east), ylim=(view.south, view.north))
         for axis, sides in ((self.axes.xaxis, "EW"), (self.axes.yaxis, "NS")):
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10]))

@@ -157,7 +157,7 @@ CAUTIONS = [
         "ed_familywise",
         "ED with the familywise rule",
         lambda s, c: _uses(c, "ed") and c["select"]["rule"] == "familywise",
-        lambda s, c: "With ED, the familywise rule still stops early at 9-13% of sites where the model is true.",
+        lambda s, c: "With ED, the familywise rule still stops early at 7-15% of sites where the model is true.",
     ),
     Caution(
         "score_multiplier",
