@@ -8,7 +8,7 @@ run: .venv/installed
 
 # The cluster tests mostly wait, so there is one worker more than a small machine has cores.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -n 3 --dist loadfile
+	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -11,6 +11,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Start the slowest files first, so that no worker is left with one at the end."""
+    slowest = ["test_slurm", "test_runs", "test_failures", "test_pages", "test_installation", "test_reruns"]
+    items.sort(key=lambda item: slowest.index(item.path.stem) if item.path.stem in slowest else len(slowest))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real rainfall files, which is not part of the project."""

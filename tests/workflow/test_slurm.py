@@ -14,7 +14,19 @@ NO_ACCOUNTING = ["--", "--slurm-status-command", "squeue", "--slurm-no-account",
 
 
 def run_on_slurm(out, *arguments):
-    rlargest("run", *arguments, "--out", out, "--profile", "slurm", *NO_ACCOUNTING, command=ON_CLUSTER, timeout=600)
+    cache = {"XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")}  # Compile only once.
+    rlargest(
+        "run",
+        *arguments,
+        "--out",
+        out,
+        "--profile",
+        "slurm",
+        *NO_ACCOUNTING,
+        command=ON_CLUSTER,
+        env=cache,
+        timeout=900,
+    )
     log = (out / "work/logs/snakemake.log").read_text(encoding="utf-8")
     assert log.count("submitted with SLURM jobid") >= 7 and "localrule write_index" in log
 

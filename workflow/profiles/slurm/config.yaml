@@ -5,7 +5,7 @@ local-cores: 2
 retries: 2
 latency-wait: 60
 rerun-incomplete: true
-slurm-init-seconds-before-status-checks: 5
+slurm-init-seconds-before-status-checks: 10
 slurm-pass-command-as-script: true
 # default-resources:
 #   slurm_account: my_account
