@@ -29,8 +29,8 @@ COLUMNS = {
 
 def test_the_example(example):
     out, printed = example
-    assert "simulated" in printed and printed.splitlines()[-1] == f"Report: {out / 'index.html'}"
-    assert len([line for line in printed.splitlines() if not line.endswith("jobs done")]) < 8
+    lines = [line for line in printed.splitlines() if not line.endswith("jobs done")]  # A slow run shows progress.
+    assert "simulated" in printed and lines[-1] == f"Report: {out / 'index.html'}" and len(lines) < 8
     for name, columns in COLUMNS.items():
         assert (out / f"{name}.csv").read_bytes().startswith(b"\xef\xbb\xbf")
         assert set(columns.split()) <= set(read_csv(out / f"{name}.csv").columns)
