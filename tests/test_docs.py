@@ -1,3 +1,4 @@
+import math
 import re
 import shutil
 from pathlib import Path
@@ -5,6 +6,7 @@ from pathlib import Path
 import netCDF4
 import pytest
 import yaml
+from scipy import stats
 
 import rlargest
 from rlargest.config.checking import checked
@@ -28,7 +30,8 @@ def test_the_python_examples_run(results):
     names = {}
     for block in blocks("python.md", "python"):
         exec(block, names)
-    assert (names["levels"].level > 300).all()
+    truth = stats.genextreme.isf(0.01, -0.1, 120 + 0.5 * 50, math.exp(3.7))
+    assert names["levels"].level.sel(period=100).mean() == pytest.approx(truth, rel=0.1)
     assert Path("level_100.pdf").exists() and Path("figures/9001_p_values.svg").exists()
 
 

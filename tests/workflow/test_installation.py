@@ -24,7 +24,7 @@ def test_an_installed_copy_runs_the_example(example, tmp_path, source):
     subprocess.run([sys.executable, "-m", "venv", home / "env"], check=True)
     python = home / "env/bin/python"
     subprocess.run(
-        [python, "-m", "pip", "install", "-q", "--no-compile", "-c", ROOT / "envs/requirements.txt", package],
+        [python, "-m", "pip", "install", "-q", "-c", ROOT / "envs/requirements.txt", package],
         check=True,
     )
     command = [home / "env/bin/rlargest"] if source == "git" else [python, "-m", "rlargest"]
