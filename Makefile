@@ -27,6 +27,7 @@ benchmarks: .venv/installed
 	$(BIN)/python benchmarks/stations.py
 	$(BIN)/python benchmarks/grid.py speed
 	$(BIN)/python benchmarks/grid.py scale
+	$(BIN)/python benchmarks/grid.py layouts
 
 .venv/installed: pyproject.toml envs/requirements.txt
 	$(PYTHON) -m venv .venv
