@@ -69,7 +69,8 @@ def draw_maps(path: str, group: str, copies: str) -> list[str]:
         if not np.isnan(sites["lat"] + sites["lon"]).all():
             atlas = maps.Atlas(sites, results.shape)
             for theme in maps.THEMES[group](sites, results):
-                png, pdf = (encoded(atlas.draw(theme), kind) for kind in ("png", "pdf"))
+                figure = atlas.draw(theme)
+                png, pdf = (encoded(figure, kind) for kind in ("png", "pdf"))
                 names += [folder.write(f"maps/{theme.name}.png", png), folder.write(f"maps/{theme.name}.pdf", pdf)]
                 folder.write_working(f"{copies}/{theme.name}.png", png)
     return names

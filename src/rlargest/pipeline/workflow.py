@@ -58,10 +58,10 @@ def prepare(given: Mapping[str, Any], is_main: bool) -> "Run":
         for name, content in example_files().items():
             folder.write_working(f"work/example/{name}", content)
     _check_side_tables(config)
-    plan = make_plan(config)
+    plan = json.dumps(asdict(make_plan(config)))  # Every process takes it from JSON, so all see equal parameters.
     claim(folder.root, "run", OUTPUTS)
-    folder.write_working("work/plan.json", json.dumps(asdict(plan)))
-    _prepared[key] = Run(config, Plan(**json.loads(json.dumps(asdict(plan)))))
+    folder.write_working("work/plan.json", plan)
+    _prepared[key] = Run(config, Plan(**json.loads(plan)))
     return _prepared[key]
 
 
