@@ -1,19 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check config benchmarks
+.PHONY: run test test-system check config benchmarks
 
 run: .venv/installed
 	$(BIN)/python -m rlargest run
 
-# The cluster tests mostly wait, so there is one worker more than a small machine has cores.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest -m "not system" -n 2 --dist loadfile --no-loadscope-reorder
+
+# The cluster tests mostly wait, so there are more workers than a small machine has cores.
+test-system: .venv/installed-dev
+	$(BIN)/python -m pytest -m system -n 4
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports --no-cache
 	PATH="$$PWD/$(BIN):$$PATH" snakefmt --check Snakefile workflow
 	scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && \
 	$(BIN)/python -m snakemake --lint --config output="$$scratch/run" && \

@@ -1,17 +1,19 @@
 from pathlib import Path
 
-from rlargest.pipeline.workflow import messages_only, prepare, quote_interpreter
+from rlargest.runs.preparation import prepare
+from rlargest.runs.rules import Steps, map_group, shard_number, starting
 
 
 configfile: Path(workflow.basedir, "config.yaml")
 
 
-quote_interpreter()
-with messages_only():
+with starting():
     RUN = prepare(config, workflow.is_main_process)
+CONFIG = RUN.config
+STEPS = Steps(CONFIG.output, "rlargest.steps")
 
 
-workdir: RUN.folder
+workdir: CONFIG.output
 
 
 report: "workflow/report/overview.rst"
@@ -25,11 +27,7 @@ include: "workflow/rules/results.smk"
 rule all:
     default_target: True
     input:
-        "index.html",
-        "summary.csv",
-        "results.nc",
-        "work/receipts/index.txt",
-        rules.write_index.input,
-        # Snakemake would not remake a lost step for a result that exists, whatever settings made it.
-        rules.collect_results.input,
+        rules.publish_results.output,
+        # Snakemake would not remake a lost file for a result that exists, whatever settings made it.
+        rules.publish_results.input,
     localrule: True

@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from baseline import baseline_seconds, machine, seconds
+from rlargest.pipeline.publishing import write_reports
 
 import rlargest
-from rlargest.config.checking import checked
-from rlargest.config.sections import Config
 from rlargest.example import daily_rain
-from rlargest.pipeline.extraction import extract_largest, read_input
-from rlargest.pipeline.plan import make_plan
-from rlargest.pipeline.publishing import write_reports
+from rlargest.settings.checking import checked
+from rlargest.settings.sections import Config
+from rlargest.steps import extract_largest, read_input
+from rlargest.steps.plan import make_plan
 
 NEEDED = ["지점", "일시", "일강수량(mm)"]
 HEADER = ["지점", "지점명", "일시", *(f"요소{j}" for j in range(3, 62))]
@@ -54,9 +54,18 @@ def extract(files: list[Path]) -> None:
     plan = make_plan(config)
     parts = [f"part{i}.nc" for i in range(len(plan.parts))]
     for name, part in zip(parts, plan.parts, strict=True):
-        read_input(name, part, config.input, config.extract)
+        read_input.run(Path(name), part=part, options=config.input, settings=config.extract)
     for shard in range(plan.shards):
-        extract_largest(f"{shard}.nc", parts, shard, plan.shards, None, config.input, config.extract)
+        extract_largest.run(
+            Path(f"{shard}.nc"),
+            parts=parts,
+            shard=shard,
+            shards=plan.shards,
+            grid=None,
+            options=config.input,
+            settings=config.extract,
+            notes=plan.notes,
+        )
 
 
 def read_with_pandas(files: list[Path]) -> None:

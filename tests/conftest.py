@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from samples import rlargest
+from samples import run
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -13,7 +13,7 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """Start the slowest files first, so that no worker is left with one at the end."""
-    slowest = ["test_slurm", "test_runs", "test_failures", "test_pages", "test_installation", "test_reruns"]
+    slowest = ["test_slurm", "test_installation", "test_full_disk", "test_failures", "test_runs", "test_pages"]
     items.sort(key=lambda item: slowest.index(item.path.stem) if item.path.stem in slowest else len(slowest))
 
 
@@ -38,4 +38,12 @@ def reference(data):
 def example(tmp_path_factory):
     """The results of the simulated example, and what the command printed."""
     out = tmp_path_factory.mktemp("example")
-    return out, rlargest("run", "--out", out)
+    return out, run("run", "--out", out)
+
+
+@pytest.fixture(scope="session")
+def released(data):
+    """What the release of format 1 offered and computed, in a folder beside the real files."""
+    if not (data.parent / "released/format-1").is_dir():
+        pytest.skip("there is no folder of released results beside the real rainfall files")
+    return data.parent / "released/format-1"

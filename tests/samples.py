@@ -1,20 +1,17 @@
 """Made-up rainfall in many formats, and ways to put it through rlargest."""
 
+import io
 import os
+import re
 import subprocess
 import sys
-import tempfile
-from contextlib import chdir, closing
+from contextlib import chdir, redirect_stderr, redirect_stdout
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from rlargest.config.checking import checked
-from rlargest.config.sections import Config
-from rlargest.pipeline.extraction import extract_largest, read_input
-from rlargest.pipeline.plan import make_plan
-from rlargest.pipeline.shards import Shard
+from rlargest import cli
 
 COMMAND = [sys.executable, "-m", "rlargest"]
 
@@ -54,30 +51,34 @@ def rainy_grid(rows, columns, years=3, **options):
     return grid(np.transpose(series).reshape(-1, rows, columns), series[0].index, **options)
 
 
-def extracted(*paths, extract=None, **options):
-    """Run the first two steps in this process. Returns every site's arrays, with the years, formats and notes."""
-    settings = {"input": {"paths": list(map(str, paths)), **options}, "extract": {"min_years": 1} | (extract or {})}
-    config = checked(Config, **settings)
-    plan = make_plan(config)
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        parts = [f"{i}.nc" for i in range(len(plan.parts))]
-        for name, part in zip(parts, plan.parts, strict=True):
-            read_input(name, part, config.input, config.extract)
-        extract_largest("largest.nc", parts, 0, 1, plan.grid, config.input, config.extract)
-        with closing(Shard("largest.nc")) as shard:
-            ((sites, _, _),) = shard.batches(size=10**6)
-            return sites | shard.about | {"years": shard.years, "notes": " ".join(plan.notes + shard.about["notes"])}
+def run(*arguments, expect=0, cwd="."):
+    """Run the command in this process, whose workers stay warm from test to test. Return all that it printed."""
+    printed, code = io.StringIO(), 0
+    with chdir(cwd), redirect_stdout(printed), redirect_stderr(printed):
+        try:
+            cli.main(list(map(str, arguments)))
+        except SystemExit as ended:
+            code = ended.code or 0
+    if isinstance(code, str):
+        print(code, file=printed)
+        code = 1
+    assert code == expect and "Traceback" not in printed.getvalue(), printed.getvalue()
+    return without_progress(printed.getvalue())
+
+
+def without_progress(printed):
+    return "".join(line for line in printed.splitlines(keepends=True) if not re.search(r"\d of \w+ \w+ done$", line))
 
 
 def rlargest(*arguments, expect=0, command=COMMAND, env=None, **options):
-    """Run the command, and return all that it printed."""
+    """Run the command in a process of its own, and return all that it printed."""
     done = subprocess.run(
         [*command, *map(str, arguments)], capture_output=True, encoding="utf-8", env=os.environ | (env or {}), **options
     )
     output = done.stdout + done.stderr
     assert done.returncode == expect, output
     assert "Traceback" not in output, output
-    return output
+    return without_progress(output)
 
 
 def read_csv(path):
@@ -94,3 +95,8 @@ def assert_same_results(one, other):
 def visible_files(folder):
     paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return {str(path) for path in paths if path.parts[0] not in ("work", ".snakemake", ".rlargest")}
+
+
+def contents(folder):
+    """Every file that a user sees."""
+    return {name: (folder / name).read_bytes() for name in visible_files(folder)}

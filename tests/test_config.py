@@ -1,11 +1,15 @@
+import subprocess
+import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from rlargest import InputError
 from rlargest.config.loading import anchored, load_config
-from rlargest.config.sections import Config
 from rlargest.config.template import default_text, schema_text
+from rlargest.settings.sections import Config, FamilyName
+from rlargest.stats.models.families import FAMILIES
 
 ROOT = Path(__file__).parents[1]
 
@@ -34,6 +38,9 @@ def test_generated_files_are_current():
         ("model={family: glo}|select.tests=score_pb", "score_pb, which is not offered for model.family glo"),
         ("model={kind: rgev11, covariates: a.csv}", "model.kind is rgev11"),
         ("select={tests: score_mult, bootstrap: 10}", "too small"),
+        ("select={tests: score_pb, rule: familywise, bootstrap: 99}", "select.bootstrap is too small.*Use 400"),
+        ("study.bootstrap=19", "study.bootstrap is too small.*Use 20"),
+        ("model.family=normal", "model.family cannot be 'normal': it should be one of gev, kappa, glo, ggumbel"),
         ("seed", "KEY=VALUE"),
         ("seed=[1", "not valid YAML"),
     ],
@@ -41,6 +48,31 @@ def test_generated_files_are_current():
 def test_refusals_name_the_key(setting, message):
     with pytest.raises(InputError, match=message):
         load_config(None, setting.split("|"))
+
+
+def test_the_settings_offer_every_family():
+    assert get_args(FamilyName) == tuple(FAMILIES)
+
+
+def test_the_settings_load_without_the_statistics():
+    code = "import sys, rlargest.settings.sections; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"rlargest.stats", "rlargest.readers", "numba"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("settings", "grid", "expected"),
+    [
+        ([], False, (True, "profile", 500)),
+        ([], True, (False, "delta", 0)),
+        (["select.tests=[score_pb, ccdf]"], False, (False, "profile", 500)),
+        (["select.stability=true", "levels={interval: profile, resamples: 7}"], True, (True, "profile", 7)),
+        (["select.stability=false", "levels={interval: delta, resamples: 0}"], False, (False, "delta", 0)),
+    ],
+)
+def test_auto_follows_the_kind_of_input(settings, grid, expected):
+    config = load_config(None, settings).resolved(grid)
+    assert (config.select.stability, config.levels.interval, config.levels.resamples) == expected
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp949"])

@@ -9,8 +9,8 @@ import yaml
 from scipy import stats
 
 import rlargest
-from rlargest.config.checking import checked
-from rlargest.config.sections import Config
+from rlargest.settings.checking import checked
+from rlargest.settings.sections import Config
 
 ROOT = Path(__file__).parents[1]
 

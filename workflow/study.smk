@@ -1,12 +1,13 @@
-from rlargest.pipeline.workflow import messages_only, quote_interpreter
+from rlargest.runs.rules import Steps, shard_number, starting
 from rlargest.study.workflow import prepare
 
-quote_interpreter()
-with messages_only():
+with starting():
     RUN = prepare(config, workflow.is_main_process)
+CONFIG = RUN.config
+STEPS = Steps(CONFIG.output, "rlargest.study")
 
 
-workdir: RUN.folder
+workdir: CONFIG.output
 
 
 include: "rules/study.smk"
@@ -15,5 +16,6 @@ include: "rules/study.smk"
 rule all:
     default_target: True
     input:
-        "work/receipts/study.txt",
+        rules.publish_results.output,
+        rules.publish_results.input,
     localrule: True

@@ -11,8 +11,8 @@ from rlargest.version import __version__
 
 if TYPE_CHECKING:
     from rlargest.api import check_trend, fit, recording_step, return_levels, select_r
-    from rlargest.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
-    from rlargest.results.opening import open_results
+    from rlargest.stats.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
+    from rlargest.store.opening import open_results
 
 __all__ = [
     "InputError",
@@ -35,8 +35,13 @@ def __getattr__(name: str) -> Any:
         return import_module("rlargest.plots")
     if name not in __all__:
         raise AttributeError(f"module 'rlargest' has no attribute {name!r}")
-    home = "models.samplers" if name.startswith("sample_") else "results.opening" if name == "open_results" else "api"
-    return getattr(import_module(f"rlargest.{home}"), name)
+    if name.startswith("sample_"):
+        home = "rlargest.stats.models.samplers"
+    elif name == "open_results":
+        home = "rlargest.store.opening"
+    else:
+        home = "rlargest.api"
+    return getattr(import_module(home), name)
 
 
 def __dir__() -> list[str]:

@@ -1,29 +1,27 @@
 """The functions for notebooks. They take arrays, and return labelled datasets."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rlargest import trend
-from rlargest.arguments import Arguments, checked_values
-from rlargest.arrays import Arrays, at_r
-from rlargest.config import sections
-from rlargest.config.checking import checked
-from rlargest.discovery import regional
+from rlargest.analysis import Axes
+from rlargest.arguments import Covariates, Values, model_of
 from rlargest.errors import InputError
-from rlargest.levels.delta import Z_95, levels_by_year
-from rlargest.levels.estimate import Request, estimate_levels
-from rlargest.models.fitting import fit_all
-from rlargest.models.model import Fits
-from rlargest.results.variables import describe
-from rlargest.seeds import site_seeds
-from rlargest.selection import choice
-from rlargest.selection.ties import resolution
-
-Covariates = Mapping[str, ArrayLike] | None
+from rlargest.fields import Record
+from rlargest.records import Rounding, Selection
+from rlargest.settings.checking import checked
+from rlargest.settings.sections import LevelsSection, Select, TrendSection
+from rlargest.stats import trend
+from rlargest.stats.discovery import control_false_discovery
+from rlargest.stats.levels.estimate import Request, estimate_levels, yearly_levels
+from rlargest.stats.models.fitting import fit_all
+from rlargest.stats.seeds import site_seeds
+from rlargest.stats.selection import choice
+from rlargest.stats.selection.ties import resolution
+from rlargest.store.variables import variables
 
 
 def fit(
@@ -40,7 +38,8 @@ def fit(
     ----------
     x
         `(year, rank)` or `(site, year, rank)`, each year in descending order. A year of NaN is absent. A year that
-        ends in NaN lowers its site's R.
+        ends in NaN lowers its site's R. Where `x` has `site` and `year` labels, from xarray or pandas, labelled
+        arguments are lined up with them.
     t
         Times, `(year)` or `(site, year)`, used as given. They switch to rGEV11: μ = mu0 + mu1 t and
         σ = exp(sigma0 + sigma1 t).
@@ -55,8 +54,10 @@ def fit(
     A dataset over `(site, r)`: `mu0, mu1, sigma0, sigma1, k, h, loglik, converged`, standard errors and flags.
     k has Hosking's sign, so k < 0 is a heavy tail; `xi` is −k. Numbers are NaN where no maximum was found.
     """
-    given = Arguments(x, t, family, location, scale)
-    return _dataset(fit_all(given.x, given.model).columns(), given.sites, covariate=given.names)
+    values = Values(x)
+    model, covariates = model_of(values, t, family, location, scale)
+    fits = _dataset(values, Axes(covariates=covariates), fit_all(values.x, model))
+    return fits.assign_coords(covariate=list(covariates))
 
 
 def select_r(
@@ -69,7 +70,7 @@ def select_r(
     gof: str = "cvm",
     ties: str = "keep",
     bootstrap: int = 1000,
-    stability: bool = False,
+    stability: bool | str = False,
     seed: int = 1,
     family: str = "gev",
     location: Covariates = None,
@@ -83,15 +84,22 @@ def select_r(
     -------
     `p`, `statistic`, `forward_stop` and `strong_stop` over `(site, test, r)`; `selected` over `(site, test)`; and
     `r_selected` (the first test's), `r_familywise` and `ties_matter` over `site`. An r of 0 means that even the annual
-    maxima are rejected, and −1 that no fit converged.
+    maxima are rejected, and −1 that no fit converged. By `value_sum`, `return_levels` knows the data again.
     """
-    given = Arguments(x, t, family, location, scale)
-    method = _method(family, tests=tests, rule=rule, alpha=alpha, gof=gof, ties=ties, bootstrap=bootstrap)
-    seeds = site_seeds(seed, given.sites)
-    results = choice.select(given.x, given.model, fit_all(given.x, given.model).theta, method, seeds)
-    if stability:
-        results |= choice.stability(given.x, given.model, results["r_selected"], method, seeds)
-    return _dataset(results, given.sites, test=list(method.tests))
+    values = Values(x)
+    model, _ = model_of(values, t, family, location, scale)
+    asked = checked(
+        Select, tests=tests, rule=rule, alpha=alpha, gof=gof, ties=ties, bootstrap=bootstrap, stability=stability
+    )
+    asked.require_offered(family)
+    asked.require_enough_draws(values.x.shape[2], "bootstrap")
+    method, seeds = choice.Method.of(asked), site_seeds(seed, values.sites)
+    selection = choice.select(values.x, model, fit_all(values.x, model).theta, method, seeds)
+    records: list[Record] = [selection]
+    if asked.resolved(grid=False).stability:
+        records.append(choice.stability(values.x, model, selection.r_selected, method, seeds))
+    dataset = _dataset(values, Axes(tests=method.tests), *records)
+    return dataset.assign(value_sum=("site", values.sums, {"long_name": "sum of the values that were tested"}))
 
 
 def return_levels(
@@ -102,7 +110,7 @@ def return_levels(
     selection: xr.Dataset | None = None,
     interval: str = "profile",
     weights: str = "equal",
-    resamples: int = 500,
+    resamples: int | str = 500,
     at: Mapping[str, float] | None = None,
     seed: int = 1,
     family: str = "gev",
@@ -111,8 +119,9 @@ def return_levels(
 ) -> xr.Dataset:
     """Return levels with 95% intervals: at the selected r, at every r, and averaged over r.
 
-    `selection` is a result of `select_r` for the same data; by default it is made with default settings. `at` gives
-    covariate values by name ("t" for time); by default they are those of each site's last year.
+    `selection` is a result of `select_r` for the same data, in any order of sites; by default it is made with default
+    settings. `at` gives covariate values by name ("t" for time); by default they are those of each site's last year.
+    The others are as in the config's `levels` section, and "auto" means what it does for stations.
 
     Returns
     -------
@@ -120,62 +129,75 @@ def return_levels(
     `(site, r, period)`; `level_by_year` over `(site, year, period)`; each with `_low` and `_high`. Also `width_ratio`
     against annual maxima alone, and `lr_p` against the stationary model.
     """
-    given = Arguments(x, t, family, location, scale)
-    asked = checked(sections.Levels, periods=periods, interval=interval, weights=weights, resamples=resamples, at=at)
-    seeds, fits = site_seeds(seed, given.sites), fit_all(given.x, given.model)
-    chosen = _chosen(given, fits, selection, seeds)
-    years = np.array(asked.periods, dtype=float)
-    kind = "delta" if interval == "delta" else "profile"
-    request = Request(years, kind, weights, resamples, asked.point(given.names), in_time=t is not None)
-    results = estimate_levels(given.x, given.model, fits, chosen, request, seeds)
-    theta = at_r(fits.theta, chosen["r_selected"])
-    level, error = levels_by_year(theta, results.pop("covariance_selected"), given.model.covariates, years)
-    results |= {"level_by_year": level, "level_by_year_low": level - Z_95 * error}
-    results |= {"level_by_year_high": level + Z_95 * error}
-    return _dataset(results | chosen, given.sites, period=asked.periods, covariate=given.names)
+    values = Values(x)
+    model, covariates = model_of(values, t, family, location, scale)
+    asked = checked(LevelsSection, periods=periods, interval=interval, weights=weights, resamples=resamples, at=at)
+    asked = asked.resolved(grid=False)
+    request = Request(
+        np.array(asked.periods),
+        asked.interval,
+        asked.weights,
+        int(asked.resamples),
+        asked.point(covariates),
+        t is not None,
+    )
+    seeds, fits = site_seeds(seed, values.sites), fit_all(values.x, model)
+    if selection is None:
+        chosen = choice.run_selection(values.x, model, fits.theta, choice.Method(tests=("ccdf",)), seeds)
+    else:
+        given = values.selection(selection)
+        chosen = Selection.lazily(lambda name, about: given[name].to_numpy())
+    levels = estimate_levels(values.x, model, fits, chosen, request, seeds)
+    by_year = yearly_levels(model, fits, chosen.r_selected, request.periods)
+    axes = Axes(periods=tuple(asked.periods), covariates=covariates)
+    dataset = _dataset(values, axes, levels, by_year).drop_dims(["parameter", "other_parameter"])
+    if not request.in_time:
+        dataset = dataset.drop_vars(["change", "change_low", "change_high"])
+    return dataset.merge(_dataset(values, axes, chosen, only=("r_selected", "r_familywise")))
 
 
 def check_trend(x: ArrayLike, years: ArrayLike | None = None, rule: str = "joint", alpha: float = 0.05) -> xr.Dataset:
     """Mann-Kendall tests and Sen's slope for each rank, the decision by `rule`, and false-discovery control.
 
-    `years` default to 0, 1, 2, ...; give them where the record has gaps.
+    `years` default to the year labels of `x`, or else to 0, 1, 2, ...; give them where the record has gaps.
     """
-    values, sites = checked_values(x)
-    checked(sections.Trend, rule=rule, alpha=alpha)
-    times = np.arange(values.shape[1]) if years is None else np.asarray(years, dtype=float)
-    if times.shape != values.shape[1:2] or not np.all(np.diff(times) > 0):
-        raise InputError(f"years must be {values.shape[1]} rising numbers, one for each year of x.")
-    results = trend.check_trend(values, times, rule, alpha)
-    return _dataset(results | regional(results["trend_p"], results["joint_p"], rule, alpha), sites)
+    values = Values(x)
+    asked = checked(TrendSection, rule=rule, alpha=alpha)
+    tested = trend.check_trend(values.x, _times(values, years), asked.rule, asked.alpha)
+    return _dataset(values, Axes(), tested, control_false_discovery(tested, asked.rule, asked.alpha))
 
 
 def recording_step(x: ArrayLike) -> xr.DataArray:
     """The resolution to which each year's values were rounded, over `(site, year)`."""
-    values, sites = checked_values(x)
-    return _dataset({"resolution": resolution(values)}, sites)["resolution"]
+    values = Values(x)
+    return _dataset(values, Axes(), Rounding(resolution(values.x)))["resolution"]
 
 
-def _method(family: str, tests: Sequence[str], **options: Any) -> choice.Method:
-    section = checked(sections.Select, tests=tests, **options)
-    section.require_offered(family)
-    return choice.Method(**section.method())
+def _times(values: Values, years: ArrayLike | None) -> np.ndarray:
+    count = values.x.shape[1]
+    if years is not None:
+        by_site = values.yearly(years, "years")
+        if not (np.isfinite(by_site).all() and np.all(np.diff(by_site) > 0) and np.all(by_site == by_site[0])):
+            raise InputError(f"years must be {count} rising numbers, one for each year of x and the same at all sites.")
+        return by_site[0]
+    if values.years is None:
+        return np.arange(count)
+    times = values.years.to_numpy()
+    if times.dtype.kind not in "fiu" or not np.all(np.diff(times) > 0):
+        raise InputError(f"The year labels of x are not {count} different numbers. Correct them, or give years.")
+    return times
 
 
-def _chosen(given: Arguments, fits: Fits, selection: xr.Dataset | None, seeds: np.ndarray) -> Arrays:
-    names = ("r_selected", "r_familywise")
-    if selection is None:
-        made = choice.run_selection(given.x, given.model, fits.theta, choice.Method(tests=("ccdf",)), seeds)
-        return {name: made[name] for name in names}
-    if (selection.sizes.get("site"), selection.sizes.get("r")) != fits.loglik.shape:
-        raise InputError("selection has other sites or ranks than x. Pass the result of select_r for the same x.")
-    return {name: selection[name].to_numpy() for name in names}
-
-
-def _dataset(arrays: Arrays, sites: np.ndarray, **labels: Sequence[Any]) -> xr.Dataset:
-    variables = {
-        name: (("site", *describe(name).dims), a, {"long_name": describe(name).title}) for name, a in arrays.items()
+def _dataset(values: Values, axes: Axes, *records: Record, only: Sequence[str] | None = None) -> xr.Dataset:
+    axes = replace(axes, r_max=values.x.shape[2])
+    arrays = {
+        variable.name: (("site", *variable.about.dims), variable.values, {"long_name": variable.about.title})
+        for record in records
+        for variable in variables(record, axes)
+        if only is None or variable.name in only
     }
-    dataset = xr.Dataset(variables, coords={"site": sites, **{name: list(values) for name, values in labels.items()}})
-    return dataset.assign_coords(
-        {dim: np.arange(1, dataset.sizes[dim] + 1) for dim in ("r", "rank") if dim in dataset.dims}
-    )
+    used = {dim for dims, _, _ in arrays.values() for dim in dims}
+    coords = {dim: labels.tolist() for dim, labels in axes.labels.items() if dim in used and dim != "year"}
+    if "year" in used and values.years is not None:
+        coords["year"] = values.years.tolist()
+    return xr.Dataset(arrays, coords={"site": values.sites, **coords})

@@ -3,11 +3,10 @@
 Each year's values descend. An absent year is all NaN, and so is every rank beyond a site's own R.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-Arrays = dict[str, np.ndarray]
 NO_R = -1  # Stands in integer arrays where no r could be selected.
 
 
@@ -37,8 +36,3 @@ def slices(length: int, size: int) -> Iterator[slice]:
     """Consecutive slices of at most `size` that cover `length`."""
     for start in range(0, length, size):
         yield slice(start, min(start + size, length))
-
-
-def join(parts: Sequence[Arrays]) -> Arrays:
-    """Concatenate like-named arrays along their first axis."""
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -3,7 +3,6 @@
 import io
 import os
 import sys
-from collections import Counter
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
@@ -56,59 +55,38 @@ def run(
 ) -> None:
     """Run the pipeline; with no input, on the simulated example. Arguments after -- go to Snakemake."""
     from rlargest.config.loading import load_config
-    from rlargest.pipeline.launch import is_question, launch
-    from rlargest.pipeline.warming import compiling_meanwhile
-    from rlargest.pipeline.workflow import prepare
+    from rlargest.runs.launch import is_question, launch
+    from rlargest.runs.preparation import prepared
+    from rlargest.runs.summary import summary_lines
+    from rlargest.runs.warming import compiling_meanwhile
 
     settings = load_config(config, overrides or (), inputs or (), out)
-    plan = prepare(settings.model_dump(), is_main=True).plan
-    with nullcontext() if profile or cores == 1 else compiling_meanwhile(plan):
+    with prepared(settings) as ready, nullcontext() if profile or cores == 1 else compiling_meanwhile(ready.plan):
         launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
     if not is_question(snakemake_arguments) and Path(settings.output, "index.html").exists():
-        _summarise(Path(settings.output))
-
-
-def _summarise(folder: Path) -> None:
-    from rlargest.reports.wording import region_notes
-    from rlargest.results.opening import Results
-
-    with Results(folder) as results:
-        sites = results.load(["site", "name", "lat", "lon", "status", "model", "problem"])
-        for summary, count in results.input["formats"].items():
-            print(f"Read {count} × {summary}")
-        problems = list(sites["problem"][sites["problem"] != ""])
-        for prefix, lines in (("Note", region_notes(results, sites)), ("Not used", problems)):
-            for line in lines[:8] + [f"{len(lines) - 8} more are in the report."] * (len(lines) > 8):
-                print(f"{prefix}: {line}")
-    ok = sites["status"] == "ok"
-    models, others = (
-        ", ".join(f"{n:,} {what}" for what, n in Counter(a).items()) for a in (sites["model"][ok], sites["status"][~ok])
-    )
-    print(f"Fitted {ok.sum():,} of {len(ok):,} sites" + (f": {models}." if models else "."))
-    if others:
-        print(f"Not fitted: {others}.")
-    print(f"Report: {folder / 'index.html'}")
+        print(*summary_lines(Path(settings.output)), sep="\n")
 
 
 @app.command()
 def inspect(inputs: Inputs = None, config: ConfigFile = None, overrides: Overrides = None) -> None:
     """Show what would be read (format, sites, years, unit) and what would be left out."""
     from rlargest.config.loading import load_config
-    from rlargest.pipeline import inspection
+    from rlargest.runs import inspection
+    from rlargest.runs.safeguards import OwnFiles
 
     settings = load_config(config, overrides or (), inputs or ())
     if not settings.input.paths:
         raise InputError("There is nothing to inspect. Name a file or a folder.")
-    for line in inspection.inspect(settings):
+    for line in inspection.inspect(settings, OwnFiles()):
         print(line)
 
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> None:
     """Start a project: a commented config.yaml, and the example's simulated data."""
-    from rlargest.config.sections import Config, Input
     from rlargest.config.template import default_text
     from rlargest.example import example_files
+    from rlargest.settings.sections import Config, Input
 
     config = Config(input=Input.model_validate({"paths": ["example/daily"], "stations": "example/stations.csv"}))
     files = {"config.yaml": default_text(config).encode()} | {
@@ -138,12 +116,12 @@ def study(
 ) -> None:
     """Run the simulation study. Arguments after -- go to Snakemake."""
     from rlargest.config.loading import load_config
-    from rlargest.pipeline.launch import is_question, launch
-    from rlargest.study.workflow import prepare
+    from rlargest.runs.launch import is_question, launch
+    from rlargest.study.workflow import holding
 
     settings = load_config(config, overrides or (), out=out)
-    prepare(settings.model_dump(), is_main=True)
-    launch("workflow/study.smk", settings, cores, profile, snakemake_arguments, verbose)
+    with holding(settings):
+        launch("workflow/study.smk", settings, cores, profile, snakemake_arguments, verbose)
     if not is_question(snakemake_arguments):
         print(f"Tables and figures: {settings.output}")
 
@@ -164,12 +142,13 @@ def plot(
         print(path)
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input ends in a message and the exit code 1."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    arguments = sys.argv[1:]
+    arguments = sys.argv[1:] if arguments is None else arguments
+    snakemake_arguments.clear()
     if "--" in arguments and arguments[0] in ("run", "study"):
         snakemake_arguments[:] = arguments[arguments.index("--") + 1 :]
         arguments = arguments[: arguments.index("--")]

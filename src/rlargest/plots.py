@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from rlargest.errors import InputError
-from rlargest.pipeline.folder import Folder
-from rlargest.reports import maps
 from rlargest.reports.charts import charts_of
 from rlargest.reports.filenames import file_stems
+from rlargest.reports.geography import has_coordinates
+from rlargest.reports.maps import Atlas
 from rlargest.reports.printing import draw_chart, encoded, print_style
-from rlargest.results.opening import Results
-from rlargest.results.site import Site
+from rlargest.reports.site import Site
+from rlargest.reports.themes import THEMES
+from rlargest.store.folder import save_figures as write_figures
+from rlargest.store.opening import Results
 
 __all__ = ["region_map", "save_figures", "site_figure"]
 
@@ -38,13 +39,13 @@ def site_figure(
 def region_map(results: str | PathLike[str], name: str = "r_familywise") -> Figure:
     """One of the maps, named as its file is: r_<test>, r_familywise, model, shape or level_<T>."""
     with Results(results) as stored, print_style():
-        sites = stored.load(maps.NEEDS)
-        themes = {theme.name: theme for group in maps.THEMES.values() for theme in group(sites, stored)}
+        sites = stored.analysis()
+        themes = {theme.name: theme for group in THEMES.values() for theme in group(sites, stored)}
         if name not in themes:
             raise InputError(f"There is no map {name!r}. Use one of: {', '.join(themes)}.")
-        if np.isnan(sites["lat"] + sites["lon"]).all():
+        if not has_coordinates(sites.sites).any():
             raise InputError(f"{stored.path}: no site has coordinates. Set input.stations, and run again.")
-        return maps.Atlas(sites, stored.shape).draw(themes[name])
+        return Atlas(sites.sites, stored.shape).draw(themes[name])
 
 
 def save_figures(
@@ -53,7 +54,7 @@ def save_figures(
     """Write all of a site's figures as `<site>_<name>.<format>`, and return their paths."""
     if unknown := set(formats) - {"pdf", "png", "svg"}:
         raise InputError(f"The format {unknown.pop()!r} is not offered. Use pdf, png or svg.")
-    out, names = Folder(Path(folder)), []
+    files = {}
     with Results(results) as stored, print_style():
         own = Site(stored, stored.site(str(site)))
         stem = file_stems([other for other in stored.ids if other.lower() == str(site).lower()])[str(site)]
@@ -61,5 +62,6 @@ def save_figures(
             raise InputError(f"Site {site} has no figures. {own.warnings[0]}")
         for name, chart in charts.items():
             figure = draw_chart(chart, own.title)
-            names += [out.write(f"{stem}_{name}.{kind}", encoded(figure, kind, dpi=300)) for kind in formats]
-    return [out.root / name for name in names]
+            for kind in formats:
+                files[f"{stem}_{name}.{kind}"] = encoded(figure, kind, dpi=300)
+    return write_figures(Path(folder), files)

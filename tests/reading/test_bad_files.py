@@ -6,15 +6,16 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from extraction import extracted
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import extracted, grid, rain, rainy_grid, table
+from samples import grid, rain, rainy_grid, table
 
 from rlargest import InputError
 from rlargest.config.loading import load_config
-from rlargest.config.sections import Covariates
 from rlargest.readers.covariates import read_covariates
 from rlargest.readers.stations import read_stations
+from rlargest.settings.sections import Covariates
 
 RAIN = rain()
 PLAIN = table(RAIN)
@@ -84,15 +85,15 @@ def test_one_bad_station_leaves_the_others(tmp_path, row, message):
         table(RAIN.mask(RAIN.index == "2001-01-05", 0), "date,A,B,C", "{day:%F},{mm},{mm},{mm}") + row
     )
     sites = extracted(tmp_path / "a.csv")
-    assert list(sites["status"]) == ["ok", "bad_data", "ok"]
-    assert pd.Series(sites["problem"]).str.contains(message)[1]
-    assert set(extracted(tmp_path / "a.csv", missing=[float(row.split(",")[2])])["status"]) == {"ok"}
+    assert list(sites.status) == ["ok", "bad_data", "ok"]
+    assert pd.Series(sites.problem).str.contains(message)[1]
+    assert set(extracted(tmp_path / "a.csv", missing=[float(row.split(",")[2])]).status) == {"ok"}
 
 
 def test_one_accumulating_station_leaves_the_others(tmp_path):
     pd.DataFrame({"A": RAIN, "B": RAIN.groupby(RAIN.index.year).cumsum() / 2}).to_csv(tmp_path / "a.csv")
     sites = extracted(tmp_path / "a.csv")
-    assert list(sites["status"]) == ["ok", "bad_data"] and "running accumulations" in sites["problem"][1]
+    assert list(sites.status) == ["ok", "bad_data"] and "running accumulations" in sites.problem[1]
 
 
 @pytest.mark.parametrize("value", [-5, 2500, np.inf])
@@ -101,7 +102,7 @@ def test_one_bad_cell_leaves_the_others(tmp_path, value):
     own.pr[400, 0, 1] = value
     own.to_netcdf(tmp_path / "a.nc")
     sites = extracted(tmp_path / "a.nc")
-    assert list(sites["status"]) == ["ok", "bad_data"] and sites["problem"][1].startswith("a.nc, 1992-02-05: ")
+    assert list(sites.status) == ["ok", "bad_data"] and sites.problem[1].startswith("a.nc, 1992-02-05: ")
 
 
 def hourly_totals():
@@ -149,7 +150,7 @@ def test_truncated_binary_files(tmp_path, name, lost):
         RAIN.rename("rain").rename_axis("date").to_excel(path)
     else:
         path.write_bytes((gzip.compress if name.endswith("gz") else zipped)(PLAIN.encode()))
-    assert extracted(path)["n_years"][0] == 3
+    assert extracted(path).n_years[0] == 3
     path.write_bytes(path.read_bytes()[:-lost])
     with pytest.raises(InputError, match=f"{name}.*truncated"):
         extracted(path)

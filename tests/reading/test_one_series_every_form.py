@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from extraction import extracted
 from numpy.testing import assert_array_equal
-from samples import extracted, grid, rain, table
+from samples import grid, rain, table
 
 RAIN = rain()
 RAIN["2001-12-31"], RAIN["2002-01-01"] = 301.5, 288.1
@@ -123,10 +124,10 @@ FILES |= {
 
 def check(*paths, **options):
     sites = extracted(*paths, **options)
-    assert not sites["problem"][0]
-    used = sites["excluded"][0] == 0
-    assert list(sites["years"][used]) == [2001, 2002, 2003]
-    for year, values, dates in zip(sites["years"][used], sites["value"][0, used], sites["date"][0, used], strict=True):
+    assert not sites.problem[0]
+    used = sites.excluded[0] == 0
+    assert list(sites.years[used]) == [2001, 2002, 2003]
+    for year, values, dates in zip(sites.years[used], sites.value[0, used], sites.date[0, used], strict=True):
         expected = RAIN[str(year)].sort_values(ascending=False, kind="stable")[:20]
         assert_array_equal(values, expected)
         assert_array_equal(dates, expected.index.strftime("%Y%m%d").astype(int))
@@ -138,13 +139,13 @@ def test_text(tmp_path, name):
     (tmp_path / "rain.txt").write_bytes(FILES[name])
     sites = check(tmp_path / "rain.txt")
     if name in ("pandas wide", "latin-1", "cp949", "plain"):
-        assert (sites["site"][0], sites["name"][0]) in [
+        assert (sites.site[0], sites.name[0]) in [
             ("007", ""),
             ("Zürich", "Zürich"),
             ("108", "서울"),
             ("rain", ""),
         ]
-    assert ("mm was assumed" in sites["notes"]) == ("assumed" in str(sites["formats"]))
+    assert ("mm was assumed" in sites.notes) == ("assumed" in str(sites.formats))
 
 
 @pytest.mark.parametrize(("unit", "factor"), [("inches", 1 / 25.4), ("0.1 mm", 10), ("tenths of mm", 10), ("cm", 0.1)])
@@ -155,7 +156,7 @@ def test_units_from_the_config(tmp_path, unit, factor):
 
 def test_named_columns(tmp_path):
     (tmp_path / "a.csv").write_text(table(RAIN, "where,when,a,b", "007,{day:%F},5,{mm}"))
-    assert check(tmp_path / "a.csv", columns={"site": "where", "date": "when", "value": "b"})["site"][0] == "007"
+    assert check(tmp_path / "a.csv", columns={"site": "where", "date": "when", "value": "b"}).site[0] == "007"
 
 
 def test_workbook_with_a_sheet_per_year(tmp_path):
@@ -173,7 +174,7 @@ def test_yearly_files_in_a_zip_among_strays(tmp_path):
     (tmp_path / "README").write_text("Hello")
     (tmp_path / ".DS_Store").write_bytes(b"\0\1")
     (tmp_path / "list.csv").write_text("site,name,lat,lon\n9,A,1,2\n")
-    notes = check(tmp_path)["notes"]
+    notes = check(tmp_path).notes
     assert all(f"{name} was skipped" in notes for name in ("README", ".DS_Store", "sources.txt", "list.csv"))
 
 
@@ -233,7 +234,7 @@ DATASETS = {
 def test_netcdf(tmp_path, name):
     DATASETS[name]().to_netcdf(tmp_path / "a.nc")
     sites = check(tmp_path / "a.nc")
-    assert sites["site"][0] == {"rotated": "50N_10W", "point": "a", "stations": "007"}.get(name, "35N_127E")
+    assert sites.site[0] == {"rotated": "50N_10W", "point": "a", "stations": "007"}.get(name, "35N_127E")
 
 
 @pytest.mark.parametrize("fill", ["_FillValue", "missing_value"])

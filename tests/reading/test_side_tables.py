@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from rlargest import InputError
-from rlargest.config.sections import Covariates
 from rlargest.readers.covariates import read_covariates
 from rlargest.readers.stations import located, read_stations
+from rlargest.records import Sites
+from rlargest.settings.sections import Covariates
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp949", "utf-16"])
@@ -13,14 +14,10 @@ def test_a_station_list_as_people_save_it(tmp_path, encoding):
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
     stations = read_stations(str(tmp_path / "a.csv"))
     assert stations["007"] == ("산청", 35.5, -10)
-    sites = {
-        "site": np.array(["7", "8", "9"], object),
-        "name": np.array(["", "", "own"], object),
-        "lat": np.ones(3),
-        "lon": np.ones(3),
-    }
+    ids, names, blank = (np.array(texts, object) for texts in (["7", "8", "9"], ["", "", "own"], [""] * 3))
+    sites = Sites(site=ids, name=names, lat=np.ones(3), lon=np.ones(3), status=blank, problem=blank)
     found = located(sites, stations)
-    assert (list(found["name"]), list(found["lat"])) == (["산청", "거제", "own"], [35.5, 1, 1])
+    assert (list(found.name), list(found.lat)) == (["산청", "거제", "own"], [35.5, 1, 1])
 
 
 @pytest.mark.parametrize(

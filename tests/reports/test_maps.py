@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 
+from rlargest.records import Sites
 from rlargest.reports.geography import r_classes
-from rlargest.reports.maps import Atlas, Theme
+from rlargest.reports.maps import Atlas
+from rlargest.reports.themes import Theme
 
 
 def polar():
@@ -39,7 +43,7 @@ def test_each_cell_has_its_colour_at_its_place(name):
     lat, lon = GRIDS[name]
     classes = r_classes(20).classes
     values = np.arange(lat.size) * 3 % len(classes)
-    atlas = Atlas({"lat": lat.ravel(), "lon": lon.ravel(), "name": [""]}, lat.shape)
+    atlas = Atlas(replace(Sites.blank(lat.size, {}), lat=lat.ravel(), lon=lon.ravel()), lat.shape)
     canvas = FigureCanvasAgg(atlas.draw(Theme("", "", "", classes, values)))
     for line in atlas.axes.lines:
         line.set_visible(False)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
-from samples import network, read_csv, rlargest
+from samples import network, read_csv, run
 
 from rlargest import InputError, plots
 from rlargest.reports.filenames import file_stems
@@ -36,10 +36,14 @@ def odd(tmp_path_factory):
     days.to_csv(folder / "강수.csv", index=False)
     stations = pd.DataFrame({"site": NAMES, "name": NAMES, "lat": np.arange(10) - 20.0, "lon": np.arange(10) + 175.0})
     stations[:-1].to_csv(folder / "list.csv", index=False)
-    plain_locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0"}
-    assert "coordinates: constructor" in rlargest(
-        "run", "강수.csv", "--set", "input.stations=list.csv", "--out", "결과", cwd=folder, env=plain_locale
-    )
+    settings = [
+        f"input.stations={folder / 'list.csv'}",
+        "extract.r_max=5",
+        "levels.periods=[100]",
+        "levels.resamples=0",
+    ]
+    printed = run("run", folder / "강수.csv", "--out", folder / "결과", *(f"--set={setting}" for setting in settings))
+    assert "coordinates: constructor" in printed
     return folder / "결과"
 
 
@@ -99,6 +103,19 @@ def test_a_station_page_equals_the_summary(example, visit, model):
     assert visit(example[0] / f"reports/{row.site}.html").evaluate("document.documentElement.scrollWidth") == 375
 
 
+def test_the_browser_draws_intervals_the_right_way_up(example, visit):
+    row = read_csv(example[0] / "summary.csv").iloc[0]
+    by_r = read_csv(example[0] / "levels.csv").query("site == @row.site and period == 100")
+    page = visit(example[0] / f"reports/{row.site}.html")
+    levels = page.evaluate("document.querySelector('[data-chart=return_levels] > div').data[1]")
+    at = levels["x"].index(100)
+    level, bars = levels["y"][at], levels["error_y"]
+    drawn = [level, level - bars["arrayminus"][at], level + bars["array"][at]]
+    assert drawn == pytest.approx([row.level_100, row.level_100_low, row.level_100_high], rel=1e-4)
+    band = page.evaluate("document.querySelector('[data-chart=levels_against_r] > div').data[0].y")
+    assert band == pytest.approx([*by_r.low, *by_r.high[::-1]], rel=1e-4)
+
+
 def test_the_index_sorts_searches_and_opens_a_site(example, visit):
     summary = read_csv(example[0] / "summary.csv")
     page = visit(example[0] / "index.html")
@@ -139,17 +156,20 @@ def test_odd_names_stay_text_in_files_and_cells(odd):
 
 
 @pytest.mark.parametrize("name", ["산청", "$\\frac$"])
-def test_odd_names_render_in_figures(odd, name, recwarn):
+def test_odd_names_render_in_figures(odd, name, recwarn, tmp_path):
     figure = plots.site_figure(odd, name)
     assert any(name in text.get_text() for text in figure.findobj(Text))
-    figure.savefig(odd / "work/figure.png")  # As a notebook would, outside our style.
+    figure.savefig(tmp_path / "figure.png")  # As a notebook would, outside our style.
     assert not [warning for warning in recwarn if "Glyph" in str(warning.message)]
 
 
 def test_figures_for_a_paper(odd, tmp_path):
-    written = rlargest("plot", odd, "../x", "--out", tmp_path).splitlines()
-    assert len(written) >= 18 and {str(path) for path in tmp_path.glob("*.p*")} == set(written)
-    assert "There is no site 'ac'" in rlargest("plot", odd, "ac", expect=1)
+    written = run("plot", odd, "ab", "--out", tmp_path).splitlines()
+    assert len(written) == 2 and {str(path) for path in tmp_path.glob("*.p*")} == set(written)
+    written = plots.save_figures(odd, "../x", tmp_path, ["svg"])
+    assert len(written) >= 9 and set(tmp_path.glob("*.svg")) == set(written)
+    with pytest.raises(InputError, match="There is no site 'ac'"):
+        plots.save_figures(odd, "ac", tmp_path)
     with pytest.raises(InputError, match="It has: time_series"):
         plots.site_figure(odd, "ab", "return_levels")
 

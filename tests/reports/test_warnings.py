@@ -1,8 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from rlargest.config.sections import Config
-from rlargest.results.warnings import CAUTIONS, all_sentences, flags
+from rlargest.analysis import Analysis, Axes
+from rlargest.records import WARNINGS
+from rlargest.reports.warnings import WORDS, all_sentences, sentences
+from rlargest.settings.sections import Config
+from rlargest.stats.cautions import find_cautions
 
 UNREMARKABLE = {
     "status": "ok", "problem": "", "n_years": 80, "years_left_out": 0, "r_max": 8, "value": np.full((80, 8), 100.0),
@@ -33,15 +38,57 @@ CASES = {
 }
 
 
+def analysed(changes, config, daily=True):
+    """A site for each change to the unremarkable one, with its warnings."""
+
+    def load(name, about):
+        return np.array([(UNREMARKABLE | changed)[name] for changed in changes], about.kind.dtype)
+
+    sites = Analysis.of(lambda kind: kind.lazily(load))
+    return replace(sites, cautions=find_cautions(sites, config, Axes(periods=tuple(config.levels.periods)), daily))
+
+
 @pytest.mark.parametrize("expected", CASES)
 def test_each_warning_appears_just_when_it_should(expected):
     changed, select = CASES[expected]
-    sites = {name: np.array([value]) for name, value in (UNREMARKABLE | changed).items()}
-    settings = Config(select=select).model_dump() | {"daily": True}
-    sites["warnings"] = flags(sites, settings)
-    assert [own.name for bit, own in enumerate(CAUTIONS) if sites["warnings"][0] >> bit & 1] == expected.split()
-    assert len(all_sentences(sites, settings)[0]) == len(expected.split())
+    config = Config(select=select)
+    sites = analysed([changed], config)
+    assert [name for bit, name in enumerate(WARNINGS) if sites.cautions.warnings[0] >> bit & 1] == expected.split()
+    assert len(all_sentences(sites, config)[0]) == len(expected.split())
 
 
-def test_every_warning_has_a_case():
-    assert set(" ".join(CASES).split()) == {own.name for own in CAUTIONS}
+def test_every_warning_has_a_case_and_words():
+    assert set(" ".join(CASES).split()) == set(WARNINGS) == set(WORDS)
+
+
+def test_a_ready_made_table_may_have_any_unit():
+    assert analysed([CASES["implausible_values"][0]], Config(), daily=False).cautions.warnings[0] == 0
+
+
+def test_each_site_of_a_batch_gets_its_own_numbers():
+    changes = [
+        {"years_left_out": 1, "stability": 0.4},
+        {"status": "too_few_years", "n_years": 3, "years_left_out": 2},
+        {},
+        {"status": "bad_data", "problem": "Line 4 is wrong.", "n_years": 0},
+        {"years_left_out": 3, "selected": [2, 7, 1], "r_selected": 8, "n_years": 60},
+    ]
+    expected = [
+        [
+            "1 year was left out as incomplete.",
+            "The choice of r is unstable: leaving one year out gives 1 to 7, and the same r in 40% of reruns.",
+        ],
+        ["Usable years: 3 (2 left out as incomplete or dry); extract.min_years asks for 20."],
+        [],
+        ["Line 4 is wrong."],
+        [
+            "3 years were left out as incomplete.",
+            "The methods disagree on r (CCDF 2, spacings 7, ED 1).",
+            "No r was rejected up to R = 8, so r is only the limit of the search.",
+            "Levels for 200 years or more lie far beyond the 60-year record.",
+        ],
+    ]
+    sites = analysed(changes, Config())
+    assert all_sentences(sites, Config()) == expected
+    assert [sentences(sites[i], Config()) for i in range(len(changes))] == expected
+    assert sites.cautions.warnings[[1, 3]].tolist() == [0, 0]

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize
 
 import rlargest
-from rlargest.models.derivatives import evaluate
+from rlargest.stats.models.derivatives import evaluate
 
 YEARS = np.arange(1.0, 101)
 COEFFICIENTS = ["mu0", "mu1", "sigma0", "sigma1", "k"]
@@ -139,11 +139,19 @@ def test_nan_years_are_the_same_as_absent_ones(t):
 
 def test_time_as_the_only_covariate_is_rgev11():
     x = rlargest.sample_rgev11(YEARS[:50], 5, 100, 0.5, 3, 0.01, -0.1, seed=3)
-    both = {"location": {"t": YEARS[:50]}, "scale": {"t": YEARS[:50]}}
-    xr.testing.assert_identical(rlargest.fit(x, **both), rlargest.fit(x, YEARS[:50]))
-    xr.testing.assert_identical(rlargest.select_r(x, **both), rlargest.select_r(x, YEARS[:50]))
-    in_calendar_years = rlargest.fit(x, YEARS[:50] + 1970)
-    assert_allclose(in_calendar_years.mu0 + 1970 * in_calendar_years.mu1, rlargest.fit(x, YEARS[:50]).mu0, rtol=1e-6)
+    t = YEARS[:50]
+    by_time = rlargest.fit(x, t)
+    by_name = rlargest.fit(x, location={"calendar": t + 1970}, scale={"calendar": t + 1970})
+    for fits, times in ((by_time, t), (by_name, t + 1970)):
+        fit = fits.sel(site=0, r=5)
+
+        def loglik(p, times=times):
+            return oracle.loglik(x, p[0] + p[1] * times, p[2] + p[3] * times, p[4]).sum()
+
+        theta = np.array([fit[name] for name in COEFFICIENTS])
+        assert fit.loglik == pytest.approx(loglik(theta))
+        assert_allclose(oracle.gradient(loglik, theta, 1e-8), 0, atol=0.05)
+    assert_allclose(by_name.mu0 + 1970 * by_name.mu1, by_time.mu0, rtol=1e-6)
 
 
 def test_covariates_act_where_they_are_named():

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import rlargest
-from rlargest.models import elementary
-from rlargest.models.derivatives import evaluate, expected_information
+from rlargest.stats.models import elementary
+from rlargest.stats.models.derivatives import evaluate, expected_information
 
 T = np.linspace(-1, 1, 30)
 

@@ -5,11 +5,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import rlargest
-from rlargest.models.model import Model
-from rlargest.selection import stopping, uniformity
-from rlargest.selection.entropy import expected_difference
-from rlargest.selection.probabilities import PROBABILITIES
-from rlargest.selection.sample import Sample
+from rlargest.stats.models.model import Model
+from rlargest.stats.selection import stopping, uniformity
+from rlargest.stats.selection.entropy import expected_difference
+from rlargest.stats.selection.probabilities import PROBABILITIES
+from rlargest.stats.selection.sample import Sample
 
 NAN = np.nan
 

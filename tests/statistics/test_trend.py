@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import rlargest
-from rlargest.discovery import false_discovery
 
 
 def test_sen_slope_counts_gaps():
@@ -43,8 +42,16 @@ def test_the_rules_false_alarms_and_power():
     assert rlargest.check_trend(x[:100] + 0.02 * np.arange(50)[:, None]).trend_fdr.mean() > 0.95
 
 
-def test_false_discovery_matches_scipy():
-    p = np.random.default_rng(1).random(50) ** 3
-    q = false_discovery(np.insert(p, 7, np.nan))
-    assert np.isnan(q[7])
-    assert_allclose(np.delete(q, 7), stats.false_discovery_control(p))
+@pytest.mark.parametrize(("rule", "controlled"), [("joint", "joint_p"), ("first", "trend_p"), ("any", "joint_p")])
+def test_false_discovery_counts_only_the_sites_that_were_tested(rule, controlled):
+    x = rlargest.sample_rgev(30, 3, sites=41, seed=1) + np.linspace(0, 0.05, 41)[:, None, None] * np.arange(30)[:, None]
+    x[7] = np.nan
+    trend = rlargest.check_trend(x, rule=rule)
+    assert np.isnan(trend.trend_q[7]) and not trend.trend_fdr[7]
+    tested = trend.drop_isel(site=7)
+    p = tested[controlled].values
+    scaled = 40 * p / stats.rankdata(p, "max")
+    q = np.array([scaled[p >= own].min() for own in p])
+    assert_allclose(tested.trend_q, q)
+    assert_array_equal(tested.trend_fdr, (q < 0.05) & tested.trend)
+    assert 0 < tested.trend_fdr.sum() < tested.trend.sum()

@@ -1,6 +1,5 @@
 """The built packages, each in a new environment away from the checkout."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,9 +8,7 @@ import pytest
 from samples import assert_same_results, rlargest
 
 ROOT = Path(__file__).parents[2]
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("RLARGEST_TEST_INSTALL"), reason="it downloads every dependency; set RLARGEST_TEST_INSTALL=1"
-)
+pytestmark = pytest.mark.system
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

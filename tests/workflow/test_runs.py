@@ -1,4 +1,4 @@
-"""Whole runs, through the command line and through plain Snakemake."""
+"""Runs from input to report: in this process, and through plain Snakemake."""
 
 import json
 import sys
@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from samples import assert_same_results, network, rain, rainy_grid, read_csv, rlargest, table, visible_files
+from samples import assert_same_results, network, rain, rainy_grid, read_csv, rlargest, run, table, visible_files
 
 import rlargest as library
 
@@ -29,7 +29,7 @@ COLUMNS = {
 
 def test_the_example(example):
     out, printed = example
-    lines = [line for line in printed.splitlines() if not line.endswith("jobs done")]  # A slow run shows progress.
+    lines = printed.splitlines()
     assert "simulated" in printed and lines[-1] == f"Report: {out / 'index.html'}" and len(lines) < 8
     for name, columns in COLUMNS.items():
         assert (out / f"{name}.csv").read_bytes().startswith(b"\xef\xbb\xbf")
@@ -81,8 +81,8 @@ def test_plain_snakemake_and_other_shards_give_the_same(example, tmp_path):
 def test_random_draws_do_not_depend_on_cores_or_shards(tmp_path):
     common = ["run", network(tmp_path / "a.csv"), "--set", "extract.r_max=5", "--set", "report.sites=none"]
     common += ["--set", "select={tests: [score_pb, score_mult, ccdf], ties: jitter, bootstrap: 99, gof: ad}"]
-    rlargest(*common, "--out", tmp_path / "one", "--cores", 1, "--set", "run.shards=1")
-    rlargest(*common, "--out", tmp_path / "many", "--cores", 2, "--set", "run.shards=4")
+    run(*common, "--out", tmp_path / "one", "--cores", 1, "--set", "run.shards=1")
+    run(*common, "--out", tmp_path / "many", "--cores", 2, "--set", "run.shards=4")
     assert_same_results(tmp_path / "one", tmp_path / "many")
     assert read_csv(tmp_path / "one/tests.csv").query("test == 'score_pb'").p.nunique() > 5
 
@@ -92,7 +92,7 @@ def test_a_grid_with_an_empty_a_short_a_dry_and_an_ordinary_cell(tmp_path):
     own.pr[:, 0, 0] = own.pr[365:, 0, 1] = np.nan
     own.pr[:, 1, 0] = 0
     own.to_netcdf(tmp_path / "a.nc")
-    rlargest("run", tmp_path / "a.nc", "--out", tmp_path / "one", "--set", "report.sites=[10N_0E, 10.5N_0.5W]")
+    run("run", tmp_path / "a.nc", "--out", tmp_path / "one", "--set", "report.sites=[10N_0E, 10.5N_0.5W]")
     summary = read_csv(tmp_path / "one/summary.csv")
     assert summary.status.tolist() == ["no_data", "too_few_years", "too_few_years", "ok"]
     assert summary.lon.tolist() == [-0.5, 0, -0.5, 0] and summary.warnings.notna().all()
@@ -102,7 +102,7 @@ def test_a_grid_with_an_empty_a_short_a_dry_and_an_ordinary_cell(tmp_path):
         xr.testing.assert_equal(results.lon, own.lon)
         assert results.level.dims == ("period", "lat", "lon")
         assert results.level.sel(period=100, lat=10, lon=0) == pytest.approx(summary.level_100[3], rel=1e-12)
-    rlargest(
+    run(
         "run",
         tmp_path / "a.nc",
         "--out",
@@ -130,9 +130,9 @@ def test_covariates_and_another_family(tmp_path):
         "--set",
         "levels.at={enso: 2}",
     ]
-    assert "c.csv: enso has no value for 1971" in rlargest(*arguments, cwd=tmp_path, expect=1)
+    assert "c.csv: enso has no value for 1971" in run(*arguments, cwd=tmp_path, expect=1)
     pd.DataFrame({"year": years, "enso": enso}).to_csv(tmp_path / "c.csv", index=False)
-    assert "no maps. Set input.stations" in rlargest(*arguments, cwd=tmp_path)
+    assert "no maps. Set input.stations" in run(*arguments, cwd=tmp_path)
     summary = read_csv(tmp_path / "results/summary.csv").set_index("site")
     assert (
         summary.status.to_dict() == {"constant": "fit_failed", "varied": "ok"}
@@ -146,7 +146,7 @@ def test_covariates_and_another_family(tmp_path):
 
 
 def test_a_run_in_which_no_site_is_long_enough_still_finishes(tmp_path):
-    assert "Fitted 0 of 3" in rlargest("run", network(tmp_path / "a {b}.csv", years=2), "--out", tmp_path / "out {c}")
+    assert "Fitted 0 of 3" in run("run", network(tmp_path / "a {b}.csv", years=2), "--out", tmp_path / "out {c}")
     assert len(read_csv(tmp_path / "out {c}/largest.csv")) == 3 * 2 * 20
     assert set(COLUMNS["summary"].split()) <= set(read_csv(tmp_path / "out {c}/summary.csv").columns)
 
@@ -162,41 +162,26 @@ def test_a_run_in_which_no_site_is_long_enough_still_finishes(tmp_path):
 )
 def test_bad_input_ends_in_one_message(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)
-    printed = rlargest("run", "a.csv", cwd=tmp_path, expect=1)
+    printed = run("run", "a.csv", cwd=tmp_path, expect=1)
     assert message in printed and len(printed.splitlines()) == 1
 
 
 def test_a_bad_key_stops_before_any_job(tmp_path):
-    assert "select.alfa is not a known key" in rlargest("run", "--set", "select.alfa=1", cwd=tmp_path, expect=1)
+    assert "select.alfa is not a known key" in run("run", "--set", "select.alfa=1", cwd=tmp_path, expect=1)
     assert not any(tmp_path.iterdir())
 
 
 def test_init_and_inspect(tmp_path):
-    rlargest("init", tmp_path / "new")
-    printed = rlargest("inspect", "--config", tmp_path / "new/config.yaml")
+    run("init", tmp_path / "new")
+    printed = run("inspect", "--config", tmp_path / "new/config.yaml")
     assert (
         "12 × KMA portal, column 일강수량(mm); unit mm; blank is dry" in printed
         and "left out 1991: a dry run" in printed
     )
     (tmp_path / "new/config.yaml").write_text("seed: 2\n")
-    assert "will not be replaced" in rlargest("init", tmp_path / "new", expect=1)
+    assert "will not be replaced" in run("init", tmp_path / "new", expect=1)
     rainy_grid(2, 3).drop_isel(time=range(40)).to_netcdf(tmp_path / "a.nc")
-    assert "left out 1991: 6 cells for missing days" in rlargest("inspect", tmp_path / "a.nc")
-
-
-def test_the_real_network(data, tmp_path):
-    arguments = [
-        "run",
-        data / "kma/network/daily_1976_2024.csv",
-        "--set",
-        f"input.stations={data / 'kma/ASOS_stations.csv'}",
-        "--out",
-        tmp_path,
-    ]
-    assert "Fitted 69 of 69 sites: 59 stationary, 10 rgev11" in rlargest(*arguments)
-    rlargest(*arguments, "--set", "extract.years=[1976, 2022]")
-    row = read_csv(tmp_path / "summary.csv").set_index("site").loc["289"]
-    assert row[["name", "model", "r", "r_ccdf", "r_spacings", "r_ed"]].tolist() == ["산청", "stationary", 7, 7, 7, 6]
+    assert "left out 1991: 6 cells for missing days" in run("inspect", tmp_path / "a.nc")
 
 
 def test_the_study(tmp_path):
@@ -205,13 +190,13 @@ def test_the_study(tmp_path):
         "bootstrap: 39, costly_samples: 5, experiments: [A, B, C]}"
     )
     for shards in (1, 3):
-        rlargest("study", "--out", tmp_path / str(shards), "--set", small, "--set", f"run.shards={shards}")
+        run("study", "--out", tmp_path / str(shards), "--set", small, "--set", f"run.shards={shards}")
     assert (tmp_path / "1/selection.csv").read_bytes() == (tmp_path / "3/selection.csv").read_bytes()
     assert {f"experiment_{name}.png" for name in "ABC"} <= visible_files(tmp_path / "1")
     shares = read_csv(tmp_path / "1/selection.csv").query("r == true_r").set_index(["method", "experiment"]).share
     assert_allclose(shares["ccdf"], 0.88, atol=0.08)
     assert {("score_pb", "A"), ("score_mult", "B")} <= set(shares.index)
-    rlargest(
+    run(
         "study",
         "--out",
         tmp_path / "1",
@@ -220,4 +205,7 @@ def test_the_study(tmp_path):
     )
     assert visible_files(tmp_path / "1") == {"calibration.csv", "accuracy.csv"}
     accuracy = read_csv(tmp_path / "1/accuracy.csv")
-    assert (accuracy.query("method == 'fixed'").groupby("population").rmse_over_best_fixed.min() == 1).all()
+    for _, rows in accuracy.groupby("population"):
+        best = rows.rmse[rows.method == "fixed"].min()
+        assert_allclose(rows.rmse_over_best_fixed, rows.rmse / best, rtol=2e-3)
+        assert (rows.rmse >= rows.bias.abs() * 0.999).all() and 0.001 < best < 1

@@ -5,10 +5,11 @@ from pathlib import Path
 import pytest
 from samples import COMMAND, assert_same_results, rainy_grid, rlargest
 
-pytestmark = pytest.mark.skipif(
+needs_slurm = pytest.mark.skipif(
     os.geteuid() != 0 or not all(map(shutil.which, ["slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare"])),
     reason="a private SLURM cluster needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2",
 )
+pytestmark = [pytest.mark.system, needs_slurm]
 ON_CLUSTER = [str(Path(__file__).with_name("with-slurm")), *COMMAND]
 NO_ACCOUNTING = ["--", "--slurm-status-command", "squeue", "--slurm-no-account", "--seconds-between-status-checks", "1"]
 

@@ -8,17 +8,13 @@ rule read_input:
         "work/logs/read_input/{part}.log",
     benchmark:
         "work/benchmarks/read_input/{part}.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("read_input"),
     params:
-        part=RUN.part,
-        settings=RUN.reading,
-        code=RUN.code,
-    script:
-        "../../scripts/read_input.py"
+        fingerprint=STEPS.uses("read_input", part=RUN.part, options=RUN.reading, settings=RUN.ranking),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
 
 
 rule extract_largest:
@@ -31,16 +27,19 @@ rule extract_largest:
         "work/logs/extract_largest/{shard}.log",
     benchmark:
         "work/benchmarks/extract_largest/{shard}.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("extract_largest"),
     params:
-        shards=RUN.plan.shards,
-        grid=RUN.plan.grid,
-        region=RUN.region,
-        extract=RUN.settings["extract"],
-        code=RUN.code,
-    script:
-        "../../scripts/extract_largest.py"
+        fingerprint=STEPS.uses(
+            "extract_largest",
+            watched=RUN.region_files,
+            shard=shard_number,
+            shards=RUN.plan.shards,
+            grid=RUN.plan.grid,
+            options=RUN.region,
+            settings=CONFIG.extract,
+            notes=RUN.plan.notes,
+        ),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)

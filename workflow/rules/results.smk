@@ -6,118 +6,125 @@ rule collect_results:
         fits=expand("work/steps/fits/{shard}.nc", shard=RUN.shards),
         selection=expand("work/steps/selection/{shard}.nc", shard=RUN.shards),
         levels=expand("work/steps/levels/{shard}.nc", shard=RUN.shards),
+        pooled="work/steps/pooled.nc",
     output:
-        "results.nc",
+        "work/receipts/results.json",
     log:
         "work/logs/collect_results.log",
     benchmark:
         "work/benchmarks/collect_results.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("collect_results"),
     params:
-        settings=RUN.settings,
-        grid=RUN.plan.grid,
-        notes=RUN.plan.notes,
-        stations=RUN.stamps(RUN.stations),
-        code=RUN.code,
-    script:
-        "../../scripts/collect_results.py"
+        fingerprint=STEPS.uses("collect_results", config=RUN.recorded, grid=RUN.plan.grid),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
 
 
 rule write_tables:
     """Write the CSV tables."""
     input:
-        results="results.nc",
+        results="work/receipts/results.json",
     output:
-        summary=report("summary.csv", category="Tables"),
-        receipt="work/receipts/tables.txt",
+        "work/receipts/tables.json",
     log:
         "work/logs/write_tables.log",
     benchmark:
         "work/benchmarks/write_tables.tsv"
     localrule: RUN.is_small
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("write_tables"),
     params:
-        code=RUN.code,
-    script:
-        "../../scripts/write_tables.py"
+        fingerprint=STEPS.uses("write_tables"),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
 
 
 rule write_reports:
     """Write a page for each station."""
     input:
-        results="results.nc",
+        results="work/receipts/results.json",
     output:
-        receipt="work/receipts/pages-{shard}.txt",
+        "work/receipts/pages-{shard}.json",
     log:
         "work/logs/write_reports/{shard}.log",
     benchmark:
         "work/benchmarks/write_reports/{shard}.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("write_reports"),
     params:
-        sites=RUN.pages,
-        shards=len(RUN.page_shards),
-        code=RUN.code,
-    script:
-        "../../scripts/write_reports.py"
+        fingerprint=STEPS.uses(
+            "write_reports", sites=CONFIG.report.sites, shard=shard_number, shards=len(RUN.page_shards)
+        ),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
 
 
 rule draw_maps:
     """Draw the maps of the choices, or of the levels."""
     input:
-        results="results.nc",
+        results="work/receipts/results.json",
     output:
+        "work/receipts/maps-{group}.json",
         copies=report(directory("work/maps/{group}"), patterns=["{name}.png"], category="Maps"),
-        receipt="work/receipts/maps-{group}.txt",
     log:
         "work/logs/draw_maps/{group}.log",
     benchmark:
         "work/benchmarks/draw_maps/{group}.tsv"
     localrule: RUN.is_small
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("draw_maps"),
     params:
-        code=RUN.code,
-    script:
-        "../../scripts/draw_maps.py"
+        fingerprint=STEPS.uses("draw_maps", group=map_group),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
 
 
 rule write_index:
-    """Write the overview, and remove what earlier runs left behind."""
+    """Write the overview."""
     input:
-        results="results.nc",
-        tables="work/receipts/tables.txt",
-        pages=expand("work/receipts/pages-{shard}.txt", shard=RUN.page_shards),
-        maps=expand("work/receipts/maps-{group}.txt", group=["choices", "levels"]),
+        results="work/receipts/results.json",
+        linked=expand("work/receipts/{job}.json", job=["tables", "maps-choices", "maps-levels"]),
     output:
-        index="index.html",
-        receipt="work/receipts/index.txt",
+        "work/receipts/index.json",
     log:
         "work/logs/write_index.log",
     benchmark:
         "work/benchmarks/write_index.tsv"
     localrule: RUN.is_small
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("write_index"),
     params:
-        sites=RUN.pages,
-        code=RUN.code,
-    script:
-        "../../scripts/write_index.py"
+        fingerprint=STEPS.uses("write_index", sites=CONFIG.report.sites),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
+
+
+rule publish_results:
+    """Replace the last results with the new ones."""
+    input:
+        receipts=[
+            *rules.write_index.input,
+            *rules.write_index.output,
+            *expand("work/receipts/pages-{shard}.json", shard=RUN.page_shards),
+        ],
+        steps=[*rules.extract_largest.input, *rules.collect_results.input],
+    output:
+        "work/published.txt",
+    log:
+        "work/logs/publish_results.log",
+    benchmark:
+        "work/benchmarks/publish_results.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        **RUN.needs("publish_results"),
+    params:
+        fingerprint=STEPS.uses("publish_results", kind=RUN.kind),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)

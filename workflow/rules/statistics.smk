@@ -8,16 +8,13 @@ rule check_trend:
         "work/logs/check_trend/{shard}.log",
     benchmark:
         "work/benchmarks/check_trend/{shard}.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("check_trend"),
     params:
-        trend=RUN.settings["trend"],
-        code=RUN.code,
-    script:
-        "../../scripts/check_trend.py"
+        fingerprint=STEPS.uses("check_trend", settings=CONFIG.trend),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
 
 
 rule fit_models:
@@ -31,18 +28,13 @@ rule fit_models:
         "work/logs/fit_models/{shard}.log",
     benchmark:
         "work/benchmarks/fit_models/{shard}.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("fit_models"),
     params:
-        model=RUN.settings["model"],
-        encoding=RUN.settings["input"]["encoding"],
-        covariates=RUN.stamps(RUN.covariates),
-        code=RUN.code,
-    script:
-        "../../scripts/fit_models.py"
+        fingerprint=STEPS.uses("fit_models", settings=CONFIG.model, table=RUN.covariates),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
 
 
 rule select_r:
@@ -56,18 +48,13 @@ rule select_r:
         "work/logs/select_r/{shard}.log",
     benchmark:
         "work/benchmarks/select_r/{shard}.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("select_r"),
     params:
-        method=RUN.method,
-        stability=RUN.settings["select"]["stability"],
-        seed=RUN.settings["seed"],
-        code=RUN.code,
-    script:
-        "../../scripts/select_r.py"
+        fingerprint=STEPS.uses("select_r", settings=CONFIG.select, family=CONFIG.model.family, seed=CONFIG.seed),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
 
 
 rule estimate_levels:
@@ -82,15 +69,31 @@ rule estimate_levels:
         "work/logs/estimate_levels/{shard}.log",
     benchmark:
         "work/benchmarks/estimate_levels/{shard}.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("estimate_levels"),
     params:
-        levels=RUN.settings["levels"],
-        in_time=not RUN.covariates,
-        seed=RUN.settings["seed"],
-        code=RUN.code,
-    script:
-        "../../scripts/estimate_levels.py"
+        fingerprint=STEPS.uses("estimate_levels", settings=CONFIG.levels, model=CONFIG.model, seed=CONFIG.seed),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
+
+
+rule pool_sites:
+    """Work out what depends on all sites."""
+    input:
+        largest=expand("work/steps/largest/{shard}.nc", shard=RUN.shards),
+        trend=expand("work/steps/trend/{shard}.nc", shard=RUN.shards),
+    output:
+        "work/steps/pooled.nc",
+    log:
+        "work/logs/pool_sites.log",
+    benchmark:
+        "work/benchmarks/pool_sites.tsv"
+    localrule: RUN.is_small
+    threads: 1
+    resources:
+        **RUN.needs("pool_sites"),
+    params:
+        fingerprint=STEPS.uses("pool_sites", stations=RUN.stations, settings=CONFIG.trend),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)

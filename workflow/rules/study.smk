@@ -1,25 +1,3 @@
-rule summarise_study:
-    """Write the tables and figures."""
-    input:
-        expand("work/steps/study/{shard}.csv", shard=RUN.shards),
-    output:
-        receipt="work/receipts/study.txt",
-    log:
-        "work/logs/summarise_study.log",
-    benchmark:
-        "work/benchmarks/summarise_study.tsv"
-    localrule: True
-    conda:
-        "../../envs/environment.yaml"
-    threads: 1
-    resources:
-        **RUN.needs("summarise_study"),
-    params:
-        code=RUN.code,
-    script:
-        "../../scripts/summarise_study.py"
-
-
 rule simulate:
     """Run one shard of the simulations."""
     output:
@@ -28,15 +6,53 @@ rule simulate:
         "work/logs/simulate/{shard}.log",
     benchmark:
         "work/benchmarks/simulate/{shard}.tsv"
-    conda:
-        "../../envs/environment.yaml"
     threads: 1
     resources:
         **RUN.needs("simulate"),
     params:
-        study=RUN.settings,
-        seed=RUN.seed,
-        shards=len(RUN.shards),
-        code=RUN.code,
-    script:
-        "../../scripts/simulate.py"
+        fingerprint=STEPS.uses(
+            "simulate", study=CONFIG.study, seed=CONFIG.seed, shard=shard_number, shards=len(RUN.shards)
+        ),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
+
+
+rule summarise_study:
+    """Write the tables and figures."""
+    input:
+        sums=expand("work/steps/study/{shard}.csv", shard=RUN.shards),
+    output:
+        "work/receipts/study.json",
+    log:
+        "work/logs/summarise_study.log",
+    benchmark:
+        "work/benchmarks/summarise_study.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        **RUN.needs("summarise_study"),
+    params:
+        fingerprint=STEPS.uses("summarise_study"),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
+
+
+rule publish_results:
+    """Replace the last results with the new ones."""
+    input:
+        receipts=[*rules.summarise_study.output],
+        steps=[*rules.summarise_study.input],
+    output:
+        "work/published.txt",
+    log:
+        "work/logs/publish_results.log",
+    benchmark:
+        "work/benchmarks/publish_results.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        **RUN.needs("publish_results"),
+    params:
+        fingerprint=STEPS.uses("publish_results", kind="study"),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)

@@ -1,1 +1,1 @@
-"""The settings: their sections and defaults, and how they are read and checked."""
+"""Config files: reading them, and writing the commented default."""

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import yaml
 
-from rlargest.config.checking import Section
-from rlargest.config.sections import Config
+from rlargest.settings.checking import Section
+from rlargest.settings.sections import Config
 
 
 def default_text(config: Config | None = None) -> str:

@@ -1,12 +1,16 @@
 """Which years are used, and why the others are not."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from rlargest.arrays import Arrays, even_out
+from rlargest.arrays import NO_R, even_out, first_and_last, present
 from rlargest.extract.years import Days
+from rlargest.records import DRY_RUN, MISSING_DAYS, NO_RAIN, OUTSIDE, SHORT_ROW, USED, Largest
 
-REASONS = ("used", "outside_record", "missing_days", "no_rain", "dry_run", "short_row")
-USED, OUTSIDE, MISSING_DAYS, NO_RAIN, DRY_RUN, SHORT_ROW = range(len(REASONS))
+if TYPE_CHECKING:  # Its module loads numba, which those who only want `reason_text` should not wait for.
+    from rlargest.extract.tally import Tallies
+
 LONG_DRY_RUN, TIMES_USUAL = 90, 4
 
 
@@ -21,28 +25,55 @@ def reason_text(code: int, count: int) -> str:
     }[code]
 
 
-def complete_years(tally: Arrays, days: Days, max_missing: int) -> Arrays:
-    """Apply the rules to tallies laid out as `(site, year, ...)`."""
-    missing = days.counted - tally["seen"]
-    code = np.where(tally["top"][..., 0] > 0, USED, NO_RAIN).astype(np.int8)
-    code[(missing * days.whole > max_missing * days.counted) | (tally["seen"] == 0)] = MISSING_DAYS
+def complete_years(tallies: "Tallies", days: Days, max_missing: int) -> Largest:
+    """Keep the years that pass the rules."""
+    missing = days.counted - tallies.seen
+    code = np.where(tallies.top[..., 0] > 0, USED, NO_RAIN).astype(np.int8)
+    code[(missing * days.whole > max_missing * days.counted) | (tallies.seen == 0)] = MISSING_DAYS
     # Archives store outages as zeros.
-    runs = np.sort(np.where(code == USED, tally["dry_run"], 999), axis=1)
-    passed = np.count_nonzero(code == USED, axis=1, keepdims=True)
-    usual = (
-        sum(np.take_along_axis(runs, middle, axis=1) for middle in ((passed - 1) // 2, passed // 2 % runs.shape[1])) / 2
+    longest = np.maximum(LONG_DRY_RUN, TIMES_USUAL * _median(tallies.dry_run, code == USED))
+    code[(code == USED) & (tallies.dry_run > longest)] = DRY_RUN
+    code[_outside(tallies.seen > 0)] = OUTSIDE
+    value = even_out(np.where((code == USED)[..., None] & (tallies.top > 0), tallies.top, np.nan))
+    date = np.where(np.isnan(value), 0, days.dates[days.starts.astype(np.int32)[:, None] + tallies.when])
+    count = np.select([code == MISSING_DAYS, code == DRY_RUN], [missing, tallies.dry_run], 0)
+    return summarised(six_digits(value), date, code, count, days.first_year)
+
+
+def summarised(value: np.ndarray, date: np.ndarray, code: np.ndarray, count: np.ndarray, first_year: int) -> Largest:
+    """The record of these values and exclusions, with the counts that follow from them."""
+    n_years, (first, last) = present(value).sum(axis=1), first_and_last(value)
+    return Largest(
+        value=value,
+        date=date,
+        excluded=code.astype(np.int8, copy=False),
+        excluded_count=count.astype(np.int16),
+        n_years=n_years,
+        years_left_out=(code > OUTSIDE).sum(axis=1),
+        first_year=np.where(n_years > 0, first_year + first, NO_R),
+        last_year=np.where(n_years > 0, first_year + last, NO_R),
+        r_max=(~np.isnan(value[np.arange(len(value)), first])).sum(axis=1),
     )
-    code[(code == USED) & (tally["dry_run"] > np.maximum(LONG_DRY_RUN, TIMES_USUAL * usual))] = DRY_RUN
-    code[outside(tally["seen"] > 0)] = OUTSIDE
-    value = even_out(np.where((code == USED)[..., None] & (tally["top"] > 0), tally["top"], np.nan))
-    date = np.where(np.isnan(value), 0, days.dates[days.starts.astype(np.int32)[:, None] + tally["when"]])
-    count = np.select([code == MISSING_DAYS, code == DRY_RUN], [missing, tally["dry_run"]], 0)
-    return {"value": six_digits(value), "date": date, "excluded": code, "excluded_count": count.astype(np.int16)}
 
 
-def outside(has_data: np.ndarray) -> np.ndarray:
+def status(largest: Largest, problems: np.ndarray, min_years: int) -> np.ndarray:
+    """For each site, ok, or why it is not to be fitted."""
+    causes = [problems != "", (largest.excluded == OUTSIDE).all(axis=1), largest.n_years < min_years]
+    return np.select(causes, ["bad_data", "no_data", "too_few_years"], "ok").astype(object)
+
+
+def _median(days: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The median of each row's entries that count, as a column."""
+    ordered = np.sort(np.where(counts, days, 999), axis=1)
+    n = np.count_nonzero(counts, axis=1, keepdims=True)
+    return (np.take_along_axis(ordered, (n - 1) // 2, axis=1) + np.take_along_axis(ordered, n // 2, axis=1)) / 2
+
+
+def _outside(has_data: np.ndarray) -> np.ndarray:
     """The years before a site's first value and after its last."""
-    return ~(np.logical_or.accumulate(has_data, axis=1) & np.logical_or.accumulate(has_data[:, ::-1], axis=1)[:, ::-1])
+    begun = np.logical_or.accumulate(has_data, axis=1)
+    goes_on = np.logical_or.accumulate(has_data[:, ::-1], axis=1)[:, ::-1]
+    return ~(begun & goes_on)
 
 
 def six_digits(x: np.ndarray) -> np.ndarray:

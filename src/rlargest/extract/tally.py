@@ -1,13 +1,35 @@
 """One pass over a year's days that keeps the largest values, and what the completeness rules need."""
 
+import math
+from dataclasses import dataclass
+from typing import Annotated, Self
+
 import numpy as np
 
-from rlargest.arrays import Arrays
 from rlargest.compiled import kernel
+from rlargest.fields import Kind, Record, Stored
+from rlargest.records import VALUES, YEAR
 
 SEEN, DRY_NOW, DRY_LONGEST = range(3)
 LANES = 128  # Series handled together: their largest values then stay in the processor's cache.
 LAST_DAY = 511
+MM, DAYS, DATE = Kind("f4", 0), Kind("i2", 0), Kind("i4", 0)
+
+
+@dataclass(frozen=True)
+class Tallies(Record):
+    """What is kept of each year's days."""
+
+    top: Annotated[np.ndarray, Stored("largest values; 0 where there are too few wet days", VALUES, kind=MM)]
+    when: Annotated[np.ndarray, Stored("position of each among the year's days", VALUES, kind=DAYS)]
+    seen: Annotated[np.ndarray, Stored("number of days with a value", YEAR, kind=DAYS)]
+    dry_run: Annotated[np.ndarray, Stored("longest run of dry days", YEAR, kind=DAYS)]
+    odd: Annotated[np.ndarray, Stored("one impossible value of a grid cell, or 0", YEAR, kind=MM)]
+    odd_date: Annotated[np.ndarray, Stored("date of that value", YEAR, kind=DATE)]
+
+    def swapped(self) -> Self:
+        """From `(year, site, ...)` to `(site, year, ...)`."""
+        return self.lazily(lambda name, about: getattr(self, name).swapaxes(0, 1))
 
 
 class Tally:
@@ -16,23 +38,26 @@ class Tally:
     def __init__(self, series: int, ranks: int) -> None:
         # A key is a positive float32's bits, which sort as it does, over the days left in the year. So one
         # comparison ranks by value, and equal values by date.
-        self.keys = np.zeros((-(-series // LANES), ranks, min(series, LANES)), dtype=np.int64)
+        self.keys = np.zeros((math.ceil(series / LANES), ranks, min(series, LANES)), dtype=np.int64)
         self.counts = np.zeros((3, series), dtype=np.int32)
+        self.odd, self.odd_date = np.zeros(series, dtype=np.float32), np.zeros(series, dtype=np.int32)
 
     def add(self, rain: np.ndarray, rankable: np.ndarray, position: int) -> None:
         """Take in `(day, series)` values from a position in the year on. `rankable` has struck-out days as 0."""
         rain, rankable = (np.ascontiguousarray(a, dtype=np.float32) for a in (rain, rankable))
         _add(rain, rankable, int(position), self.keys, self.counts)
 
-    def result(self) -> Arrays:
-        """`top` (0 where there are too few wet days) and `when`, as `(series, rank)`; `seen` and `dry_run`."""
+    def result(self) -> Tallies:
+        """The tallies of each series, with no year axis."""
         keys = self.keys.mT.reshape(-1, self.keys.shape[1])[: self.counts.shape[1]]
-        return {
-            "top": (keys >> 32).astype(np.int32).view(np.float32),
-            "when": (LAST_DAY - keys.astype(np.int16)) * (keys > 0),
-            "seen": self.counts[SEEN],
-            "dry_run": self.counts[DRY_LONGEST],
-        }
+        return Tallies(
+            top=(keys >> 32).astype(np.int32).view(np.float32),
+            when=np.where(keys > 0, LAST_DAY - keys.astype(np.int16), 0),
+            seen=self.counts[SEEN],
+            dry_run=self.counts[DRY_LONGEST],
+            odd=self.odd,
+            odd_date=self.odd_date,
+        )
 
 
 @kernel

@@ -6,24 +6,31 @@ from functools import lru_cache
 import numpy as np
 
 from rlargest.calendars import dates_of, day_number
-from rlargest.config.sections import Extract
+from rlargest.settings.sections import Extract
 
 
 def year_of(date: int, starts: int) -> int:
     """The year that holds a date. One that starts after January is named after the year in which it ends."""
-    return date // 10000 + (1 < starts <= date // 100 % 100)
+    year, month = date // 10000, date // 100 % 100
+    return year + 1 if 1 < starts <= month else year
+
+
+def from_to(first: int, last: int) -> np.ndarray:
+    """These two years and those between."""
+    return np.arange(first, last + 1)
 
 
 def span(first: int, last: int, settings: Extract) -> np.ndarray:
     """The years from `first` to `last` that the settings keep."""
     low, high = settings.years or (first, last)
-    return np.arange(max(first, low), min(last, high) + 1)
+    return from_to(max(first, low), min(last, high))
 
 
 @dataclass(frozen=True)
 class Days:
     """The days that count, in order, for a run of years."""
 
+    first_year: int
     numbers: np.ndarray
     dates: np.ndarray
     year: np.ndarray  # Each day's year, counted from the first.
@@ -44,11 +51,12 @@ def days_of(years: np.ndarray, calendar: str, settings: Extract) -> Days:
 
 @lru_cache(maxsize=8)
 def _days(first: int, count: int, calendar: str, starts: int, months: tuple[int, ...]) -> Days:
-    edges = np.array([day_number(first + i - (starts > 1), starts, calendar) for i in range(count + 1)])
+    begins = first if starts == 1 else first - 1
+    edges = np.array([day_number(begins + i, starts, calendar) for i in range(count + 1)])
     numbers = np.arange(edges[0], edges[-1])
     dates = dates_of(numbers, calendar)
     kept = np.isin(dates // 100 % 100, months)
     year = np.repeat(np.arange(count), np.diff(edges))[kept]
     counted = np.bincount(year, minlength=count)
     position = np.arange(len(year)) - (np.cumsum(counted) - counted)[year]
-    return Days(numbers[kept], dates[kept], year, position, counted, np.diff(edges))
+    return Days(first, numbers[kept], dates[kept], year, position, counted, np.diff(edges))

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.config.sections import Covariates
 from rlargest.errors import InputError
-from rlargest.readers.sources import single
+from rlargest.readers.discovery import single
+from rlargest.readers.naming import some
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.containers import first_sheet
 from rlargest.readers.tables.dates import parse_years
 from rlargest.readers.tables.numbers import parse_numbers
+from rlargest.settings.sections import Covariates
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,7 @@ class CovariateTable:
         values[theirs] = self.values[ours]
         for name, column in zip(self.names, values.T, strict=True):
             if len(lacking := years[needed & np.isnan(column)]):
-                listed = ", ".join(map(str, lacking[:12])) + (
-                    f" and {len(lacking) - 12} more" if len(lacking) > 12 else ""
-                )
+                listed = some([str(year) for year in lacking], 12)
                 raise InputError(f"{self.label}: {name} has no value for {listed}. Add them, or narrow extract.years.")
         return values
 

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Callable
 
-from rlargest.config.sections import Input
 from rlargest.readers.ghcn import read_dly, read_headless_csv
 from rlargest.readers.kma_hub import read_hub
-from rlargest.readers.records import NotRainfall, Reading
-from rlargest.readers.sources import DATA, Source
+from rlargest.readers.series import Fallback, NotRainfall, Reading
+from rlargest.readers.sources import Source
 from rlargest.readers.stations import is_station_list
 from rlargest.readers.tables import ecad, generic, headers, kma, noaa
 from rlargest.readers.tables.containers import is_workbook, sheets_of_text, sheets_of_workbook
@@ -15,10 +14,18 @@ from rlargest.readers.tables.daily import Layout, read_daily
 from rlargest.readers.tables.ready_made import read_ready_made
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.text import Text, read_text
+from rlargest.settings.sections import Input
 
 # Each returns None for a file that is not its own. The first to answer is used.
 TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_headless_csv, read_hub]
 LAYOUTS: list[Callable[[Sheet], Layout | None]] = [kma.layout, ecad.layout, noaa.layout]
+DATA = {".csv", ".tsv", ".dly", ".json", ".jsonl", ".xlsx", ".xlsm", ".xls", ".ods", ".nc", ".nc4", ".cdf", ".zip"}
+DATED_LINES = re.compile(rb"(?m)(^.{0,40}\b(19|20)\d\d[-./]?[01]?\d[-./]?[0-3]?\d\b.*\n){10}")
+YEAR_TITLE = re.compile(r"\D{0,6}\d{4}(\D\d{4})?\D?")
+DEFAULT_TITLE = re.compile(
+    r"(?i)((work)?sheet|table|tabelle|feuil(le)?|hoja|foglio|planilha|folha|blad|ark(usz)?|list|sayfa|лист|시트|シート|工作表)"
+    r"[ _]?\d*( \(\d+\))?"
+)
 
 
 def read_source(source: Source, options: Input) -> tuple[list[Reading], list[str]]:
@@ -27,8 +34,8 @@ def read_source(source: Source, options: Input) -> tuple[list[Reading], list[str
     try:
         readings = _read(source, data, options, notes)
     except NotRainfall:
-        dated = re.search(rb"(?m)(^.{0,40}\b(19|20)\d\d[-./]?[01]?\d[-./]?[0-3]?\d\b.*\n){10}", data[:20_000])
-        if source.named or ((source.suffix in DATA or dated) and not is_station_list(source, options.encoding)):
+        looks_like_data = source.suffix in DATA or DATED_LINES.search(data[:20_000])
+        if source.named or (looks_like_data and not is_station_list(source, options.encoding)):
             raise
         return [], [f"{source} was skipped: it holds no table of rainfall."]
     return readings, notes + [note for reading in readings for note in reading.notes]
@@ -53,11 +60,17 @@ def _read(source: Source, data: bytes, options: Input, notes: list[str]) -> list
             "Give a table with a header such as date,station,rain, or name its columns in input.columns."
         )
     # A workbook with a sheet per year is one site; one with a sheet per station is several.
-    apart = len(sheets) > 1 and not all(re.fullmatch(r"\D{0,6}\d{4}(\D\d{4})?\D?", sheet.title) for sheet in sheets)
-    return [_read_sheet(sheet, options, sheet.title if apart else source.stem) for sheet in sheets]
+    if len(sheets) == 1 or all(YEAR_TITLE.fullmatch(sheet.title) for sheet in sheets):
+        return [_read_sheet(sheet, options, Fallback(source.stem, source.folder)) for sheet in sheets]
+    return [_read_sheet(sheet, options, _by_title(sheet.title, source)) for sheet in sheets]
 
 
-def _read_sheet(sheet: Sheet, options: Input, unnamed: str) -> Reading:
+def _by_title(title: str, source: Source) -> Fallback:
+    """A title names a site, unless a spreadsheet program chose it. The workbook then counts as a folder."""
+    return Fallback(title, f"{source.folder}/{source.stem}" if DEFAULT_TITLE.fullmatch(title) else "")
+
+
+def _read_sheet(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading:
     layout = next((found for recognise in LAYOUTS if (found := recognise(sheet))), None)
     if layout is None and (reading := read_ready_made(sheet, options, unnamed)):
         return reading

@@ -5,15 +5,15 @@ import re
 
 import numpy as np
 
-from rlargest.config.sections import Input
 from rlargest.errors import InputError
 from rlargest.readers.plausible import is_missing_code
-from rlargest.readers.records import Reading, Series
+from rlargest.readers.series import Fallback, Reading, Series
 from rlargest.readers.tables import noaa
 from rlargest.readers.tables.daily import read_daily
 from rlargest.readers.tables.delimited import Body
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.text import Text
+from rlargest.settings.sections import Input
 
 START = re.compile(r"([A-Z0-9_-]{11})((?:1[6-9]|2[0-4])[0-9]{2})(0[1-9]|1[0-2])([A-Z0-9*]{4})(?=[ 0-9-]{5})")
 NUMBER = re.compile(r" *-?[0-9]+")
@@ -27,7 +27,7 @@ def read_headless_csv(text: Text, options: Input) -> Reading | None:
     header = ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME"]
     sheet = Sheet(text.label, "line", header, Body(text, ",", 0, header).load)
     layout = noaa.layout(sheet)
-    return read_daily(sheet, layout, options, "") if layout else None
+    return read_daily(sheet, layout, options, Fallback("")) if layout else None
 
 
 def read_dly(text: Text, options: Input) -> Reading | None:
@@ -43,7 +43,9 @@ def read_dly(text: Text, options: Input) -> Reading | None:
         if not start or len(line) < SHORTEST or len(line.rstrip()) > SHORTEST + 3:
             raise InputError(f"{text.label}, line {number}: this .dly line is truncated or corrupt. Download it again.")
         site, year, month, element = start[1], int(start[2]), int(start[3]), start[4]
-        for day in range(calendar.monthrange(year, month)[1] if element == "PRCP" else 0):
+        if element != "PRCP":
+            continue
+        for day in range(calendar.monthrange(year, month)[1]):
             cell = line[21 + 8 * day : 29 + 8 * day]
             if not NUMBER.fullmatch(cell[:5]):
                 raise InputError(
@@ -57,5 +59,6 @@ def read_dly(text: Text, options: Input) -> Reading | None:
     for site, rows in days.items():
         dates, tenths, lines = np.array(rows).T
         mm = np.where(is_missing_code(tenths, options.missing), np.nan, tenths / 10)
-        series.append(Series(site, dates.astype(np.int32), mm, lines.astype(np.int32), f"{text.label}, line"))
+        dates, lines = dates.astype(np.int32), lines.astype(np.int32)
+        series.append(Series.of(dates, mm, lines, site=site, file=text.label, item="line"))
     return Reading("GHCN-Daily .dly", "0.1 mm", series)

@@ -3,12 +3,12 @@
 import re
 from itertools import pairwise
 
-from rlargest.config.sections import Input
 from rlargest.errors import InputError
-from rlargest.readers.records import Reading
+from rlargest.readers.series import Fallback, Reading
 from rlargest.readers.tables.daily import Layout, read_daily
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.text import Text
+from rlargest.settings.sections import Input
 
 FIELDS, RN_DAY = 56, 38  # In kma_sfcdd and kma_sfcdd3.
 
@@ -35,9 +35,8 @@ def read_hub(text: Text, options: Input) -> Reading | None:
             rows.append([fields[0], fields[1], "" if re.fullmatch(r"-9(\.0*)?", fields[total]) else fields[total]])
             numbers.append(number)
     sheet = Sheet.of_rows(text.label, "line", ["TM", "STN", "RN_DAY"], rows, numbers)
-    return read_daily(
-        sheet, Layout("KMA API hub", [0], [2], site=1, unit="mm", fixed_unit=True, blank="dry"), options, ""
-    )
+    layout = Layout("KMA API hub", time=[0], values=[2], site=1, unit="mm", fixed_unit=True, blank="dry")
+    return read_daily(sheet, layout, options, Fallback(""))
 
 
 def _total_field(label: str, lines: list[str]) -> tuple[int, int]:

@@ -39,13 +39,17 @@ def require_millimetres(label: str, values: np.ndarray) -> None:
         return
     high = np.quantile(wet, 0.99)
     mean = np.minimum(wet, high).mean()
-    if mean < 1.2 and high < 9:
-        guess = "inches" if mean > 0.03 else "m" if mean > 1e-3 else "kg m-2 s-1"
+    small = mean < 1.2 and high < 9
+    if small and mean > 0.03:
+        guess = looks = "inches"
+    elif small and mean > 1e-3:
+        guess, looks = "m", "metres"
+    elif small:
+        guess = looks = "kg m-2 s-1"
     elif mean > (22 if np.all(wet == np.rint(wet)) else 80):
-        guess = "0.1 mm"
+        guess, looks = "0.1 mm", "tenths of a millimetre"
     else:
         return
-    looks = {"0.1 mm": "tenths of a millimetre", "m": "metres"}.get(guess, guess)
     raise InputError(
         f"{label}: no unit is stated, and the values look like {looks} (wet days average {mean:.3g}). "
         f"Set input.units to '{guess}', or to 'mm' if they are millimetres."
@@ -69,11 +73,13 @@ class Steps:
 
     def problem(self, label: str) -> str:
         """A message if these are running totals, which restart at one hour of the day, or each month or year."""
-        daily = len(self.falls) == 1
-        falls = self.falls.sum() - (0 if daily else self.falls.max())
-        if self.seen < (60 if daily else 12) or self.rises < 30 or falls >= (0.3 if daily else 0.1) * self.rises:
+        if len(self.falls) == 1:
+            enough, share, falls, hint = 60, 0.3, self.falls.sum(), ""
+        else:
+            enough, share, falls = 12, 0.1, self.falls.sum() - self.falls.max()
+            hint = " (in ERA5-Land, the 00:00 step holds the previous day's total)"
+        if self.seen < enough or self.rises < 30 or falls >= share * self.rises:
             return ""
-        hint = "" if daily else " (in ERA5-Land, the 00:00 step holds the previous day's total)"
         return (
             f"{label}: the values only rise until they restart, so they are running accumulations and cannot be "
             f"summed or ranked. Take differences first{hint}."

@@ -1,18 +1,20 @@
 """The table of station names and coordinates."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from rlargest.arrays import Arrays
 from rlargest.errors import InputError
-from rlargest.readers.sources import Source, single
+from rlargest.readers.discovery import single
+from rlargest.readers.sources import Source
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.containers import first_sheet
 from rlargest.readers.tables.dates import parse_dates
 from rlargest.readers.tables.numbers import parse_coordinates
 from rlargest.readers.tables.sheet import Sheet, site_id
+from rlargest.records import Sites
 
 
 class Station(NamedTuple):
@@ -53,7 +55,7 @@ def read_stations(path: str, encoding: str | None = None) -> dict[str, Station]:
         station = Station(names[row], float(lat[row]), float(lon[row]))
         if not key:
             raise sheet.error(row, "the station's id is blank. Fill it in.")
-        if recency[row] == ranks.get(key) and str(station) != str(stations[key]):
+        if recency[row] == ranks.get(key) and str(station) != str(stations[key]):  # As text, NaN equals NaN.
             raise sheet.error(row, f"station {key} is listed twice, with different entries. Remove one.")
         if recency[row] >= ranks.get(key, 0):
             stations[key], ranks[key] = station, recency[row]
@@ -73,16 +75,16 @@ def _recency(sheet: Sheet) -> np.ndarray:
     return recency
 
 
-def located(sites: Arrays, stations: dict[str, Station]) -> Arrays:
+def located(sites: Sites, stations: dict[str, Station]) -> Sites:
     """`sites` with the list's names and coordinates. Spreadsheets drop leading zeros, so 007 also finds a lone 7."""
-    sites = sites | {key: sites[key].copy() for key in Station._fields}
+    name, lat, lon = sites.name.copy(), sites.lat.copy(), sites.lon.copy()
     bare = Counter(key.lstrip("0") for key in stations)
     aliases = {
         key.lstrip("0"): station for key, station in stations.items() if key.isdigit() and bare[key.lstrip("0")] == 1
     }
-    for i, site in enumerate(sites["site"]):
+    for i, site in enumerate(sites.site):
         if station := stations.get(site) or aliases.get(site.lstrip("0")):
-            sites["name"][i] = station.name or sites["name"][i]
+            name[i] = station.name or name[i]
             if not np.isnan(station.lat + station.lon):
-                sites["lat"][i], sites["lon"][i] = station.lat, station.lon
-    return sites
+                lat[i], lon[i] = station.lat, station.lon
+    return replace(sites, name=name, lat=lat, lon=lon)

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 
 from rlargest.errors import InputError
-from rlargest.readers.records import NotRainfall
+from rlargest.readers.series import NotRainfall
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -4,20 +4,26 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rlargest.reports.figures import COLOURS, GREY, INK, Axis, Chart, Layer, Panel
+from rlargest.reports.site import Site, plotting_positions
+from rlargest.reports.warnings import TITLES
 from rlargest.reports.wording import applies_to, parameter_label, with_unit
-from rlargest.results.site import Site, plotting_positions
-from rlargest.results.warnings import TITLES
 
 P_FLOOR = 1e-4
 
 
-def _r_axis(site: Site, mark: int | None = None) -> Axis:
-    step = len(site.ranks) // 10 + 1 if len(site.ranks) > 10 else 1
-    step = next(nice for nice in (1, 2, 5, 10, 20, 50) if nice >= step)
-    ticks = sorted({1, *range(step, len(site.ranks) + 1, step)})
-    return Axis("r", limits=(0.4, len(site.ranks) + 0.6), ticks=[float(tick) for tick in ticks], mark=mark or None)
+def _r_axis(site: Site, selected: ArrayLike = 0, label: str = "r") -> Axis:
+    """1 to R, with a mark at the selected r where there is one."""
+    step = next(step for step in (1, 2, 5, 10, 20, 50) if site.r_max < 10 * step or site.r_max <= 10)
+    ticks = sorted({1, *range(step, site.r_max + 1, step)})
+    mark = np.asarray(selected).item() or None
+    return Axis(label, limits=(0.4, site.r_max + 0.6), ticks=[float(tick) for tick in ticks], mark=mark)
+
+
+def _p_axis(alpha: float) -> Axis:
+    return Axis("p-value", log=True, limits=(0.7 * P_FLOOR, 4), ticks=[P_FLOOR, 0.001, 0.01, 0.1, 1], mark=alpha)
 
 
 def _by_year(site: Site, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,20 +54,16 @@ def scatter_matrix(site: Site) -> Chart | None:
     """The first five ranks against each other, with histograms on the diagonal."""
     if len(site.years) < 5:
         return None
-    ranks, panels = min(len(site.ranks), 5), []
+    ranks, panels = min(site.r_max, 5), []
     label = [with_unit(f"x{r + 1}", site.results) for r in range(ranks)]
     for row, column in np.ndindex(ranks, ranks):
         if row == column:
             counts, edges = np.histogram(site.x[:, row], bins=10)
-            panels.append(
-                Panel(
-                    [Layer("bars", (edges[1:] + edges[:-1]) / 2, counts, colour=GREY)], Axis(label[row]), Axis("Years")
-                )
-            )
+            bars = Layer("bars", (edges[1:] + edges[:-1]) / 2, counts, colour=GREY)
+            panels.append(Panel([bars], Axis(label[row]), Axis("Years")))
         else:
-            panels.append(
-                Panel([Layer("points", site.x[:, column], site.x[:, row])], Axis(label[column]), Axis(label[row]))
-            )
+            points = Layer("points", site.x[:, column], site.x[:, row])
+            panels.append(Panel([points], Axis(label[column]), Axis(label[row])))
     caption = (
         "Each rank against the others, with its histogram on the diagonal. "
         "Ranks of one year depend on each other, as the model expects."
@@ -71,68 +73,57 @@ def scatter_matrix(site: Site) -> Chart | None:
 
 def trend_tests(site: Site) -> Chart | None:
     """Mann-Kendall p-values and Sen's slopes by rank."""
-    if np.isnan(site["trend_p"]):
+    trend, alpha = site.stored.trend, site.results.config.trend.alpha
+    if np.isnan(trend.trend_p):
         return None
-    own, rank = (
-        slice(len(site.ranks)),
-        Axis("Rank", **{key: getattr(_r_axis(site), key) for key in ("limits", "ticks")}),
-    )
-    alpha, unit = site.results.config["trend"]["alpha"], f"{site.results.unit or 'units'} a year"
+    p = Layer("joined", site.ranks, np.maximum(trend.rank_p[: site.r_max], P_FLOOR))
+    slopes = Layer("bars", site.ranks, trend.rank_slope[: site.r_max])
+    rank = _r_axis(site, label="Rank")
     panels = [
-        Panel(
-            [Layer("joined", site.ranks, np.maximum(site["rank_p"][own], P_FLOOR))],
-            rank,
-            _p_axis(alpha),
-            "Mann-Kendall test",
-        ),
-        Panel(
-            [Layer("bars", site.ranks, site["rank_slope"][own])], rank, Axis(f"Slope ({unit})", mark=0), "Sen's slope"
-        ),
+        Panel([p], rank, _p_axis(alpha), "Mann-Kendall test"),
+        Panel([slopes], rank, Axis(f"Slope ({site.results.unit or 'units'} a year)", mark=0), "Sen's slope"),
     ]
-    return Chart(
-        "Trend in each rank", f"The dotted line is α = {alpha:g}. A few ranks fall below it by chance.", panels
-    )
-
-
-def _p_axis(alpha: float) -> Axis:
-    return Axis("p-value", log=True, limits=(0.7 * P_FLOOR, 4), ticks=[P_FLOOR, 0.001, 0.01, 0.1, 1], mark=alpha)
+    caption = f"The dotted line is α = {alpha:g}. A few ranks fall below it by chance."
+    return Chart("Trend in each rank", caption, panels)
 
 
 def p_values(site: Site) -> Chart:
     """Each test's p-values and stopping rules against r."""
-    alpha, panels = site.results.config["select"]["alpha"], []
-    for j, test in enumerate(site.results.tests):
+    selection, alpha, panels = site.stored.selection, site.results.config.select.alpha, []
+    for j, test in enumerate(site.results.axes.tests):
         p, forward, strong = (
-            site[name][j, : len(site.ranks)].clip(P_FLOOR, 3.5) for name in ("p", "forward_stop", "strong_stop")
+            by_test[j, : site.r_max].clip(P_FLOOR, 3.5)
+            for by_test in (selection.p, selection.forward_stop, selection.strong_stop)
         )
         layers = [
             Layer("joined", site.ranks, p, label="p"),
             Layer("line", site.ranks, forward, label="ForwardStop", colour=COLOURS[1], dashed=True),
             Layer("line", site.ranks, strong, label="StrongStop", colour=COLOURS[2], dashed=True),
         ]
-        panels.append(
-            Panel(
-                layers, _r_axis(site, site["selected"][j]), _p_axis(alpha), f"{TITLES[test]}: r = {site['selected'][j]}"
-            )
-        )
+        r = selection.selected[j]
+        panels.append(Panel(layers, _r_axis(site, r), _p_axis(alpha), f"{TITLES[test]}: r = {r}"))
     caption = f"Dotted lines mark α = {alpha:g} and the selected r. Values beyond the axis are drawn at its end."
     return Chart("p-values against r", caption, panels)
 
 
 def probability_plots(site: Site, test: str) -> Chart | None:
     """From the test's first r to one past the selected one."""
-    tests = list(site.results.tests)
-    selected = site["selected"][tests.index(test)] if test in tests else site["r_selected"]
+    selection, tests = site.stored.selection, site.results.axes.tests
+    if test in tests:
+        selected, p = int(selection.selected[tests.index(test)]), selection.p[tests.index(test)]
+    else:
+        selected, p = int(selection.r_selected), np.full(site.r_max, np.nan)
+    first = 2 if test == "spacings" else 1
+    last = min(max(selected + 1, first), site.r_max)
     u, positions, panels = site.probabilities(test), plotting_positions(len(site.years)), []
     empirical, fitted = (Axis(label, limits=(-0.03, 1.03), ticks=[0, 0.5, 1]) for label in ("Empirical", "Model"))
-    for r in range(1, min(max(selected + 1, 2 if test == "spacings" else 1), len(site.ranks)) + 1):
-        if not np.isnan(u[r - 1, 0]):
-            p = site["p"][tests.index(test), r - 1] if test in tests else np.nan
-            layers = [
-                Layer("line", [0, 1], [0, 1], colour=GREY),
-                Layer("points", positions, u[r - 1], colour=COLOURS[int(r > selected)]),
-            ]
-            panels.append(Panel(layers, empirical, fitted, f"r = {r}" + ("" if np.isnan(p) else f", p = {p:.2g}")))
+    for r in range(first, last + 1):
+        if np.isnan(u[r - 1, 0]):  # There is no fit at this r.
+            continue
+        diagonal = Layer("line", [0, 1], [0, 1], colour=GREY)
+        points = Layer("points", positions, u[r - 1], colour=COLOURS[1] if r > selected else COLOURS[0])
+        title = f"r = {r}" if np.isnan(p[r - 1]) else f"r = {r}, p = {p[r - 1]:.2g}"
+        panels.append(Panel([diagonal, points], empirical, fitted, title))
     caption = (
         "Points follow the diagonal where the model fits; orange is past the "
         "selected r. Plotting position (i − 0.35)/n."
@@ -142,13 +133,13 @@ def probability_plots(site: Site, test: str) -> Chart | None:
 
 def parameters(site: Site) -> Chart:
     """Each estimated parameter against r."""
-    panels = []
-    for name, (value, margin) in site.parameters_by_r().items():
+    r_axis, panels = _r_axis(site, site.stored.selection.r_selected), []
+    for name, value, margin in site.parameters_by_r():
         layers = [
             Layer("band", site.ranks, low=value - margin, high=value + margin),
             Layer("joined", site.ranks, value),
         ]
-        panels.append(Panel(layers, _r_axis(site, site["r_selected"]), Axis(parameter_label(name, site.results))))
+        panels.append(Panel(layers, r_axis, Axis(parameter_label(name, site.results))))
     caption = (
         "Bands are 95% intervals from the observed information, and the dotted line "
         "is the selected r. k < 0 is a heavy tail; ξ = −k."
@@ -158,81 +149,72 @@ def parameters(site: Site) -> Chart:
 
 def levels_against_r(site: Site) -> Chart:
     """The design level at every r."""
-    period = site.results.periods[site.design]
-    level, low, high = (
-        site[f"level_by_r{s}"][: len(site.ranks), site.design].astype(float) for s in ("", "_low", "_high")
-    )
+    levels, headline = site.stored.levels, site.results.axes.headline
+    period = site.results.periods[headline]
+    level = levels.level_by_r[: site.r_max, headline]
+    low = levels.level_by_r_low[: site.r_max, headline]
+    high = levels.level_by_r_high[: site.r_max, headline]
+    averaged = np.full(2, levels.averaged[headline])
     layers = [
         Layer("band", site.ranks, low=low, high=high, label="95% interval"),
         Layer("joined", site.ranks, level, label="Level"),
-        Layer(
-            "line",
-            [0.4, len(level) + 0.6],
-            np.full(2, site["averaged"][site.design]),
-            label="Averaged",
-            colour=COLOURS[1],
-            dashed=True,
-        ),
+        Layer("line", [0.4, site.r_max + 0.6], averaged, label="Averaged", colour=COLOURS[1], dashed=True),
     ]
     axis = Axis(with_unit(f"{period:g}-year level", site.results), limits=_limits(level, low, high))
     caption = (
         "A larger r tends to narrow the interval. A level that drifts as r grows is "
         "a sign of bias. The dotted line is the selected r."
     )
-    return Chart(
-        f"The {period:g}-year level against r",
-        caption,
-        [Panel(layers, _r_axis(site, site["r_selected"]), axis)],
-        "wide",
-    )
+    panel = Panel(layers, _r_axis(site, site.stored.selection.r_selected), axis)
+    return Chart(f"The {period:g}-year level against r", caption, [panel], "wide")
 
 
 def _limits(level: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[float, float] | None:
-    """Room for the intervals, unless one is so long that it would flatten the rest."""
-    bottom, top = np.fmin.reduce(np.fmin(level, np.where(np.isfinite(low), low, np.nan))), np.nanmax(level)
+    """Limits that cut off an interval so long that it would flatten the rest. None where there is no such."""
+    bottom = np.nanmin(np.concatenate([level, low[np.isfinite(low)]]))
+    top = np.nanmax(level)
     ceiling = top + 5 * (top - bottom)
-    return (bottom - 0.2 * (top - bottom), ceiling) if np.fmax.reduce(high) > ceiling > top else None
+    if top > bottom and (high > ceiling).any():
+        return bottom - 0.2 * (top - bottom), ceiling
+    return None
 
 
 def return_levels(site: Site) -> Chart:
     """The fitted curve, its intervals and the annual maxima."""
-    periods, (empirical, maxima) = site.results.periods, site.observed_levels()
-    curve = np.geomspace(min(empirical[0], periods[0]), max(empirical[-1], periods[-1]), 80)
-    curve = np.unique([*curve, *np.geomspace(curve[0] - 1, 1, 20) + 1])
+    levels, periods = site.stored.levels, site.results.periods
+    empirical, maxima = site.observed_levels()
+    shortest, longest = min(empirical[0], periods[0]), max(empirical[-1], periods[-1])
+    steep = 1 + np.geomspace(shortest - 1, 1, 20)  # The curve bends most below 2 years.
+    curve = np.union1d(np.geomspace(shortest, longest, 80), steep)
     layers = [
         Layer("line", curve, site.level_curve(curve), label=f"Fit at r = {site.r}"),
-        Layer("errors", periods, site["level"], site["level_low"], site["level_high"], "Level and 95% interval"),
+        Layer("errors", periods, levels.level, levels.level_low, levels.level_high, "Level and 95% interval"),
         Layer("points", empirical, maxima, label="Annual maxima", colour=INK),
     ]
-    ticks = [
-        float(t)
-        for t in ((1, 2, 5, 10, 20, 50, 100, 200, 500, 1000) if curve[-1] < 1500 else 10 ** np.arange(8))
-        if t <= 1.1 * curve[-1]
-    ]
-    panel = Panel(
-        layers, Axis("Return period (years)", log=True, ticks=ticks), Axis(with_unit("Return level", site.results))
-    )
-    moved = (
-        f" Levels apply {applies_to(site)}, and each annual maximum is moved there by the fit."
-        if site["model"] != "stationary"
-        else ""
-    )
-    return Chart("Return levels", f"Annual maxima stand at plotting position (i − 0.35)/n.{moved}", [panel], "wide")
+    panel = Panel(layers, _period_axis(longest), Axis(with_unit("Return level", site.results)))
+    caption = "Annual maxima stand at plotting position (i − 0.35)/n."
+    if site.stored.models.model != "stationary":
+        where = applies_to(site.stored, site.results)
+        caption += f" Levels apply {where}, and each annual maximum is moved there by the fit."
+    return Chart("Return levels", caption, [panel], "wide")
+
+
+def _period_axis(longest: float) -> Axis:
+    ticks = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000] if longest < 1500 else [10**power for power in range(8)]
+    return Axis("Return period (years)", log=True, ticks=[float(tick) for tick in ticks if tick <= 1.1 * longest])
 
 
 def levels_through_time(site: Site) -> Chart | None:
-    """The shortest period's level and the design level in each year."""
-    if site["model"] == "stationary":
+    """The design level and the shortest period's level in each year."""
+    if site.stored.models.model == "stationary":
         return None
-    level, margin = site.levels_through_time()
+    levels, margins = site.levels_through_time()
     layers = [Layer("points", site.years, site.x[:, 0], label="Annual maxima", colour=INK)]
-    for j, colour in zip(dict.fromkeys([site.design, 0]), COLOURS, strict=False):
-        layers.append(
-            Layer("band", site.years, low=level[:, j] - margin[:, j], high=level[:, j] + margin[:, j], colour=colour)
-        )
-        layers.append(
-            Layer("line", site.years, level[:, j], label=f"{site.results.periods[j]:g}-year level", colour=colour)
-        )
+    shown = sorted({0, site.results.axes.headline}, reverse=True)
+    for j, colour in zip(shown, COLOURS, strict=False):
+        level, margin, period = levels[:, j], margins[:, j], site.results.periods[j]
+        layers.append(Layer("band", site.years, low=level - margin, high=level + margin, colour=colour))
+        layers.append(Layer("line", site.years, level, label=f"{period:g}-year level", colour=colour))
     panel = Panel(layers, Axis("Year"), Axis(with_unit("Return level", site.results)))
     return Chart("Levels through time", "Bands are 95% intervals by the delta method.", [panel], "wide")
 

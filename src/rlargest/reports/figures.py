@@ -1,5 +1,6 @@
 """Figures as plain data. The browser draws them for pages, and matplotlib for print, so both show the same."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -59,15 +60,15 @@ class Chart:
 def plain(value: Any) -> Any:
     """What JSON can hold: numbers to five digits, and null for those that are not finite."""
     if isinstance(value, Layer | Axis | Panel | Chart):
-        return {
-            key: plain(own)
-            for key, own in vars(value).items()
-            if not (own is None or (isinstance(own, tuple | str) and not own))
-        }
+        return {key: plain(own) for key, own in vars(value).items() if not _is_unset(own)}
     if isinstance(value, np.ndarray) and value.dtype.kind == "f":
-        return [float(f"{number:.5g}") if number - number == 0 else None for number in value.tolist()]
+        return [float(f"{number:.5g}") if math.isfinite(number) else None for number in value.tolist()]
     if isinstance(value, list | tuple | np.ndarray):
         return [plain(own) for own in value]
     if isinstance(value, float | np.floating):
         return float(value) if np.isfinite(value) else None
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _is_unset(value: Any) -> bool:
+    return value is None or (isinstance(value, tuple | str) and not value)

@@ -5,7 +5,21 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
+from rlargest.errors import InputError
+from rlargest.store.opening import Results, unknown_site
+
 PLAIN = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[a-z0-9][a-z0-9_.-]{0,60}(?<!\.)", re.IGNORECASE | re.ASCII)
+
+
+def page_stems(results: Results, wanted: str | list[str]) -> dict[str, str]:
+    """The file stem of each site that gets a page, in the sites' order. `wanted` is `report.sites`."""
+    if isinstance(wanted, str):
+        every_site = wanted == "stations" and not results.origin.grid
+        return file_stems(results.ids) if every_site else {}
+    for site in wanted:
+        if site not in results.ids:
+            raise InputError(f"report.sites: {unknown_site(site, list(results.ids))}")
+    return file_stems(sorted(set(wanted), key=lambda site: results.ids[site]))
 
 
 def file_stems(ids: Collection[str]) -> dict[str, str]:

@@ -9,9 +9,15 @@ from typing import Self
 import numpy as np
 
 from rlargest.arrays import NO_R
+from rlargest.records import Sites
 
 # Light to dark in even steps (from viridis), so the order survives colour blindness and grey print.
 R_COLOURS = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e")
+
+
+def has_coordinates(sites: Sites) -> np.ndarray:
+    """Which sites can be put on a map."""
+    return ~np.isnan(sites.lat) & ~np.isnan(sites.lon)
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,12 @@ class View:
             float(west + width + pad_x),
             float(max(lat.min() - pad_y, -90)),
             float(min(lat.max() + pad_y, 90)),
+        )
+
+    def holding(self, lat: np.ndarray, lon: np.ndarray) -> "View":
+        """This view, widened where these points lie beyond it."""
+        return View(
+            min(self.west, lon.min()), max(self.east, lon.max()), min(self.south, lat.min()), max(self.north, lat.max())
         )
 
     @property
@@ -112,11 +124,13 @@ class Scale:
 
 def r_classes(r_max: int) -> Scale:
     """At most seven ranges between 1 and R − 1."""
-    ranges = [own for own in np.array_split(np.arange(1, r_max)[::-1], len(R_COLOURS))[::-1] if len(own)]
+    # Split from the top, so that the ranges of small r are the narrow ones.
+    from_the_top = np.array_split(np.arange(r_max - 1, 0, -1), len(R_COLOURS))
+    ranges = sorted((int(own.min()), int(own.max())) for own in from_the_top if len(own))
     shades = np.linspace(0, len(R_COLOURS) - 1, len(ranges)).round().astype(int)
     middle = [
-        Class(f"{own[-1]}" + (f"–{own[0]}" if len(own) > 1 else ""), R_COLOURS[j])
-        for own, j in zip(ranges, shades, strict=True)
+        Class(f"{first}–{last}" if last > first else f"{first}", R_COLOURS[shade])
+        for (first, last), shade in zip(ranges, shades, strict=True)
     ]
     classes = [
         NO_RESULT,
@@ -124,4 +138,4 @@ def r_classes(r_max: int) -> Scale:
         *middle,
         Class("R (none rejected)", "#14081f", "square"),
     ]
-    return Scale(classes, [int(own[-1]) for own in ranges])
+    return Scale(classes, [first for first, _ in ranges])

@@ -2,219 +2,103 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import partial
 from typing import Any
 
-import matplotlib
 import numpy as np
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import ListedColormap, to_hex
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection, PolyCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from rlargest.arrays import Arrays
+from rlargest.records import Sites
 from rlargest.reports import cells, wording
-from rlargest.reports.geography import NO_RESULT, Class, View, r_classes
-from rlargest.results.opening import Results
-from rlargest.results.warnings import TITLES
+from rlargest.reports.figures import INK
+from rlargest.reports.geography import Class, View, has_coordinates
+from rlargest.reports.printing import encoded, print_style
+from rlargest.reports.themes import THEMES, Theme
+from rlargest.store.opening import Results
 
-NEEDS = ["name", "lat", "lon", "status", "r_max", "selected", "r_familywise", "model", "k_selected", "level"]
-NEEDS += ["trend", "trend_fdr", "joint_s"]
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "x": "X", "triangle-up": "^", "triangle-down": "v"}
 
 
+def map_files(results: Results, group: str) -> Iterator[tuple[str, bytes]]:
+    """One group of maps as PNG and PDF, each with its place in the results folder. Without coordinates, none."""
+    sites = results.analysis()
+    if not has_coordinates(sites.sites).any():
+        return
+    with print_style():
+        atlas = Atlas(sites.sites, results.shape)
+    for theme in THEMES[group](sites, results):
+        with print_style():  # It is left before each yield, or it would hold for the caller too.
+            figure = atlas.draw(theme)
+            files = [(f"maps/{theme.name}.{kind}", encoded(figure, kind)) for kind in ("png", "pdf")]
+        yield from files
+
+
 @dataclass(frozen=True)
-class Theme:
-    """What one map shows: each site's position among the classes."""
+class Mesh:
+    """A grid's cells on a map."""
 
-    name: str
-    title: str
-    legend: str
-    classes: list[Class]
-    values: np.ndarray
-
-
-def choice_themes(sites: Arrays, results: Results) -> Iterator[Theme]:
-    """The selected r by each method, and the model and trend."""
-    select, scale = results.config["select"], r_classes(results.config["extract"]["r_max"])
-    rule = ", familywise rule" if select["rule"] == "familywise" else ""
-    choices = {test: (f"{TITLES[test]} test{rule}", sites["selected"][:, j]) for j, test in enumerate(results.tests)}
-    for name, (title, r) in (choices | {"familywise": ("CCDF test, familywise rule", sites["r_familywise"])}).items():
-        yield Theme(
-            f"r_{name}",
-            f"Selected r: {title} (α = {select['alpha']:g})",
-            "r",
-            scale.classes,
-            scale.classify(r, sites["r_max"]),
-        )
-    ok = sites["status"] == "ok"
-    plain, trended = (
-        wording.model_name(next(iter(sites["model"][ok & (sites["trend"] == has)]), default), results)
-        for has, default in ((False, "stationary"), (True, "rgev11"))
-    )
-    classes = [
-        NO_RESULT,
-        Class("Falling, survives FDR", "#8c510a", "triangle-down"),
-        Class("Falling", "#dfc27d", "triangle-down"),
-        Class("No trend", "#f5f5f0"),
-        Class("Rising", "#80cdc1", "triangle-up"),
-        Class("Rising, survives FDR", "#01665e", "triangle-up"),
-    ]
-    strength = np.where(sites["joint_s"] < 0, -1, 1) * (sites["trend"].astype(int) + sites["trend_fdr"])
-    models = f"{plain} everywhere" if plain == trended else f"{trended} where there is a trend, otherwise {plain}"
-    yield Theme(
-        "model",
-        f"Model and trend\n{models}",
-        "Trend (FDR: false-\ndiscovery control)",
-        classes,
-        np.where(ok, 3 + strength, 0),
-    )
-
-
-def level_themes(sites: Arrays, results: Results) -> Iterator[Theme]:
-    """The shape, and the level for each period."""
-    yield _graded(
-        "shape", "Shape k at the selected r (below 0: heavy tail; ξ = −k)", "k", sites["k_selected"], "PuOr", 0.0
-    )
-    models = set(sites["model"])
-    when = (
-        "\nrGEV11 sites show their last year"
-        if "rgev11" in models and results.config["model"]["family"] == "gev"
-        else ""
-    )
-    when = when or (
-        "\nNonstationary sites show their last year, or levels.at" if models & {"rgev11", "covariates"} else ""
-    )
-    for period, level in zip(results.periods, sites["level"].T, strict=True):
-        title = f"{period:.10g}-year return level at the selected r{when}"
-        yield _graded(f"level_{period:.10g}", title, wording.with_unit("Level", results), level, "YlGnBu")
-
-
-def _graded(name: str, title: str, legend: str, values: np.ndarray, palette: str, centre: float | None = None) -> Theme:
-    """Round classes over the middle 96% of sites, so that a few extremes do not flatten the rest."""
-    known = values[np.isfinite(values)]
-    low, high = np.quantile(known, [0.02, 0.98]) if len(known) else (0, 1)
-    spare = max(0.01 * abs(high), 1e-9) * (high - low < 0.01 * abs(high) + 1e-9)
-    ticks = np.round(MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(low - spare, high + spare), 10) + 0.0
-    middles, cuts = (ticks[1:] + ticks[:-1]) / 2, [f"{tick:g}".replace("-", "−") for tick in ticks[1:-1]]
-    shades = (
-        np.linspace(0.08, 1, len(middles))
-        if centre is None
-        else 0.5 + 0.45 * (middles - centre) / np.abs(middles - centre).max()
-    )
-    labels = [f"below {cuts[0]}", *(f"{a} to {b}" for a, b in pairwise(cuts)), f"{cuts[-1]} or more"]
-    classes = [
-        Class(label, to_hex(matplotlib.colormaps[palette](shade))) for label, shade in zip(labels, shades, strict=True)
-    ]
-    return Theme(
-        name,
-        title,
-        legend,
-        [NO_RESULT, *classes],
-        np.where(np.isfinite(values), 1 + np.searchsorted(ticks[1:-1], values, "right"), 0),
-    )
-
-
-THEMES = {"choices": choice_themes, "levels": level_themes}
+    artist: Collection
+    order: np.ndarray  # Which site each cell shows.
+    lat: np.ndarray  # Of the corners.
+    lon: np.ndarray
 
 
 class Atlas:
     """One figure with the region's outlines, on which each theme is drawn in turn."""
 
-    def __init__(self, sites: Arrays, shape: tuple[int, ...]) -> None:
-        self.placed = ~np.isnan(sites["lat"] + sites["lon"])
-        self.lat, self.lon, self.drawn = sites["lat"], sites["lon"], list[Any]()
+    def __init__(self, sites: Sites, shape: tuple[int, ...]) -> None:
+        self.sites, self.placed = sites, has_coordinates(sites)
         self.suffix = "\nSimulated data" if wording.is_simulated(sites) else ""
-        self.view = view = View.around(self.lat[self.placed], self.lon[self.placed])
+        self.view = View.around(sites.lat[self.placed], sites.lon[self.placed])
         self.figure = Figure()
         self.axes = self.figure.add_axes((0, 0, 1, 1))
-        self.mesh = self._mesh(shape) if len(shape) == 2 and self.placed.all() else None
+        self.points: list[Artist] = []
+        self.mesh = None
+        if len(shape) == 2 and self.placed.all():
+            self.mesh = _draw_cells(self.axes, self.view, sites.lat.reshape(shape), sites.lon.reshape(shape))
+        if self.mesh:
+            self.view = self.view.holding(self.mesh.lat, self.mesh.lon)
+        self._lay_out()
+        self._draw_outlines()
+
+    def _lay_out(self) -> None:
+        """Size the figure, in inches, for the view with a legend to its right and a title above."""
         view = self.view
         ratio = (view.north - view.south) * view.aspect / (view.east - view.west)
         width, height = (5.6, 5.6 * ratio) if ratio < 1 else (5.6 / ratio, 5.6)
-        whole = (max(width, 3.6) + 2.7, max(height, 2.6) + 1.3)
-        self.figure.set_size_inches(whole)
-        self.axes.set_position(
-            (0.75 / whole[0], (whole[1] - 0.85 - height) / whole[1], width / whole[0], height / whole[1])
-        )
+        across, up = max(width, 3.6) + 2.7, max(height, 2.6) + 1.3
+        self.figure.set_size_inches(across, up)
+        self.axes.set_position((0.75 / across, (up - 0.85 - height) / up, width / across, height / up))
+        self.axes.set(xlim=(view.west, view.east), ylim=(view.south, view.north))
+        for axis, above, below in ((self.axes.xaxis, "E", "W"), (self.axes.yaxis, "N", "S")):
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10]))
+            axis.set_major_formatter(FuncFormatter(partial(_degrees, above, below)))
+
+    def _draw_outlines(self) -> None:
         for kind, style in (("gshhs", "solid"), ("countries", "dashed")):
-            x, y = view.outlines(kind).T
-            if self.mesh is not None:  # A light edge keeps the lines visible over dark cells.
+            x, y = self.view.outlines(kind).T
+            if self.mesh:  # A light edge keeps the lines visible over dark cells.
                 self.axes.plot(x, y, color="white", linewidth=1.3, alpha=0.8, zorder=2)
             self.axes.plot(x, y, color="#3d4650", linewidth=0.5, linestyle=style, zorder=2)
-        self.axes.set(xlim=(view.west, view.east), ylim=(view.south, view.north))
-        for axis, sides in ((self.axes.xaxis, "EW"), (self.axes.yaxis, "NS")):
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10]))
-            axis.set_major_formatter(FuncFormatter(lambda value, _, sides=sides: _degrees(value, sides)))
-
-    def _mesh(self, shape: tuple[int, ...]) -> Any:
-        """The cells, and `self.order`: which site each one shows. None where they have no area."""
-        lat, lon, order = (
-            self.lat.reshape(shape),
-            self.view.unwrap(self.lon).reshape(shape),
-            np.arange(len(self.lat)).reshape(shape),
-        )
-        mesh: Any
-        if not cells.is_regular(lat, lon) and cells.is_regular(lat.T, lon.T):
-            lat, lon, order = lat.T, lon.T, order.T
-        if cells.is_regular(lat, lon):
-            across = np.argsort(lon[0])
-            y, x = cells.regular_edges(lat[:, 0], lon[0, across])
-            self.order, mesh = order[:, across], self.axes.pcolormesh(x, y, np.zeros(lat.shape), rasterized=True)
-        elif min(shape) < 2:
-            return None
-        else:
-            y, x = cells.curved_corners(lat, lon)
-            x = self.view.unwrap(x)
-            if max(np.abs(np.diff(x, axis=axis)).max() for axis in (0, 1)) < 180:
-                self.order, mesh = order, self.axes.pcolormesh(x, y, np.zeros(lat.shape), rasterized=True)
-            else:  # The grid holds a pole.
-                mesh = PolyCollection(list(cells.polygons(y, x, lon)), linewidths=0, antialiased=False, rasterized=True)
-                self.order = order.ravel()
-                self.axes.add_collection(mesh)
-        view = self.view
-        self.view = View(
-            min(view.west, x.min()), max(view.east, x.max()), min(view.south, y.min()), max(view.north, y.max())
-        )
-        return mesh
 
     def draw(self, theme: Theme) -> Figure:
         """Replace the last theme with this one."""
-        for artist in self.drawn:
-            artist.remove()
-        self.drawn, size = [], np.clip(6000 / len(self.lat), 4, 60)
-        if self.mesh is not None:
-            self.mesh.set_array(theme.values[self.order])
-            self.mesh.set_cmap(ListedColormap([own.colour for own in theme.classes]))
-            self.mesh.set_clim(-0.5, len(theme.classes) - 0.5)
-        handles = []
-        for number, own in enumerate(theme.classes):
-            marker = MARKERS[own.marker] if self.mesh is None else "s"
-            handles.append(
-                Line2D(
-                    [],
-                    [],
-                    linestyle="",
-                    marker=marker,
-                    markersize=8,
-                    color=own.colour,
-                    markeredgecolor="#1d2733",
-                    markeredgewidth=0.5,
-                )
-            )
-            if self.mesh is None and (shown := self.placed & (theme.values == number)).any():
-                points = (self.view.unwrap(self.lon[shown]), self.lat[shown])
-                style: dict[str, Any] = {
-                    "edgecolors": "#1d2733",
-                    "linewidths": 0.5 * (size > 6),
-                    "rasterized": size < 6,
-                }
-                self.drawn.append(self.axes.scatter(*points, s=size, c=own.colour, marker=marker, zorder=3, **style))
-        labels = [own.label for own in theme.classes]
+        if self.mesh:
+            self.mesh.artist.set_array(theme.values[self.mesh.order])
+            self.mesh.artist.set_cmap(ListedColormap([own.colour for own in theme.classes]))
+            self.mesh.artist.set_clim(-0.5, len(theme.classes) - 0.5)
+        else:
+            for artist in self.points:
+                artist.remove()
+            self.points = list(self._draw_points(theme))
         self.axes.legend(
-            handles[::-1],
-            labels[::-1],
+            handles=[self._legend_entry(own) for own in reversed(theme.classes)],
             title=theme.legend,
             loc="upper left",
             bbox_to_anchor=(1.01, 1),
@@ -224,7 +108,46 @@ class Atlas:
         self.axes.set_title(theme.title + self.suffix, loc="left", fontsize=10.5, y=1)
         return self.figure
 
+    def _draw_points(self, theme: Theme) -> Iterator[Artist]:
+        size = np.clip(6000 / len(self.placed), 4, 60)
+        crowded = size <= 6
+        style: dict[str, Any] = {"edgecolors": INK, "linewidths": 0 if crowded else 0.5, "rasterized": crowded}
+        for number, own in enumerate(theme.classes):
+            shown = self.placed & (theme.values == number)
+            if shown.any():
+                x, y = self.view.unwrap(self.sites.lon[shown]), self.sites.lat[shown]
+                yield self.axes.scatter(x, y, s=size, c=own.colour, marker=MARKERS[own.marker], zorder=3, **style)
 
-def _degrees(value: float, sides: str) -> str:
+    def _legend_entry(self, own: Class) -> Line2D:
+        marker = "s" if self.mesh else MARKERS[own.marker]
+        style: dict[str, Any] = {"linestyle": "", "markersize": 8, "markeredgecolor": INK, "markeredgewidth": 0.5}
+        return Line2D([], [], label=own.label, marker=marker, color=own.colour, **style)
+
+
+def _draw_cells(axes: Axes, view: View, lat: np.ndarray, lon: np.ndarray) -> Mesh | None:
+    """The cells around these centres, or None where they have no area."""
+    lon, order = view.unwrap(lon), np.arange(lat.size).reshape(lat.shape)
+    if not cells.is_regular(lat, lon) and cells.is_regular(lat.T, lon.T):
+        lat, lon, order = lat.T, lon.T, order.T
+    if cells.is_regular(lat, lon):
+        eastward = np.argsort(lon[0])
+        y, x = cells.regular_edges(lat[:, 0], lon[0, eastward])
+        return Mesh(axes.pcolormesh(x, y, np.zeros(lat.shape), rasterized=True), order[:, eastward], y, x)
+    if min(lat.shape) < 2:
+        return None
+    y, x = cells.curved_corners(lat, lon)
+    x = view.unwrap(x)
+    holds_a_pole = any(np.abs(np.diff(x, axis=axis)).max() >= 180 for axis in (0, 1))
+    if not holds_a_pole:
+        return Mesh(axes.pcolormesh(x, y, np.zeros(lat.shape), rasterized=True), order, y, x)
+    polygons = PolyCollection(list(cells.polygons(y, x, lon)), linewidths=0, antialiased=False, rasterized=True)
+    axes.add_collection(polygons)
+    return Mesh(polygons, order.ravel(), y, x)
+
+
+def _degrees(above: str, below: str, value: float, position: int) -> str:
+    """A tick's label, such as 35°N. 0° and 180° lie on neither side."""
     value = round((value + 180) % 360 - 180, 6)
-    return f"{abs(value):g}°" + (sides[int(value < 0)] if abs(value) % 180 else "")
+    if abs(value) in (0, 180):
+        return f"{abs(value):g}°"
+    return f"{abs(value):g}°{above if value > 0 else below}"

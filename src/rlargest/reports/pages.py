@@ -1,57 +1,41 @@
-"""HTML pages. They open from disk: scripts and styles lie beside them, once per results folder."""
+"""The sites' pages. They open from disk: scripts and styles lie beside them, once per results folder."""
 
-import json
+import math
 from collections.abc import Iterator, Mapping
-from functools import cache
 from importlib.metadata import distribution
-from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
 
-import jinja2
-from markupsafe import Markup
+from rlargest.analysis import Analysis
+from rlargest.arrays import slices
+from rlargest.reports.charts import charts_of
+from rlargest.reports.figures import plain
+from rlargest.reports.rendering import render
+from rlargest.reports.site import Site
+from rlargest.store.opening import Results
 
-from rlargest.reports import wording
-from rlargest.results.opening import Results
-from rlargest.results.warnings import TITLES
-
-if TYPE_CHECKING:
-    from rlargest.results.site import Site
-
-HERE = Path(__file__).parent
+SITES_AT_ONCE = 50
 
 
-def embedded(value: Any) -> Markup:
-    """JSON that cannot end the script element that holds it."""
-    return Markup(json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+def site_pages(results: Results, stems: Mapping[str, str], shard: int, shards: int) -> Iterator[tuple[str, str]]:
+    """One shard's pages, each with its place in the results folder. `stems` has the sites that get one."""
+    for stored in _share(results, list(stems), shard, shards):
+        site = Site(results, stored)
+        yield f"reports/{stems[site.id]}.html", _page(site)
 
 
-@cache
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(HERE / "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"number": wording.number, "p_value": wording.p_value, "embedded": embedded}
-    environment.globals |= {"wording": wording, "titles": TITLES}
-    return environment
+def _share(results: Results, ids: list[str], shard: int, shards: int) -> Iterator[Analysis]:
+    """The sites of one shard. Where a whole list of sites is wanted, each field is read for many at once."""
+    if results.shape != (len(ids),):
+        yield from map(results.site, ids[shard::shards])
+        return
+    size = min(math.ceil(len(ids) / shards), SITES_AT_ONCE)
+    for rows in list(slices(len(ids), size))[shard::shards]:
+        batch = results.analysis(rows)
+        for position in range(rows.stop - rows.start):
+            yield batch[position]
 
 
-def render(template: str, results: Results, **values: Any) -> str:
-    """Fill a template."""
-    return (
-        _environment()
-        .get_template(template)
-        .render(results=results, settings=list(_settings(results.config)), **values)
-    )
-
-
-def site_page(site: "Site") -> str:
-    """One site's page."""
-    from rlargest.reports.charts import charts_of
-    from rlargest.reports.figures import plain
-
+def _page(site: Site) -> str:
     charts = charts_of(site)
     data = {"charts": {name: plain(chart) for name, chart in charts.items()}}
     return render("site.html", site.results, site=site, charts=charts, data=data, root="../", simulated=site.simulated)
@@ -59,23 +43,6 @@ def site_page(site: "Site") -> str:
 
 def assets() -> dict[str, bytes]:
     """The files that all pages share, by their place in the results folder."""
+    ours = sorted((Path(__file__).parent / "assets").iterdir())
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
-    return {f"assets/{path.name}": path.read_bytes() for path in [*sorted((HERE / "assets").iterdir()), plotly]}
-
-
-def _settings(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Keys that have a value. Pages are handed on, so files appear without their folders."""
-    for key, value in config.items():
-        if isinstance(value, Mapping):
-            yield from _settings(value, f"{prefix}{key}.")
-        elif value not in (None, []):
-            items = value if isinstance(value, list) else [value]
-            shown = [
-                PurePath(own).name
-                if key in ("paths", "path", "stations")
-                else f"{own:.10g}"
-                if isinstance(own, float)
-                else str(own)
-                for own in items
-            ]
-            yield prefix + key, ", ".join(shown[:12]) + (f" and {len(shown) - 12} more" if len(shown) > 12 else "")
+    return {f"assets/{path.name}": path.read_bytes() for path in [*ours, plotly]}

@@ -20,6 +20,11 @@ from matplotlib.ticker import NullLocator, StrMethodFormatter
 from rlargest.reports.figures import GREY, Chart, Layer, Panel
 
 INCHES = {"wide": (6.5, 4.0, 1), "normal": (3.4, 2.7, 2), "small": (1.8, 1.8, 4), "tiny": (1.5, 1.4, 5)}  # and columns
+SAVING: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {},
+}
 
 
 @cache
@@ -43,10 +48,7 @@ def print_style() -> Iterator[None]:
 def encoded(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """A figure as a png, pdf or svg file, the same on every run."""
     buffer = io.BytesIO()
-    options: Any = {"png": {"pil_kwargs": {"compress_level": 3}}, "pdf": {"metadata": {"CreationDate": None}}}.get(
-        kind, {}
-    )
-    figure.savefig(buffer, format=kind, dpi=dpi, **options)
+    figure.savefig(buffer, format=kind, dpi=dpi, **SAVING[kind])
     return buffer.getvalue()
 
 
@@ -65,13 +67,16 @@ def draw_chart(chart: Chart, heading: str, figure: Figure | None = None) -> Figu
 def _draw_panel(axes: Axes, panel: Panel, size: float) -> None:
     for layer in panel.layers:
         _draw_layer(axes, layer, size)
-    for name, axis, rule in (("x", panel.x, axes.axvline), ("y", panel.y, axes.axhline)):
-        own = getattr(axes, f"{name}axis")
-        axes.set(**{f"{name}label": axis.label, f"{name}scale": "log" if axis.log else "linear"})
+    axes.set(xlabel=panel.x.label, xscale="log" if panel.x.log else "linear")
+    axes.set(ylabel=panel.y.label, yscale="log" if panel.y.log else "linear")
+    for axis, own, set_limits, rule in (
+        (panel.x, axes.xaxis, axes.set_xlim, axes.axvline),
+        (panel.y, axes.yaxis, axes.set_ylim, axes.axhline),
+    ):
         if axis.ticks:
             own.set_ticks(axis.ticks)
         if axis.limits:
-            axes.set(**{f"{name}lim": axis.limits})
+            set_limits(axis.limits)
         if axis.log:
             own.set_major_formatter(StrMethodFormatter("{x:g}"))
             own.set_minor_locator(NullLocator())
@@ -93,7 +98,7 @@ def _draw_layer(axes: Axes, layer: Layer, size: float) -> None:
     elif layer.kind == "bars":
         axes.bar(x, y, 0.9 * (x[1] - x[0] if len(x) > 1 else 1), **style)
     else:
-        line = "none" if layer.kind == "points" else "--" if layer.dashed else "-"
-        axes.plot(
-            x, y, linestyle=line, linewidth=1.2, marker="" if layer.kind == "line" else "o", markersize=size, **style
-        )
+        line = "--" if layer.dashed else "-"
+        style["linestyle"] = "none" if layer.kind == "points" else line
+        style["marker"] = "" if layer.kind == "line" else "o"
+        axes.plot(x, y, linewidth=1.2, markersize=size, **style)

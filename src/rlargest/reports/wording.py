@@ -1,18 +1,19 @@
 """The words that pages, figures and the terminal share."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from rlargest.arrays import Arrays
+from rlargest.analysis import Analysis
 from rlargest.example import SIMULATED
-from rlargest.models.families import FAMILIES
-from rlargest.results.opening import Results
-from rlargest.results.warnings import TITLES
-
-if TYPE_CHECKING:
-    from rlargest.results.site import Site
+from rlargest.records import Sites
+from rlargest.reports.geography import has_coordinates
+from rlargest.reports.warnings import TITLES
+from rlargest.settings.sections import Extract, LevelsSection, Select
+from rlargest.stats.models.families import FAMILIES
+from rlargest.store.opening import Results
 
 CITATION = (
     "Shin, Park and Park, “Automated selection of r for stationary and "
@@ -24,6 +25,17 @@ TREND_TESTS = {
     "first": "the Mann-Kendall test of the annual maxima",
     "any": "the most significant of the ranks' Mann-Kendall tests",
 }
+
+
+def is_known(value: Any) -> bool:
+    """Whether a stored number is there at all."""
+    return not np.isnan(value)
+
+
+def listed(items: Sequence[str], most: int) -> str:
+    """Such as "a, b, c and 4 more"."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
 
 
 def number(value: Any, digits: int = 4) -> str:
@@ -50,117 +62,124 @@ def parameter_label(name: str, results: Results) -> str:
     """A coefficient's symbol and meaning."""
     if not (found := re.fullmatch(r"(mu|sigma)(\d+)", name)):
         return {"k": "Shape k (below 0: heavy tail)", "h": "Second shape h"}[name]
-    j, unit = int(found[2]), results.unit or "units"
-    per = (
-        "" if not j else " a year" if not results.config["model"]["covariates"] else f" per {results.covariates[j - 1]}"
-    )
-    return (
-        f"Location μ{j} ({unit}{per})"
-        if found[1] == "mu"
-        else f"Log scale σ{j} ({f'change{per}' if j else f'log {unit}'})"
-    )
+    symbol, j, unit = found[1], int(found[2]), results.unit or "units"
+    if j == 0:
+        return f"Location μ0 ({unit})" if symbol == "mu" else f"Log scale σ0 (log {unit})"
+    per = f"per {results.axes.covariates[j - 1]}" if results.config.model.covariates else "a year"
+    return f"Location μ{j} ({unit} {per})" if symbol == "mu" else f"Log scale σ{j} (change {per})"
 
 
 def model_name(model: str, results: Results) -> str:
     """Such as "stationary rGEV"."""
-    family = results.config["model"]["family"]
+    family = results.config.model.family
     short = "rGEV" if family == "gev" else FAMILIES[family].title
-    return {"stationary": f"stationary {short}", "covariates": f"{short} with covariates"}.get(model) or (
-        "rGEV11" if family == "gev" else f"{short} with a trend"
-    )
+    if model == "stationary":
+        return f"stationary {short}"
+    if model == "covariates":
+        return f"{short} with covariates"
+    return "rGEV11" if family == "gev" else f"{short} with a trend"
 
 
-def applies_to(site: "Site") -> str:
-    """Where the levels of a nonstationary fit hold."""
-    if site["model"] == "rgev11":
-        return f"to {site['last_year']}, the last year"
-    return "at " + ", ".join(
-        f"{name} = {value:g}" for name, value in zip(site.results.covariates, site["covariate_at"], strict=True)
-    )
+def applies_to(site: Analysis, results: Results) -> str:
+    """Where the levels of one site's nonstationary fit hold."""
+    if site.models.model == "rgev11":
+        return f"to {site.largest.last_year}, the last year"
+    values = zip(results.axes.covariates, site.levels.covariate_at, strict=True)
+    return "at " + ", ".join(f"{name} = {value:g}" for name, value in values)
 
 
-def why_model(site: "Site") -> str:
-    """What chose the model."""
-    config = site.results.config
-    test = (
-        f"{TREND_TESTS[config['trend']['rule']]} finds {'a' if site['trend'] else 'no'} "
-        f"trend ({p_value(site['trend_p'])})"
-    )
-    if site["model"] == "covariates":
-        return f"Set by model.covariates: {', '.join(site.results.covariates)}."
-    return f"Set by model.kind; {test}." if config["model"]["kind"] != "auto" else f"Chosen because {test}."
+def why_model(site: Analysis, results: Results) -> str:
+    """What chose one site's model."""
+    if site.models.model == "covariates":
+        return f"Set by model.covariates: {', '.join(results.axes.covariates)}."
+    config = results.config
+    found = "a trend" if site.trend.trend else "no trend"
+    test = f"{TREND_TESTS[config.trend.rule]} finds {found} ({p_value(float(site.trend.trend_p))})"
+    return f"Chosen because {test}." if config.model.kind == "auto" else f"Set by model.kind; {test}."
 
 
 def methods(results: Results) -> str:
     """A paragraph for a report or a paper."""
-    config, extract, select, levels = (
-        results.config,
-        *(results.config[key] for key in ("extract", "select", "levels")),
-    )
-    what = "daily values" if results.input["daily"] else "values"
-    text = [f"Up to {extract['r_max']} of the largest {what} of each year were used."]
-    if extract["year_starts"] > 1:
-        text.append(f"Years start in month {extract['year_starts']}, and are named after the year in which they end.")
-    if extract["months"]:
-        text.append(f"Only months {', '.join(map(str, extract['months']))} count.")
-    if extract["separation_days"]:
-        text.append(f"Values within {extract['separation_days']} days of a larger one that was kept were struck out.")
-    if results.input["daily"]:
-        scaled = " (scaled to the season)" if extract["months"] else ""
+    config = results.config
+    parts = [
+        _how_extracted(config.extract, results.origin.daily),
+        _how_fitted(results),
+        _how_selected(config.select),
+        _how_estimated(config.levels),
+        f"Computed with rlargest {results.versions['rlargest']}.",
+    ]
+    return " ".join(parts)
+
+
+def _how_extracted(extract: Extract, daily: bool) -> str:
+    text = [f"Up to {extract.r_max} of the largest {'daily values' if daily else 'values'} of each year were used."]
+    if extract.year_starts > 1:
+        text.append(f"Years start in month {extract.year_starts}, and are named after the year in which they end.")
+    if extract.months:
+        text.append(f"Only months {', '.join(map(str, extract.months))} count.")
+    if extract.separation_days:
+        text.append(f"Values within {extract.separation_days} days of a larger one that was kept were struck out.")
+    if daily:
+        scaled = " (scaled to the season)" if extract.months else ""
         text.append(
-            f"Years with over {extract['max_missing_days']} missing days{scaled}, "
+            f"Years with over {extract.max_missing_days} missing days{scaled}, "
             f"no rain or an implausibly long dry run were left out."
         )
-    family, kind = FAMILIES[config["model"]["family"]].title, config["model"]["kind"]
-    varying = "location and log scale linear in time"
-    if config["model"]["covariates"]:
-        form = f"with location or log scale linear in {', '.join(results.covariates)}"
-    elif kind == "auto":
-        form = (
-            f"with {varying} where {TREND_TESTS[config['trend']['rule']]} was "
-            f"significant at {config['trend']['alpha']:g}"
-        )
+    return " ".join(text)
+
+
+def _how_fitted(results: Results) -> str:
+    model, trend = results.config.model, results.config.trend
+    if model.covariates:
+        form = f"location or log scale linear in {', '.join(results.axes.covariates)}"
+    elif model.kind == "stationary":
+        form = "constant parameters"
     else:
-        form = "with constant parameters" if kind == "stationary" else f"with {varying}"
-    text.append(f"The r-largest {family} model was fitted by maximum likelihood for every r, {form}.")
-    first = select["tests"][0]
-    test = f"the {TITLES[first]} test" + (
-        f" ({GOODNESS[select['gof']]})" if first in ("ccdf", "spacings", "marginal") else ""
-    )
-    level = f"{'a familywise level of' if select['rule'] == 'familywise' else 'level'} {select['alpha']:g}"
-    jittered = ", on values jittered within their recording step" if select["ties"] == "jitter" else ""
-    text.append(
+        form = "location and log scale linear in time"
+        if model.kind == "auto":
+            form += f" where {TREND_TESTS[trend.rule]} was significant at {trend.alpha:g}"
+    family = FAMILIES[model.family].title
+    return f"The r-largest {family} model was fitted by maximum likelihood for every r, with {form}."
+
+
+def _how_selected(select: Select) -> str:
+    test = f"the {TITLES[select.tests[0]]} test"
+    if select.tests[0] in ("ccdf", "spacings", "marginal"):
+        test += f" ({GOODNESS[select.gof]})"
+    level = f"{'a familywise level of' if select.rule == 'familywise' else 'level'} {select.alpha:g}"
+    jittered = ", on values jittered within their recording step" if select.ties == "jitter" else ""
+    return (
         f"The selected r is the largest below the first that {test} rejects at {level}{jittered}, following {CITATION}."
     )
-    text.append(
-        f"Intervals are 95%, by {'profile likelihood' if levels['interval'] == 'profile' else 'the delta method'}."
+
+
+def _how_estimated(levels: LevelsSection) -> str:
+    interval = "profile likelihood" if levels.interval == "profile" else "the delta method"
+    mean = "inverse-variance weighted mean" if levels.weights == "variance" else "mean"
+    resampled = f", with an interval from {levels.resamples} resamples of the years" if levels.resamples else ""
+    return (
+        f"Intervals are 95%, by {interval}. "
+        f"The averaged level is the {mean} over r up to the familywise CCDF choice{resampled}."
     )
-    mean = "inverse-variance weighted mean" if levels["weights"] == "variance" else "mean"
-    resampled = f", with an interval from {levels['resamples']} resamples of the years" if levels["resamples"] else ""
-    text.append(f"The averaged level is the {mean} over r up to the familywise CCDF choice{resampled}.")
-    return " ".join([*text, f"Computed with rlargest {results.versions['rlargest']}."])
 
 
-def is_simulated(sites: Arrays) -> bool:
+def is_simulated(sites: Sites) -> bool:
     """Whether any of the sites are the example's."""
-    return any(SIMULATED in name for name in sites["name"])
+    return any(SIMULATED in name for name in sites.name)
 
 
-def region_notes(results: Results, sites: Arrays) -> list[str]:
+def region_notes(results: Results) -> list[str]:
     """What the user should know about the run as a whole."""
-    notes = ["The example's data are simulated, not observed."] * is_simulated(sites)
-    unplaced = np.isnan(sites["lat"] + sites["lon"])
-    if unplaced.all():
-        notes.append(
-            "No site has coordinates, so there are no maps. "
-            + (
-                "Add latitude and longitude variables to the NetCDF file."
-                if results.input["grid"]
-                else "Set input.stations to a table of site, name, lat and lon."
-            )
-        )
-    elif unplaced.any():
-        ids = sites["site"][unplaced]
-        more = f" and {len(ids) - 200} more" if len(ids) > 200 else ""
-        notes.append(f"Not on the maps, for lack of coordinates: {', '.join(ids[:200])}{more}.")
-    return notes + results.input["notes"]
+    sites, notes = results.read(Sites), []
+    if is_simulated(sites):
+        notes.append("The example's data are simulated, not observed.")
+    placed = has_coordinates(sites)
+    if not placed.any():
+        if results.origin.grid:
+            remedy = "Add latitude and longitude variables to the NetCDF file."
+        else:
+            remedy = "Set input.stations to a table of site, name, lat and lon."
+        notes.append(f"No site has coordinates, so there are no maps. {remedy}")
+    elif not placed.all():
+        notes.append(f"Not on the maps, for lack of coordinates: {listed(sites.site[~placed].tolist(), 200)}.")
+    return notes + results.origin.notes

@@ -1,21 +1,21 @@
 """The error of the 100-year level, and the coverage of its intervals, for each way of choosing r."""
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import stats
 
-from rlargest.config.sections import Study
 from rlargest.example import daily_rain
 from rlargest.extract.storms import separated
-from rlargest.levels.averaged import average, resampled_interval
-from rlargest.levels.delta import Z_95, level_and_error
-from rlargest.levels.profile import profile_interval
-from rlargest.models.fitting import fit_all
-from rlargest.models.model import Model
-from rlargest.models.samplers import exceedances, sample_rgev, wakeby
-from rlargest.selection.choice import Method, run_selection
+from rlargest.settings.sections import Study
+from rlargest.stats.levels.averaged import average, resampled_interval
+from rlargest.stats.levels.delta import Z_95, level_and_error
+from rlargest.stats.levels.profile import profile_interval
+from rlargest.stats.models.fitting import fit_all
+from rlargest.stats.models.model import Model
+from rlargest.stats.models.samplers import exceedances, sample_rgev, wakeby
+from rlargest.stats.selection.choice import Method, run_selection
 from rlargest.study.design import DAILY, Block
 from rlargest.study.selection import PLAIN, Row
 
@@ -36,12 +36,12 @@ def accuracy(block: Block, study: Study, seeds: np.ndarray, rng: np.random.Gener
         "profile": profile_interval(x, model, fits, at, periods),
     }
     rules = [("fixed", r, np.full(len(x), r)) for r in range(1, RANKS + 1)]
-    rules += [(test, 0, r) for test, r in zip(PLAIN, chosen["selected"].T, strict=True)]
-    for method, label, r in [*rules, ("familywise", 0, chosen["r_familywise"])]:
+    rules += [(test, 0, r) for test, r in zip(PLAIN, chosen.selected.T, strict=True)]
+    for method, label, r in [*rules, ("familywise", 0, chosen.r_familywise)]:
         pick = (np.arange(len(x)), np.maximum(r, 1) - 1)
         yield from _errors(method, label, level[pick][:, 0] / truth - 1)
         yield from (_coverage(method, name, label, limits[:, *pick], truth) for name, limits in intervals.items())
-    upto, few = chosen["r_familywise"], slice(block.costly)
+    upto, few = chosen.r_familywise, slice(block.costly)
     for weights in ("equal", "variance"):
         yield from _errors(f"averaged_{weights}", 0, average(level, error, upto, weights)[:, 0] / truth - 1)
         limits = resampled_interval(
@@ -72,8 +72,12 @@ def _draw(block: Block, rng: np.random.Generator) -> tuple[np.ndarray, float]:
     if name == "rGEV":
         x = sample_rgev(block.n, RANKS, 3, 1, float(shape), sites=block.size, seed=rng)
         return x, stats.genextreme.isf(1 / PERIOD, float(shape), 3, 1)
-    value: Callable[[np.ndarray], np.ndarray]
-    value = (lambda e: wakeby(e, *block.parameters)) if block.parameters else PARENTS[name](float(shape)).isf
+    value: Callable[[np.ndarray], np.ndarray]  # From the probability of being exceeded.
+    if block.parameters:
+        b, c, d = block.parameters
+        value = partial(wakeby, b=b, c=c, d=d)
+    else:
+        value = PARENTS[name](float(shape)).isf
     once = np.array(1 - (1 - 1 / PERIOD) ** (1 / WET_DAYS))
     return value(exceedances(block.n, RANKS, WET_DAYS, block.size, rng)), float(value(once))
 

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from rlargest.arrays import slices
-from rlargest.config.sections import Study
-from rlargest.seeds import site_seeds
+from rlargest.settings.sections import Study
+from rlargest.stats.seeds import site_seeds
 
 BLOCK = 100
 # The true k and h of each family in the calibration.
@@ -60,11 +60,12 @@ def blocks(study: Study) -> list[Block]:
             if name in study.wakeby or "WA" not in name
         },
     }
-    return [
-        Block(experiment, name, n, parameters, part.start, size, min(max(study.costly_samples - part.start, 0), size))
-        for experiment in dict.fromkeys(study.experiments)
-        for name, parameters in populations[experiment].items()
-        for n in ([ACCURACY_YEARS] if experiment == "accuracy" else dict.fromkeys(study.years))
-        for part in slices(study.samples, BLOCK)
-        if (size := part.stop - part.start)
-    ]
+    found = []
+    for experiment in dict.fromkeys(study.experiments):
+        lengths = [ACCURACY_YEARS] if experiment == "accuracy" else list(dict.fromkeys(study.years))
+        for (name, parameters), n in product(populations[experiment].items(), lengths):
+            for part in slices(study.samples, BLOCK):
+                size = part.stop - part.start
+                costly = min(max(study.costly_samples - part.start, 0), size)
+                found.append(Block(experiment, name, n, parameters, part.start, size, costly))
+    return found

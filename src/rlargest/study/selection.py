@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rlargest.config.sections import Study
-from rlargest.models.fitting import fit_all
-from rlargest.models.model import Model
-from rlargest.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
-from rlargest.selection.choice import Method, run_selection
+from rlargest.settings.sections import Study
+from rlargest.stats.models.fitting import fit_all
+from rlargest.stats.models.model import Model
+from rlargest.stats.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
+from rlargest.stats.selection.choice import Method, run_selection
 from rlargest.study.design import Block
 
-Row = tuple[
-    str, str, int, float | np.integer, int | np.integer
-]  # method, measure, r, a sum over samples, and how many they were
+# The method, the measure, r, a sum over samples, and how many they were.
+Row = tuple[str, str, int, float | np.integer, int | np.integer]
 TRUE_R = {"A": 5, "B": 5, "C": 4, "calibration": 5}
 PLAIN = ("ccdf", "spacings", "ed")
 
@@ -26,6 +25,9 @@ def spoil(x: np.ndarray, true_r: int, keep: float) -> np.ndarray:
 
 
 def _with_scores(block: Block) -> list[tuple[tuple[str, ...], int]]:
+    """The score tests, and how many of the block's samples each gets."""
+    if block.costly == 0:
+        return [(("score_mult",), block.size)]
     return [(("score_mult",), block.size), (("score_pb",), block.costly)]
 
 
@@ -41,13 +43,15 @@ def paper_experiment(block: Block, study: Study, seeds: np.ndarray, rng: np.rand
         x = sample_rgev11(t, 8, 0, block.parameters[0], 1, 0.02, block.parameters[1], sites=block.size, seed=rng)
     x, model = spoil(x, true_r, study.mixing), Model.in_time(x, t, block.experiment == "C")
     theta = fit_all(x, model).theta
-    for tests, size in [(PLAIN, block.size), *(_with_scores(block) if block.experiment != "C" else [])]:
-        if size:
-            chosen = run_selection(
-                x[:size], model[:size], theta[:size], Method(tests, bootstrap=study.bootstrap), seeds[:size]
-            )
-            for test, selected in zip(tests, chosen["selected"].T, strict=True):
-                yield from ((test, "selected", r, np.count_nonzero(selected == r), size) for r in range(x.shape[2] + 1))
+    runs: list[tuple[tuple[str, ...], int]] = [(PLAIN, block.size)]
+    if block.experiment != "C":
+        runs += _with_scores(block)
+    for tests, size in runs:
+        method = Method(tests, bootstrap=study.bootstrap)
+        chosen = run_selection(x[:size], model[:size], theta[:size], method, seeds[:size])
+        for test, selected in zip(tests, chosen.selected.T, strict=True):
+            for r in range(x.shape[2] + 1):
+                yield test, "selected", r, np.count_nonzero(selected == r), size
 
 
 def calibration(block: Block, study: Study, seeds: np.ndarray, rng: np.random.Generator) -> Iterator[Row]:
@@ -55,7 +59,7 @@ def calibration(block: Block, study: Study, seeds: np.ndarray, rng: np.random.Ge
     family, kind = block.population.split()
     # Time acts on both μ and log σ; an index with no trend acts on μ alone.
     covariate: np.ndarray = np.tile(np.arange(1.0, block.n + 1), (block.size, 1))
-    time = covariate * (kind == "rgev11")
+    time = covariate if kind == "rgev11" else np.zeros_like(covariate)
     mu, log_sigma = 0.01 * time, 0.004 * time
     if kind == "covariates":
         covariate = rng.standard_normal(covariate.shape)
@@ -63,18 +67,19 @@ def calibration(block: Block, study: Study, seeds: np.ndarray, rng: np.random.Ge
     shape_k, shape_h = block.parameters
     x = sample_rgev(block.n, 20, mu, np.exp(log_sigma), shape_k, shape_h, sites=block.size, seed=rng)
     model = Model.linear(covariate[..., None], kind != "stationary", kind == "rgev11", family)
-    methods = [
-        ((*PLAIN, "marginal"), block.size, "cvm"),
-        *((("ccdf", "spacings", "marginal"), block.size, g) for g in ("ad", "ks")),
-    ]
-    methods += [(tests, size, "cvm") for tests, size in _with_scores(block) if family == "gev" and size]
+    methods: list[tuple[tuple[str, ...], int, str]] = [((*PLAIN, "marginal"), block.size, "cvm")]
+    methods += [(("ccdf", "spacings", "marginal"), block.size, gof) for gof in ("ad", "ks")]
+    if family == "gev":
+        methods += [(tests, size, "cvm") for tests, size in _with_scores(block)]
     for measure, data in (("size", x), ("power", spoil(x[..., :7], 5, study.mixing)[..., :6])):
         theta = fit_all(data, model).theta
         for tests, size, gof in methods:
             ranks = 6 if "score" in tests[0] else 20
             method = Method(tests, gof=gof, bootstrap=study.bootstrap)
-            p = run_selection(data[:size, :, :ranks], model[:size], theta[:size, :ranks], method, seeds[:size])["p"]
+            p = run_selection(data[:size, :, :ranks], model[:size], theta[:size, :ranks], method, seeds[:size]).p
+            reported = range(1, p.shape[2] + 1) if measure == "size" else [6]
             for j, test in enumerate(tests):
-                for r in range(1, p.shape[2] + 1) if measure == "size" else [6]:
-                    own, name = p[:, j, r - 1], test if gof == "cvm" else f"{test}_{gof}"
+                name = test if gof == "cvm" else f"{test}_{gof}"
+                for r in reported:
+                    own = p[:, j, r - 1]
                     yield name, measure, r, np.count_nonzero(own < method.alpha), np.count_nonzero(~np.isnan(own))

@@ -14,6 +14,7 @@ from rlargest.readers.sources import Source
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 STANDARD_NAMES = r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(amount|flux|rate)"
+LONG_NAMES = r"(daily )?(total )?(precipitation|rainfall)( amount)?"
 USUAL_NAMES = (
     r"pr|tp|rr|rn|ppt|prate|prcp|pcp|pre|prec|precip|precipitation(cal|_amount)?|rain(fall)?|rainf|precip?t|tot_prec"
 )
@@ -62,12 +63,11 @@ def _classic_size(dataset: netCDF4.Dataset) -> int:
     """The least size that the classic format allows for this header and data."""
 
     def padded(value: Any) -> int:
-        size = (
-            len(value.encode(errors="replace").replace(b"\xef\xbf\xbd", b"?"))
-            if isinstance(value, str)
-            else np.asarray(value).nbytes
-        )
-        return 4 + -(-size // 4) * 4
+        if isinstance(value, str):  # A byte that was no UTF-8 has been read as U+FFFD, which takes three.
+            size = len(value.replace("\ufffd", "?").encode(errors="replace"))
+        else:
+            size = np.asarray(value).nbytes
+        return 4 + 4 * math.ceil(size / 4)
 
     def attributes(holder: Any) -> int:
         return 8 + sum(padded(name) + 4 + padded(holder.getncattr(name)) for name in holder.ncattrs())
@@ -88,11 +88,10 @@ def find_rainfall(dataset: netCDF4.Dataset, source: Source, wanted: str | None) 
     found = [name for name in data if name == wanted] if wanted else [name for name, v in data.items() if _is_rain(v)]
     if len(found) == 1:
         return data[found[0]]
-    cause = (
-        f"it has no variable {wanted}"
-        if wanted
-        else f"{'several variables' if found else 'none'} could be the rainfall"
-    )
+    if wanted:
+        cause = f"it has no variable {wanted}"
+    else:
+        cause = f"{'several variables' if found else 'none'} could be the rainfall"
     raise InputError(f"{source}: {cause}. Set input.variable to one of: {', '.join(found or data)}.")
 
 
@@ -100,7 +99,5 @@ def _is_rain(variable: netCDF4.Variable) -> bool:
     return bool(
         re.fullmatch(STANDARD_NAMES, str(attribute(variable, "standard_name")))
         or re.fullmatch(USUAL_NAMES, variable.name.lower())
-        or re.fullmatch(
-            r"(daily )?(total )?(precipitation|rainfall)( amount)?", str(attribute(variable, "long_name")).lower()
-        )
+        or re.fullmatch(LONG_NAMES, str(attribute(variable, "long_name")).lower())
     )

@@ -7,12 +7,12 @@ import numpy as np
 from rlargest.calendars import dates_of
 from rlargest.readers.netcdf.stream import Stream, tiles
 from rlargest.readers.netcdf.survey import Stack
-from rlargest.readers.records import Reading, Series
+from rlargest.readers.series import Reading, Series
 
 
 def read_points(stack: Stack, missing: Sequence[float]) -> Reading:
     """Every station's days. A lone station with no id takes the file's name."""
-    space, first = stack.space(), stack.layers[0]
+    space, source = stack.space(), stack.layers[0].source
     rows, columns = np.arange(len(space.lat)), np.zeros(1, dtype=int)
     days = np.unique(np.concatenate([np.arange(layer.first_day, layer.last_day + 1) for layer in stack.layers]))
     values = np.empty((len(rows), len(days)), dtype=np.float32)
@@ -20,17 +20,26 @@ def read_points(stack: Stack, missing: Sequence[float]) -> Reading:
         with Stream(stack, space.dims, tile, missing) as stream:
             for when, block in stream.blocks(days):
                 values[tile[0], when] = block.T
-    ids = space.cell_ids(rows, columns) if space.ids or len(rows) > 1 else [first.source.stem]
-    if not space.ids and len(rows) > 1 and np.isnan(space.lat).all():
-        ids = [f"{first.source.stem}_{row}" for row in rows]
+    if space.ids or (len(rows) > 1 and not np.isnan(space.lat).all()):
+        ids, folder = space.cell_ids(rows, columns), ""
+    else:
+        ids = [f"{source.stem}_{row}" for row in rows] if len(rows) > 1 else [source.stem]
+        folder = source.folder
     dates, counted = dates_of(days, stack.calendar), (days - days[0] + 1).astype(np.int32)
-    series = []
-    for row, site in enumerate(ids):
-        about = (
-            space.names[row] if space.names else "",
-            float(space.lat[row, 0]),
-            float(space.lon[row, 0]),
-            stack.calendar,
+    series = [
+        Series.of(
+            dates,
+            values[row],
+            counted,
+            site=site,
+            file=str(stack),
+            item="day",
+            folder=folder,
+            name=space.names[row] if space.names else "",
+            lat=float(space.lat[row, 0]),
+            lon=float(space.lon[row, 0]),
+            calendar=stack.calendar,
         )
-        series.append(Series(site, dates, values[row], counted, f"{stack}, day", *about))
+        for row, site in enumerate(ids)
+    ]
     return Reading(stack.format, stack.unit, series)

@@ -1,6 +1,7 @@
 """Where a file's sites are: the grid or the list of stations, and the part of it inside a bounding box."""
 
 import hashlib
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +12,10 @@ from rlargest.errors import InputError
 from rlargest.readers.netcdf.opening import attribute
 from rlargest.readers.sources import Source
 
+Box = tuple[float, float, float, float]  # west, south, east, north
 MAX_STATIONS = 2000  # A longer list of points is streamed like a grid.
-NAMES = {"lat": ("lat", "latitude", "nav_lat", "xlat"), "lon": ("lon", "longitude", "long", "nav_lon", "xlong")}
-DIRECTIONS = {"lat": "n", "lon": "e"}
+NAMES = {"latitude": ("lat", "nav_lat", "xlat"), "longitude": ("lon", "long", "nav_lon", "xlong")}
+UNITS = {"latitude": r"degrees?_*n", "longitude": r"degrees?_*e"}
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class Space:
     @property
     def signature(self) -> str:
         """Equal for files that hold the same sites."""
-        places = np.nan_to_num(np.round([self.lat.astype(np.float32), self.lon.astype(np.float32)], 3)) + 0.0
+        places = np.nan_to_num(np.round([self.lat.astype(np.float32), self.lon.astype(np.float32)], 3))
+        places[places == 0] = 0  # -0.0 has other bytes.
         return hashlib.sha256(f"{places.shape} {self.ids}".encode() + places.tobytes()).hexdigest()
 
     def cell_ids(self, rows: np.ndarray, columns: np.ndarray) -> list[str]:
@@ -44,11 +47,11 @@ class Space:
         lats, lons = (a[np.ix_(rows, columns)].ravel().tolist() for a in (self.lat, self.lon))
         cells = ((row, column) for row in rows for column in columns)
         return [
-            f"{_degrees(lat, 'NS')}_{_degrees(lon, 'EW')}" if np.isfinite(lat + lon) else f"y{row}_x{column}"
+            f"{_degrees(lat, 'N', 'S')}_{_degrees(lon, 'E', 'W')}" if np.isfinite(lat + lon) else f"y{row}_x{column}"
             for lat, lon, (row, column) in zip(lats, lons, cells, strict=True)
         ]
 
-    def window(self, box: tuple[float, float, float, float] | None, label: str) -> tuple[np.ndarray, np.ndarray]:
+    def window(self, box: Box | None, label: str) -> tuple[np.ndarray, np.ndarray]:
         """The rows and the columns that reach into a bounding box."""
         inside = np.ones(self.lat.shape, dtype=bool) if box is None else within(box, self.lat, self.lon)
         if not inside.any():
@@ -56,7 +59,7 @@ class Space:
         return np.flatnonzero(inside.any(axis=1)), np.flatnonzero(inside.any(axis=0))
 
 
-def within(box: tuple[float, float, float, float], lat: Any, lon: Any) -> np.ndarray:
+def within(box: Box, lat: Any, lon: Any) -> np.ndarray:
     """Which points lie in a box, which runs eastwards from its west side and so may cross 0° or 180°."""
     west, south, east, north = box
     slack = 1e-5  # Coordinates in float32 miss a side that they are meant to lie on.
@@ -64,30 +67,35 @@ def within(box: tuple[float, float, float, float], lat: Any, lon: Any) -> np.nda
     return (lat >= south - slack) & (lat <= north + slack) & ((lon - west + slack) % 360 <= width + 2 * slack)
 
 
-def _degrees(value: float, sides: str) -> str:
-    return f"{abs(value):.4f}".rstrip("0").rstrip(".") + sides[value <= -5e-5]
+def rows_and_columns(sizes: list[int]) -> tuple[int, int]:
+    """The sizes along no, one or two dimensions, as those of rows and columns."""
+    rows, columns, *_ = *sizes, 1, 1
+    return rows, columns
+
+
+def _degrees(value: float, positive: str, negative: str) -> str:
+    side = negative if value <= -5e-5 else positive  # What rounds to 0 has no sign.
+    return f"{abs(value):.4f}".rstrip("0").rstrip(".") + side
 
 
 def read_space(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, source: Source) -> Space:
     """The dimensions of `rain` beside time, with their coordinates. Others of length 1 are ignored."""
-    lat, lon = (_coordinate(dataset, rain, time, role) for role in ("lat", "lon"))
+    lat, lon = (_coordinate(dataset, rain, time, role) for role in ("latitude", "longitude"))
     others = [dim for dim in rain.dimensions if dim != time]
     dims = tuple(dim for dim in others if len(dataset.dimensions[dim]) != 1 or len(others) == 1)
     if lat is not None and lon is not None:
         placed = tuple(dict.fromkeys(lat.dimensions + lon.dimensions))
-        dims, extra = (
-            placed or dims[:1],
-            [dim for dim in dims if dim not in placed and len(dataset.dimensions[dim]) != 1],
-        )
+        extra = [dim for dim in dims if dim not in placed and len(dataset.dimensions[dim]) != 1]
+        dims = placed or dims[:1]
     else:
         extra = list(dims[:-2])
     if extra or len(dims) > 2 or not rain.size:
         cause = f"also varies along {(extra or dims)[0]}" if rain.size else "is empty"
         raise InputError(f"{source}: {rain.name} {cause}. Save one series per site, for one member or level.")
-    shape = (*(len(dataset.dimensions[dim]) for dim in dims), 1, 1)[:2]
-    lats, lons = (
-        np.broadcast_to(_spread(v, dims) if lat is not None and lon is not None else np.nan, shape) for v in (lat, lon)
-    )
+    shape = rows_and_columns([len(dataset.dimensions[dim]) for dim in dims])
+    lats = lons = np.broadcast_to(np.nan, shape)
+    if lat is not None and lon is not None:
+        lats, lons = np.broadcast_to(_spread(lat, dims), shape), np.broadcast_to(_spread(lon, dims), shape)
     lons = np.where(np.abs(lons) > 180, np.round((lons + 180) % 360 - 180, 10), lons)
     ids, names = _labels(dataset, dims) if len(dims) < 2 else (None, None)
     if ids and len(set(ids)) < len(ids):
@@ -99,13 +107,10 @@ def _coordinate(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, rol
     fitting = []
     for variable in dataset.variables.values():
         standard, units = str(attribute(variable, "standard_name")), str(attribute(variable, "units")).lower()
-        marked = (
-            standard == NAMES[role][1]
-            or units.replace("degrees", "degree").replace("_", "")[:7] == f"degree{DIRECTIONS[role]}"
-        )
+        marked = standard == role or re.match(UNITS[role], units)
         rotated = standard.startswith(("grid_", "projection_")) or variable.name in ("rlat", "rlon")
         on_grid = set(variable.dimensions) <= set(rain.dimensions) - {time} and variable.dtype is not str
-        if on_grid and not rotated and (marked or variable.name.lower() in NAMES[role]):
+        if on_grid and not rotated and (marked or variable.name.lower() in (role, *NAMES[role])):
             fitting.append(variable)
     return max(fitting, key=lambda variable: variable.ndim, default=None)
 
@@ -118,7 +123,7 @@ def _spread(variable: Any, dims: tuple[str, ...]) -> np.ndarray:
     values = np.where(np.abs(values) <= 720, np.round(values, 5) if raw.dtype == np.float32 else values, np.nan)
     values = values.transpose([variable.dimensions.index(dim) for dim in dims if dim in variable.dimensions])
     sizes = iter(values.shape)
-    return values.reshape([*(next(sizes) if dim in variable.dimensions else 1 for dim in dims), 1, 1][:2])
+    return values.reshape(rows_and_columns([next(sizes) if dim in variable.dimensions else 1 for dim in dims]))
 
 
 def _labels(dataset: netCDF4.Dataset, dims: tuple[str, ...]) -> tuple[list[str] | None, list[str] | None]:
@@ -127,20 +132,20 @@ def _labels(dataset: netCDF4.Dataset, dims: tuple[str, ...]) -> tuple[list[str] 
     for name, variable in dataset.variables.items():
         variable.set_auto_chartostring(False)
         is_chars = variable.dtype == "S1"
-        role = (
-            "id"
-            if attribute(variable, "cf_role") == "timeseries_id"
-            else name.lower().removeprefix("station").strip("_")
-        )
-        if variable.dimensions[: variable.ndim - is_chars] == dims and (role in ("id", "name", "") or name in dims):
-            values = np.asarray(variable[...])
-            if is_chars and values.ndim:
-                texts = [
-                    row.tobytes().rstrip(b"\0").decode("utf-8", "replace")
-                    for row in values.reshape(-1, values.shape[-1])
-                ]
-            else:
-                texts = [str(value).removesuffix(".0") for value in values.ravel()]
-            if texts != [str(i) for i in range(len(texts))] and all(texts := [text.strip() for text in texts]):
-                found["own" if role not in ("id", "name") else role] = texts
-    return found.get("id") or found.get("own") or found.get("name"), found.get("name")
+        along = variable.dimensions[:-1] if is_chars else variable.dimensions
+        role = name.lower().removeprefix("station").strip("_")
+        if attribute(variable, "cf_role") == "timeseries_id":
+            role = "id"
+        if along == dims and (role in ("id", "name", "") or name in dims):
+            texts = _texts(np.asarray(variable[...]), is_chars)
+            counts_from_zero = texts == [str(i) for i in range(len(texts))]
+            if not counts_from_zero and all(texts):
+                found[role if role in ("id", "name") else "coordinate"] = texts
+    return found.get("id") or found.get("coordinate") or found.get("name"), found.get("name")
+
+
+def _texts(values: np.ndarray, is_chars: bool) -> list[str]:
+    if is_chars and values.ndim:
+        rows = values.reshape(-1, values.shape[-1])
+        return [row.tobytes().rstrip(b"\0").decode("utf-8", "replace").strip() for row in rows]
+    return [str(value).removesuffix(".0").strip() for value in values.ravel()]

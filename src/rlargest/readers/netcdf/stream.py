@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Self
 
@@ -14,7 +15,7 @@ from rlargest.readers import plausible
 from rlargest.readers.netcdf.opening import attribute, explained, open_dataset
 from rlargest.readers.netcdf.survey import Layer, Stack
 from rlargest.readers.netcdf.timeline import DAY, read_timeline
-from rlargest.readers.units import Unit, parse_unit
+from rlargest.units import Unit, parse_unit
 
 Tile = tuple[slice, slice]
 BLOCK_VALUES = 2_000_000  # Read at a time.
@@ -30,7 +31,7 @@ def runs(indices: np.ndarray) -> list[slice]:
 
 def tiles(stack: Stack, rows: np.ndarray, columns: np.ndarray) -> list[Tile]:
     """Rectangles of whole chunks that cover these rows and columns of the file."""
-    steps, height, width = stack.chunk
+    steps, height, width = stack.chunk.steps, stack.chunk.rows, stack.chunk.columns
     cells = min(TILE_VALUES // steps, BLOCK_VALUES // 8)
     across = max(cells // (height * width), 1) * width
     down = max(cells // (height * min(across, columns[-1] + 1)), 1) * height
@@ -95,7 +96,8 @@ class OpenLayer:
         if lowest < self.lowest or highest > self.highest:
             unpacked = raw.dtype.kind != "f" and np.asarray(attribute(self.rain, "valid_range", 0)).dtype.kind == "f"
             judged = values if unpacked else raw  # Some producers give the range of the unpacked values.
-            absent.append((judged < self.lowest - TINY / self.to_mm * (self.lowest == 0)) | (judged > self.highest))
+            floor = -TINY / self.to_mm if self.lowest == 0 else self.lowest
+            absent.append((judged < floor) | (judged > self.highest))
         negative = lowest < 0 or self.offset != 0
         if negative or self.missing:
             absent.append(plausible.is_missing_code(values if self.offset else raw, self.missing))
@@ -111,14 +113,13 @@ class Stream:
     """Days of one tile, read in the order of time. It refuses values that cannot be rainfall as it goes."""
 
     def __init__(self, stack: Stack, dims: tuple[str, ...], tile: Tile, missing: Sequence[float]) -> None:
-        self.stack, self.arguments = stack, (stack, dims, tile, missing)
+        self.stack, self.opener = stack, partial(OpenLayer, stack=stack, dims=dims, tile=tile, missing=missing)
         self.cells, self.per_day = math.prod(side.stop - side.start for side in tile), DAY // stack.step
         self.open: dict[Layer, OpenLayer] = {}
         self.steps, self.wet, self.absurd = plausible.Steps(self.per_day), 0, 0
         # Each read visits every chunk of the tile, so long chunks call for long reads.
-        self.window = max(
-            max(BLOCK_VALUES // self.cells, min(stack.chunk[0], TILE_VALUES // self.cells) // 4) // self.per_day, 1
-        )
+        steps = max(BLOCK_VALUES // self.cells, min(stack.chunk.steps, TILE_VALUES // self.cells) // 4)
+        self.window = max(steps // self.per_day, 1)
 
     def __enter__(self) -> Self:
         return self
@@ -142,7 +143,7 @@ class Stream:
         steps, start, size = None, first * self.per_day, count * self.per_day
         for layer in self.stack.layers:
             if layer.first_day < first + count and layer.last_day >= first:
-                opened = self.open[layer] = self.open.get(layer) or OpenLayer(layer, *self.arguments)
+                opened = self.open[layer] = self.open.get(layer) or self.opener(layer)
                 wanted = np.flatnonzero((opened.slots >= start) & (opened.slots < start + size))
                 for stored in (wanted[run] for run in runs(wanted)):
                     values = opened.read(slice(stored[0], stored[-1] + 1))

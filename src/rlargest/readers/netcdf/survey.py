@@ -1,19 +1,18 @@
 """A look at the headers: which files belong together, and how they are stored."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
 from rlargest.calendars import dates_of, day_number
-from rlargest.config.sections import Input
 from rlargest.errors import InputError
 from rlargest.readers.netcdf.opening import attribute, explained, find_rainfall, open_dataset
-from rlargest.readers.netcdf.space import Space, read_space
+from rlargest.readers.netcdf.space import Space, read_space, rows_and_columns
 from rlargest.readers.netcdf.timeline import DAY, Timeline, read_timeline, step_of
 from rlargest.readers.sources import Source
-from rlargest.readers.units import parse_unit
+from rlargest.settings.sections import Input
+from rlargest.units import parse_unit
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,15 @@ class Layer:
 
 
 @dataclass(frozen=True)
+class Chunk:
+    """How many values are stored together, along each dimension."""
+
+    steps: int
+    rows: int
+    columns: int
+
+
+@dataclass(frozen=True)
 class Stack:
     """Files that hold the same sites at different times."""
 
@@ -37,17 +45,11 @@ class Stack:
     bounded: bool
     absent_days: int
     is_grid: bool
-    chunk: tuple[int, int, int]  # The steps, rows and columns that are stored together.
-
-    @classmethod
-    def of(cls, stored: dict[str, Any]) -> Self:
-        """The inverse of `dataclasses.asdict`."""
-        layers = [Layer(**layer | {"source": Source(**layer["source"])}) for layer in stored["layers"]]
-        return replace(cls(**stored), layers=layers)
+    chunk: Chunk
 
     def __str__(self) -> str:
-        more = len(self.layers) - 1
-        return f"{self.layers[0].source}" + (f" and {more} more file{'s' * (more > 1)}" if more else "")
+        first, more = self.layers[0].source, len(self.layers) - 1
+        return f"{first} and {more} more {'file' if more == 1 else 'files'}" if more else str(first)
 
     @property
     def dates(self) -> tuple[int, int]:
@@ -57,10 +59,8 @@ class Stack:
 
     def during(self, first: int, last: int) -> Self:
         """The files that reach into these calendar years; if there are none, the first, which shows the grid."""
-        start, end = (
-            day_number(max(first, 1), 1, self.calendar) - 366 * (first < 1),
-            day_number(last + 1, 1, self.calendar),
-        )
+        start = day_number(first, 1, self.calendar) if first >= 1 else -np.inf  # Some calendars have no year 0.
+        end = day_number(last + 1, 1, self.calendar)
         layers = [layer for layer in self.layers if layer.first_day < end and layer.last_day >= start]
         return replace(self, layers=layers or self.layers[:1], absent_days=0)
 
@@ -84,50 +84,74 @@ class Stack:
         return ", ".join(dict.fromkeys(layer.unit for layer in self.layers))
 
 
+@dataclass(frozen=True)
+class Header:
+    """What one file says of itself."""
+
+    layer: Layer
+    stated_unit: str
+    timeline: Timeline
+    sites: str  # Equal for files that hold the same sites.
+    is_grid: bool
+    chunk: Chunk
+
+
 def survey(sources: list[Source], options: Input) -> tuple[list[Stack], list[str]]:
     """Group NetCDF files by their sites. Also return notes for the user."""
-    found: dict[str, list[tuple[Layer, Timeline, bool, tuple[int, int, int]]]] = {}
+    by_sites: dict[str, list[Header]] = {}
     notes = []
     for source in sources:
-        with open_dataset(source) as dataset, explained(source):
-            rain = find_rainfall(dataset, source, options.variable)
-            timeline = read_timeline(dataset, rain, source)
-            space = read_space(dataset, rain, timeline.dimension, source)
-            stated = str(attribute(rain, "units") or attribute(rain, "unit")).strip()
-            unit = options.units or stated
-            if not parse_unit(unit):
-                cause = f"the unit {stated!r}, which is no unit of rainfall" if stated else "no unit"
-                raise InputError(
-                    f"{source}: {rain.name} has {cause}. Set input.units, for example to mm or kg m-2 s-1."
-                )
-            if stated and parse_unit(stated) != parse_unit(unit):
-                notes.append(f"NetCDF that states {stated} was read as {unit}, as input.units says.")
-            days = timeline.minutes // DAY
-            layer = Layer(source, rain.name, unit, int(days.min()), int(days.max()))
-            anonymous = not space.is_grid and not space.ids and np.isnan(space.lat).all()
-            key = f"{source.path} {source.member}" if anonymous else space.signature
-            found.setdefault(key, []).append((layer, timeline, space.is_grid, _chunk(rain, timeline, space)))
-    stacks = []
-    for files in found.values():
-        layers, timelines, grids, chunks = zip(*sorted(files, key=lambda file: file[0].first_day), strict=True)
-        for layer, timeline in zip(layers, timelines, strict=True):
-            if timeline.calendar != timelines[0].calendar:
-                raise InputError(f"{layer.source}: its calendar is not that of {layers[0].source}. Run them apart.")
-        step = step_of(str(layers[0].source), list(timelines))
-        slots = np.unique(np.concatenate([timeline.minutes for timeline in timelines]) // step)
-        steps_in_day = np.bincount(slots // (DAY // step) - layers[0].first_day)
-        bounded, absent = all(t.length for t in timelines), int(np.count_nonzero(steps_in_day < DAY // step))
-        stacks.append(
-            Stack(list(layers), timelines[0].calendar, step, bounded, absent, grids[0], max(chunks, key=math.prod))
-        )
-    return stacks, notes
+        header = _read_header(source, options)
+        by_sites.setdefault(header.sites, []).append(header)
+        stated, unit = header.stated_unit, header.layer.unit
+        if stated and parse_unit(stated) != parse_unit(unit):
+            notes.append(f"NetCDF that states {stated} was read as {unit}, as input.units says.")
+    return [_stacked(headers) for headers in by_sites.values()], notes
 
 
-def _chunk(rain: Any, timeline: Timeline, space: Space) -> tuple[int, int, int]:
+def _read_header(source: Source, options: Input) -> Header:
+    with open_dataset(source) as dataset, explained(source):
+        rain = find_rainfall(dataset, source, options.variable)
+        timeline = read_timeline(dataset, rain, source)
+        space = read_space(dataset, rain, timeline.dimension, source)
+        stated = str(attribute(rain, "units") or attribute(rain, "unit")).strip()
+        unit = options.units or stated
+        if not parse_unit(unit):
+            cause = f"the unit {stated!r}, which is no unit of rainfall" if stated else "no unit"
+            raise InputError(f"{source}: {rain.name} has {cause}. Set input.units, for example to mm or kg m-2 s-1.")
+        days = timeline.minutes // DAY
+        layer = Layer(source, rain.name, unit, int(days.min()), int(days.max()))
+        anonymous = not space.is_grid and not space.ids and np.isnan(space.lat).all()
+        sites = f"{source.path} {source.member}" if anonymous else space.signature
+        return Header(layer, stated, timeline, sites, space.is_grid, _chunk(rain, timeline, space))
+
+
+def _stacked(headers: list[Header]) -> Stack:
+    headers = sorted(headers, key=lambda header: header.layer.first_day)
+    first, timelines = headers[0], [header.timeline for header in headers]
+    for header in headers:
+        if header.timeline.calendar != first.timeline.calendar:
+            raise InputError(
+                f"{header.layer.source}: its calendar is not that of {first.layer.source}. Run them apart."
+            )
+    step = step_of(str(first.layer.source), timelines)
+    slots = np.unique(np.concatenate([timeline.minutes for timeline in timelines]) // step)
+    steps_in_day = np.bincount(slots // (DAY // step) - first.layer.first_day)
+    return Stack(
+        layers=[header.layer for header in headers],
+        calendar=first.timeline.calendar,
+        step=step,
+        bounded=all(timeline.length for timeline in timelines),
+        absent_days=int(np.count_nonzero(steps_in_day < DAY // step)),
+        is_grid=first.is_grid,
+        chunk=max((header.chunk for header in headers), key=lambda chunk: chunk.steps * chunk.rows * chunk.columns),
+    )
+
+
+def _chunk(rain: Any, timeline: Timeline, space: Space) -> Chunk:
     """Unchunked storage counts as runs along its last dimension."""
     sizes = rain.chunking()
     if not isinstance(sizes, list):
         sizes = [1] * (rain.ndim - 1) + [rain.shape[-1]]
     along = {dim: min(size, length) for dim, size, length in zip(rain.dimensions, sizes, rain.shape, strict=True)}
-    rows, columns = [*(along[dim] for dim in space.dims), 1, 1][:2]
-    return along[timeline.dimension], rows, columns
+    return Chunk(along[timeline.dimension], *rows_and_columns([along[dim] for dim in space.dims]))

@@ -41,10 +41,7 @@ def read_timeline(dataset: netCDF4.Dataset, rain: netCDF4.Variable, source: Sour
         raise InputError(f"{source}: time is in {unit}, so these are monthly or yearly data. Give daily totals.")
     try:
         scale = MINUTES_IN[unit.lower().removesuffix("s") or "s"]
-        own = calendar if calendar in ("standard", "gregorian") else ALIASES.get(calendar, calendar)
-        CALENDARS.index(ALIASES.get(calendar, calendar))
-        with warnings.catch_warnings(action="ignore"):
-            start = float(cftime.date2num(cftime.num2date(0, f"days since {origin}", own), EPOCH, own)) * DAY
+        start = _minutes_at(origin, calendar)
     except (KeyError, ValueError, TypeError, OverflowError):
         raise InputError(
             f"{source}: the time units {units!r} in the calendar {calendar!r} are not CF. Correct them."
@@ -68,10 +65,19 @@ def read_timeline(dataset: netCDF4.Dataset, rain: netCDF4.Variable, source: Sour
     return Timeline(time.dimensions[0], calendar, np.ceil(minutes.mean(axis=1)).astype(np.int64) - 1, length)
 
 
+def _minutes_at(origin: str, calendar: str) -> float:
+    if ALIASES.get(calendar, calendar) not in CALENDARS:
+        raise ValueError(calendar)
+    if calendar not in ("standard", "gregorian"):  # In these two, an origin before 1582 is a Julian date.
+        calendar = ALIASES.get(calendar, calendar)
+    with warnings.catch_warnings(action="ignore"):
+        return float(cftime.date2num(cftime.num2date(0, f"days since {origin}", calendar), EPOCH, calendar)) * DAY
+
+
 def step_of(label: str, timelines: list[Timeline]) -> int:
     """The length of a step in minutes, which all the files must share, and which must divide a day."""
-    steps = {line.length or _usual_gap(line.minutes) for line in timelines} - {None}
-    if len(steps) > 1 and min(map(int, filter(None, steps))) <= DAY:
+    steps = {step for line in timelines if (step := line.length or _usual_gap(line.minutes))}
+    if len(steps) > 1 and min(steps) <= DAY:
         raise InputError(f"{label}: the files have time steps of different lengths. Run each kind on its own.")
     step = next(iter(steps), None) or _usual_gap(np.concatenate([line.minutes for line in timelines])) or DAY
     if step > DAY or DAY % step:
@@ -87,6 +93,7 @@ def _usual_gap(minutes: np.ndarray) -> int | None:
 
 def _snap(minutes: float) -> int:
     """Bounds may end at 23:59, and times in float32 are a few minutes off."""
-    return next(
-        (step for step in (30, 60, 180, 360, 720, DAY) if abs(minutes - step) <= 0.045 * step), max(round(minutes), 1)
-    )
+    for step in (30, 60, 180, 360, 720, DAY):
+        if abs(minutes - step) <= 0.045 * step:
+            return step
+    return max(round(minutes), 1)

@@ -41,12 +41,12 @@ def sheets_of_text(text: Text, is_header: IsHeader) -> list[Sheet]:
 
 def sheets_of_workbook(source: Source, data: bytes, is_header: IsHeader, notes: list[str]) -> list[Sheet]:
     """The table on each worksheet that has one."""
-    if data.startswith(b"PK") and not any(
-        re.match(r"xl/|mimetype", m.filename) for m in members(source, io.BytesIO(data))
-    ):
+    zipped = data.startswith(b"PK")
+    if zipped and not any(re.match(r"xl/|mimetype", part.filename) for part in members(source, io.BytesIO(data))):
         raise InputError(f"{source}: this is an archive that is not named .zip, or lies inside another. Unpack it.")
     try:
-        _refuse_vast_sheets(source, data)
+        if zipped:
+            _refuse_vast_sheets(source, data)
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         contents = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except (KeyboardInterrupt, InputError):
@@ -65,12 +65,13 @@ def sheets_of_workbook(source: Source, data: bytes, is_header: IsHeader, notes: 
                 sheets.append(replace(sheet, preamble="\n".join(" ".join(r) for r in body[:i]), title=title))
                 break
         else:
-            notes += [f"{label} was skipped: it holds no table of rainfall."] if body else []
+            if body:
+                notes.append(f"{label} was skipped: it holds no table of rainfall.")
     return sheets
 
 
 def _refuse_vast_sheets(source: Source, data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else zipfile.ZipFile(io.BytesIO(), "w") as book:
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
         for xml in (book.read(name) for name in book.namelist() if name.startswith("xl/worksheets/")):
             widest = max(set(re.findall(rb'<c r="([A-Z]{2,})', xml)), key=lambda name: (len(name), name), default=b"Z")
             width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
@@ -108,7 +109,8 @@ def _records(text: Text, is_header: IsHeader) -> Sheet | None:
 
 
 def _flat_objects(document: Any) -> list[dict[str, Any]]:
-    children = list(document.values()) if isinstance(document, dict) else document if isinstance(document, list) else []
-    if isinstance(document, dict) and not any(isinstance(child, dict | list) for child in children):
-        return [document]
-    return [record for child in children for record in _flat_objects(child)]
+    if isinstance(document, dict):
+        if not any(isinstance(child, dict | list) for child in document.values()):
+            return [document]
+        document = list(document.values())
+    return [record for child in document for record in _flat_objects(child)] if isinstance(document, list) else []

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.calendars import STANDARD, date_text
-from rlargest.config.sections import Input
+from rlargest.calendars import date_text
 from rlargest.errors import InputError
 from rlargest.readers import plausible
-from rlargest.readers.records import Reading, Series, groups
+from rlargest.readers.series import Fallback, Reading, Series, groups
 from rlargest.readers.tables import dates, headers
 from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers
 from rlargest.readers.tables.sheet import Sheet, site_id
-from rlargest.readers.units import parse_unit
+from rlargest.settings.sections import Input
+from rlargest.units import parse_unit
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class Layout:
     rejected: str = ""  # A pattern for the flags that make a value missing.
 
 
-def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: str) -> Reading:
-    """Every site's series. `unnamed` is the id to use where the table gives none."""
+def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) -> Reading:
+    """Every site's series. `unnamed` is the site where the table names none."""
     extra = [sheet.find(role) for role in ("lat", "lon", "element", "unit")]
     nameless = [j for j, name in enumerate(sheet.header) if layout.wide and not name and j > max(layout.time)]
     sheet = sheet.load([*layout.time, *layout.values, layout.site, layout.name, layout.flag, *extra, *nameless])
@@ -58,7 +58,7 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: str) -> Re
             wrong.argmax(), f"there is no such day as {date_text(days[wrong.argmax()])}. Correct the date."
         )
     sheet, days, minutes, values = sheet.take(real), days[real], minutes[real], values[:, real]
-    sites = list(_sites(sheet, layout, unnamed))
+    sites = list(_sites(sheet, layout, unnamed.site))
     _refuse_other_steps(sheet, days, minutes, [rows for _, column, rows in sites if column == 0])
     problems = [
         plausible.Steps().add(values[column, rows[np.argsort(days[rows])], None]).problem(f"{sheet.label}, site {site}")
@@ -67,23 +67,35 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: str) -> Re
     if all(problems):
         raise InputError(problems[0])
     for (_, column, rows), problem in zip(sites, problems, strict=True):
-        values[column, rows if problem else []] = np.nan  # They would mislead the check on the unit.
+        if problem:
+            values[column, rows] = np.nan  # They would mislead the check on the unit.
     unit = _to_millimetres(sheet, layout, options, values, stated)
     lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
+    names_sites = layout.wide or layout.site is not None or layout.only_site
     series = []
     for (site, column, rows), problem in zip(sites, problems, strict=True):
         latest = rows[days[rows].argmax()]
-        name = layout.only_site[1] if layout.only_site else sheet.text(layout.name, latest)
-        about = (name, float(lat[latest]), float(lon[latest]), STANDARD, problem)
-        series.append(Series(site, days[rows], values[column, rows], sheet.lines[rows], sheet.place, *about))
+        one = Series.of(
+            days[rows],
+            values[column, rows],
+            sheet.lines[rows],
+            site=site,
+            file=sheet.label,
+            item=sheet.item,
+            folder="" if names_sites else unnamed.folder,
+            name=layout.only_site[1] if layout.only_site else sheet.text(layout.name, latest),
+            lat=float(lat[latest]),
+            lon=float(lon[latest]),
+            problem=problem,
+        )
+        series.append(one)
     source = "a column per site" if layout.wide else f"column {sheet.header[layout.values[0]]}"
     return Reading(f"{layout.format}, {source}", unit, series, blank, sheet.notes)
 
 
 def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[str | None]]:
     """Drop a row of units, a footer, and other elements' rows. Also return each value column's stated unit."""
-    stated = [headers.split_unit(sheet.header[j])[1] or layout.unit for j in layout.values]
-    stated = [layout.unit if layout.fixed_unit or (layout.wide and not parse_unit(u or "")) else u for u in stated]
+    stated = [_stated_unit(sheet.header[j], layout) for j in layout.values]
     under: list[str | None] = [sheet.text(j, 0).strip("()[]") for j in layout.values]
     if all(parse_unit(unit or "") for unit in under) and len(sheet) > 1:
         sheet, stated = sheet.take(np.arange(len(sheet)) > 0), under
@@ -101,6 +113,14 @@ def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[str | None]]:
             raise InputError(f"{sheet.label}: the rows have several units ({', '.join(sorted(units)[:5])}). Use one.")
         stated = [units.pop()] * len(stated)
     return sheet, stated
+
+
+def _stated_unit(header: str, layout: Layout) -> str | None:
+    """In a wide table, what follows a station's name in brackets need not be a unit."""
+    unit = headers.split_unit(header)[1]
+    if not unit or layout.fixed_unit or (layout.wide and not parse_unit(unit)):
+        return layout.unit
+    return unit
 
 
 def _blank(sheet: Sheet, layout: Layout) -> str:
@@ -146,8 +166,8 @@ def rows_by_site(sheet: Sheet, column: int) -> Iterator[tuple[str, np.ndarray]]:
 
 
 def _refuse_other_steps(sheet: Sheet, days: np.ndarray, minutes: np.ndarray, sites: list[np.ndarray]) -> None:
-    for rows in sites if minutes.any() else ():
-        if len(np.unique(days[rows] * np.int64(10000) + minutes[rows])) > 1.2 * len(np.unique(days[rows])):
+    for rows in sites:
+        if minutes[rows].any() and _count_times(days[rows], minutes[rows]) > 1.2 * len(np.unique(days[rows])):
             raise sheet.error(
                 rows[1], "there are several times a day, so these are sub-daily data. Sum them to days first."
             )
@@ -156,6 +176,10 @@ def _refuse_other_steps(sheet: Sheet, days: np.ndarray, minutes: np.ndarray, sit
         raise sheet.error(
             0, "there is one date a month or fewer, so these are monthly or yearly data. Give daily totals."
         )
+
+
+def _count_times(days: np.ndarray, minutes: np.ndarray) -> int:
+    return len(np.unique(days * np.int64(10000) + minutes))
 
 
 def _to_millimetres(sheet: Sheet, layout: Layout, options: Input, values: np.ndarray, stated: list[str | None]) -> str:

@@ -12,20 +12,7 @@ from rlargest.readers.tables.numbers import parse_numbers
 from rlargest.readers.tables.sheet import Sheet
 
 FIRST_YEAR, LAST_YEAR = 1600, 2500
-MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
+MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 TIME = r"(?:[t ,]+(?P<hour>\d\d?):(?P<minute>\d\d)[\d:.]* ?(?P<half>[ap]m)? ?(?:z|utc|kst|gmt|[-+]\d\d:?(?:\d\d)?)?)?"
 SPELLINGS = [
     re.compile(pattern, re.ASCII)
@@ -47,14 +34,18 @@ def _parse(label: str) -> int:
     for spelling in SPELLINGS:
         if found := spelling.fullmatch(text):
             parts = found.groupdict()
-            names = [i for i, name in enumerate(MONTHS, 1) if name.startswith(parts["m"])]
-            month = int(parts["m"]) if parts["m"].isdigit() else names[0] if names else 0
-            minute = (int(parts["hour"] or 0) + 12 * (parts.get("half") == "pm")) * 60 + int(parts["minute"] or 0)
-            return _pack(int(parts["y"]), month, int(parts["d"]), minute, EITHER if "either" in parts else DATE)
+            hour = int(parts["hour"] or 0) + (12 if parts.get("half") == "pm" else 0)
+            minute, kind = hour * 60 + int(parts["minute"] or 0), EITHER if "either" in parts else DATE
+            return _pack(int(parts["y"]), _month(parts["m"]), int(parts["d"]), minute, kind)
     if re.fullmatch(r"[0-9]{3,5}([.,][0-9]+)?", text) and (serial := float(text.replace(",", "."))) > 366:
         day = datetime.datetime(1899, 12, 30) + datetime.timedelta(minutes=round(serial * 1440))
         return _pack(day.year, day.month, day.day, day.hour * 60 + day.minute, SERIAL)
     return UNKNOWN
+
+
+def _month(text: str) -> int:
+    """From its number or the start of its name; 0 for neither."""
+    return int(text) if text.isdigit() else next((i for i, name in enumerate(MONTHS, 1) if name.startswith(text)), 0)
 
 
 def _pack(year: int, month: int, day: int, minute: int, kind: int) -> int:
@@ -80,10 +71,8 @@ def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.n
     serial = kinds == SERIAL
     if serial.any():
         # Years and day counts are small numbers too, so serials need a header that says "date", and a span to match.
-        if (
-            headers.split_unit(sheet.header[column])[0] in ("time", "data", "timestamp")
-            or dates[serial].max() < 19070000
-        ):
+        vague = headers.split_unit(sheet.header[column])[0] in ("time", "data", "timestamp")
+        if vague or dates[serial].max() < 19070000:
             kinds[serial] = UNKNOWN
         else:
             sheet.notes.append("Dates written as numbers were taken for spreadsheet days, counted from 1900.")
@@ -93,7 +82,8 @@ def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.n
         month, day = dates // 100 % 100, dates % 100
         day_first, month_first = (day[either] > 12).any(), (month[either] > 12).any()
         if order == "auto" and day_first == month_first and (day != month)[either].any():
-            row = (either & ((month > 12) if month_first else (day != month)))[codes].argmax()
+            telling = month > 12 if month_first else day != month
+            row = (either & telling)[codes].argmax()
             cause = "is month-first, but others are day-first" if month_first else "could be day-first or month-first"
             raise sheet.error(
                 row, f"{labels[codes[row]]} {cause}. Set input.date_order to dmy or mdy, or write YYYY-MM-DD."

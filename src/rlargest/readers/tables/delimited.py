@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,18 +16,18 @@ from rlargest.errors import InputError
 from rlargest.readers.tables.sheet import Column, IsHeader, Sheet, clean
 from rlargest.readers.text import Text
 
-DELIMITERS = (",", ";", "\t", "|", " ")
+DELIMITERS = (",", ";", "\t", "|")
 
 
 def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
     """The table under the first line that is a header with some delimiter."""
     lines = text.head
     filled = [i for i, line in enumerate(lines) if line.strip(' ,;\t|"')]
-    for delimiters in (DELIMITERS[:-1], DELIMITERS[-1:]):
-        for i, after in zip(filled, [*filled[1:], None], strict=False):
+    for delimiters in (DELIMITERS, [" "]):  # Titles have spaces too, so those come last.
+        for i, after in zip_longest(filled, filled[1:]):
             fits = []
             for delimiter in delimiters:
-                row, following = (_split("" if j is None else lines[j], delimiter) for j in (i, after))
+                row, following = _split(lines[i], delimiter), [] if after is None else _split(lines[after], delimiter)
                 even = delimiter != " " or len(row) == len(following)
                 if len(row) > 1 and any(row[1:]) and len(following) != 1 and even and is_header(row, following):
                     fits.append((len(row) == len(following), len(row), delimiter, row))
@@ -63,7 +64,8 @@ class Body:
         """The columns, and each row's line."""
         data, start = self.text.data, 0
         for _ in range(self.header_line):
-            start = data.find(b"\n", start) + 1 or len(data)
+            end = data.find(b"\n", start)
+            start = end + 1 if end >= 0 else len(data)
         return self._tidy(wanted, start) or self._untidy(wanted, start, ragged)
 
     def _tidy(self, wanted: list[int], start: int) -> tuple[dict[int, Column], np.ndarray] | None:
@@ -112,9 +114,11 @@ class Body:
             row += [""] * (width - len(row))
             rows.append([row[j] for j in wanted])
             lines.append(line)
-        # Some programs drop the empty cells at the end of every row. A few short rows among full ones are damage.
-        cut_off = bool(short) and short[-1][0] == lines[-1] and not self.text.data.endswith(b"\n")
-        if short and (len(short) == 1 and cut_off if ragged else padded or len(short) == 1 or self.delimiter == " "):
+        if ragged:  # Rows may end early, but not because the file does.
+            damaged = len(short) == 1 and short[0][0] == lines[-1] and not self.text.data.endswith(b"\n")
+        else:  # Some programs drop the empty cells at the end of every row. Short rows among full ones are damage.
+            damaged = padded or len(short) == 1 or self.delimiter == " "
+        if short and damaged:
             raise InputError(
                 f"{self.text.label}, line {short[0][0]}: it has {short[0][1]} cells, but the header has {width}, "
                 "so the file is truncated or corrupt. Download it again, or complete the line."

@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
-from rlargest.config.sections import Columns
 from rlargest.errors import InputError
-from rlargest.readers.records import NotRainfall
+from rlargest.readers.series import NotRainfall
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.daily import Layout
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.readers.units import parse_unit
+from rlargest.settings.sections import Columns
+from rlargest.units import parse_unit
 
 
 def column_for(sheet: Sheet, named: Columns, role: str) -> int | None:
@@ -44,7 +44,7 @@ def complete(sheet: Sheet, known: Layout | None, named: Columns) -> Layout:
 def _time(sheet: Sheet, named: Columns) -> list[int]:
     date, year, month, day = (column_for(sheet, named, role) for role in ("date", "year", "month", "day"))
     parts = year is not None and month is not None and day is not None
-    if date is not None and not (parts and not named.date):
+    if date is not None and (named.date or not parts):
         return [date]
     if year is None:
         return [0]  # The header was found by the dates under its first cell.
@@ -62,9 +62,8 @@ def _unit_above(sheet: Sheet) -> str | None:
     found = re.findall(
         r"(?:units?|단위)\s*[:=,]\s*([^\n,;)\]]+)|[(\[]([^\n()\[\]]+)[)\]]|\bin (\w+)", sheet.preamble, re.I
     )
-    units = {
-        unit: text for match in found if (unit := parse_unit(text := "".join(match).strip(' "'))) and unit.mm < 100
-    }
+    texts = ["".join(groups).strip(' "') for groups in found]
+    units = {unit: text for text in texts if (unit := parse_unit(text)) and unit.mm < 100}
     return next(iter(units.values())) if len(units) == 1 else None
 
 
@@ -93,8 +92,7 @@ def _guess_values(sheet: Sheet, layout: Layout) -> Layout:
         raise InputError(f"{sheet.label}: two columns have the same name. Give each station its own. {sheet.listing}")
     if values != others:
         return replace(layout, values=values, unit="mm" if names[0].lower() == "mm" else layout.unit)
-    if layout.site is None and (
-        unused := [n for j, n in enumerate(sheet.header) if n and j not in values + layout.time]
-    ):
+    unused = [name for j, name in enumerate(sheet.header) if name and j not in values + layout.time]
+    if unused and layout.site is None:
         sheet.notes.append(f"These columns were not taken for stations: {', '.join(unused)}.")
     return replace(layout, values=values, wide=layout.site is None)

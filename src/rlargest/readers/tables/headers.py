@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from rlargest.config.sections import Columns
-from rlargest.readers.units import parse_unit
+from rlargest.settings.sections import Columns
+from rlargest.units import parse_unit
 
 # Spellings with no case, spaces or punctuation. Where a table has several for one role, the earlier wins.
 ROLES = {
@@ -61,7 +61,8 @@ def split_unit(header: str) -> tuple[str, str]:
 def spelling(header: str) -> tuple[str | None, int]:
     """A header's role, and how good a spelling of it this is."""
     name = split_unit(header)[0]
-    if name not in SPELLINGS and SPELLINGS.get(bare := re.sub("daily|total|amount|sum", "", name), ("",))[0] == "rain":
+    bare = re.sub("daily|total|amount|sum", "", name)
+    if name not in SPELLINGS and bare in ROLES["rain"].split():
         name = bare
     return SPELLINGS.get(name, (None, 0))
 
@@ -91,5 +92,6 @@ def heads_rainfall(row: list[str], following: list[str], named: Columns) -> bool
         return True
     roles = [role(cell) for cell in row]
     if {"date", "year"} & set(roles):
-        return roles not in (["year", None], ["date", None]) or any(c.isdigit() for cell in following for c in cell)
+        maybe_title = roles in (["year", None], ["date", None])
+        return not maybe_title or any(letter.isdigit() for letter in "".join(following))
     return len(row) == len(following) and looks_like_date(following[0]) and "start" not in roles

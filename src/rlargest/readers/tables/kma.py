@@ -33,9 +33,12 @@ def _blank(sheet: Sheet, site: int, total: int) -> str:
     # ASOS files leave dry days blank and write 0 for a trace; AWS files write 0 and leave outages blank.
     # With only the rainfall column they have one layout, so the name, the stations and the cells have to tell.
     blanks, zeros = blanks_and_zeros(sheet, [total])
-    if re.search("(?<![a-z])aws(?![a-z])", sheet.label.lower()):
+    # A label has folders only where files share a name, so they must not count.
+    *outer, file = sheet.label.lower().split("/")
+    name = " ".join([*(part for part in outer if part.endswith(".zip")), file])
+    if re.search("(?<![a-z])aws(?![a-z])", name):
         return "missing"
-    if re.search("(?<![a-z])asos(?![a-z])", sheet.label.lower()):
+    if re.search("(?<![a-z])asos(?![a-z])", name):
         return "dry"
     automatic = all(label.isdecimal() and int(label[:9]) >= FIRST_AWS for label in sheet.columns[site].labels)
     return "missing" if zeros > (blanks / 10 if automatic else blanks) else "dry"

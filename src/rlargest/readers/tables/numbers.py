@@ -34,16 +34,17 @@ def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Seq
             numbers[code] = float(number)
         elif THOUSANDS.fullmatch(number) and (not decimal_comma or "." in number):
             numbers[code] = float(number.replace(",", ""))
-        elif not text or text.lower() in MISSING | TRACE:
-            numbers[code] = blank if not text else 0 if text.lower() in TRACE else np.nan
+        elif not text:
+            numbers[code] = blank
+        elif text.lower() in TRACE:
+            numbers[code] = 0
+        elif text.lower() in MISSING:
+            numbers[code] = np.nan
         else:
             numbers[code] = np.inf
         if abs(numbers[code]) == np.inf:
-            cause = (
-                "has a point, where others have a decimal comma"
-                if PLAIN.fullmatch(text) and commas
-                else "is not a number"
-            )
+            mixed = commas and PLAIN.fullmatch(text)
+            cause = "has a point, where others have a decimal comma" if mixed else "is not a number"
             problem = f"{text[:40]!r} in column {sheet.header[column]} {cause}. Correct it, or write NA."
             raise sheet.error(np.argmax(codes == code), problem)
     numbers[is_missing_code(numbers, missing)] = np.nan

@@ -4,24 +4,25 @@ import re
 
 import numpy as np
 
-from rlargest.config.sections import Input
 from rlargest.errors import InputError
-from rlargest.readers.records import READY_MADE, Reading, Series
+from rlargest.readers.series import READY_MADE, Fallback, Reading, Series
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.daily import rows_by_site
 from rlargest.readers.tables.dates import MONTHS, parse_years
 from rlargest.readers.tables.generic import column_for
 from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.readers.units import parse_unit
+from rlargest.settings.sections import Input
+from rlargest.units import parse_unit
 
 OWN_UNIT = "the table's own"
 
 
-def read_ready_made(sheet: Sheet, options: Input, unnamed: str) -> Reading | None:
+def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading | None:
     """Values may have any sign, and keep their unit unless `input.units` is set."""
     year, site, name = (column_for(sheet, options.columns, role) for role in ("year", "site", "name"))
-    rank, site = sheet.find("rank"), name if site is None else site
+    site = name if site is None else site
+    rank = sheet.find("rank")
     finer = [column_for(sheet, options.columns, role) for role in ("date", "month", "day")] + [sheet.find("doy")]
     if year is None or (rank is None and any(column is not None for column in finer)):
         return None
@@ -39,14 +40,24 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: str) -> Reading | Non
     if unit := parse_unit(options.units or ""):
         values *= unit.to_mm()
     lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
-    series = []
-    for site_id, rows in [(unnamed, np.arange(len(sheet)))] if site is None else rows_by_site(sheet, site):
-        keys, lines = (
-            (years[rows, None] * 10000 + ranks[rows]).astype(np.int32),
+    dates = (years[:, None] * 10000 + ranks).astype(np.int32)
+    sites = [(unnamed.site, np.arange(len(sheet)))] if site is None else rows_by_site(sheet, site)
+    series = [
+        Series.of(
+            dates[rows].ravel(),
+            values[rows].ravel(),
             np.repeat(sheet.lines[rows], len(columns)),
+            site=site_id,
+            file=sheet.label,
+            item=sheet.item,
+            folder=unnamed.folder if site is None else "",
+            name=sheet.text(name, rows[-1]),
+            lat=float(lat[rows[-1]]),
+            lon=float(lon[rows[-1]]),
+            calendar=READY_MADE,
         )
-        about = (sheet.text(name, rows[-1]), float(lat[rows[-1]]), float(lon[rows[-1]]), READY_MADE)
-        series.append(Series(site_id, keys.ravel(), values[rows].ravel(), lines, sheet.place, *about))
+        for site_id, rows in sites
+    ]
     return Reading("ready-made table of the largest values", options.units or OWN_UNIT, series, notes=sheet.notes)
 
 
@@ -64,10 +75,8 @@ def _value_columns(sheet: Sheet, options: Input, taken: set[int | None], by_rank
                 raise InputError(f"{sheet.label}: the ranks should count up from 1 with no gap. {sheet.listing}")
     if not columns or (by_rank and len(columns) > 1):
         raise InputError(f"{sheet.label}: the largest values were not found. Set input.columns.value. {sheet.listing}")
-    if (
-        sum(sheet.header[j][:3].lower() in [m[:3] for m in MONTHS] or sheet.header[j].endswith("월") for j in columns)
-        > 5
-    ):
+    months = [month[:3] for month in MONTHS]
+    if sum(sheet.header[j][:3].lower() in months or sheet.header[j].endswith("월") for j in columns) > 5:
         raise InputError(f"{sheet.label}: it has a column per month, so these are monthly data. Give daily totals.")
     return columns
 

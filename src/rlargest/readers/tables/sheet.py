@@ -50,7 +50,7 @@ class Sheet:
     """A header, and the columns that `load` was asked for."""
 
     label: str
-    unit: str  # What the table is made of: line, row or record.
+    item: str  # What the table is made of: line, row or record.
     header: list[str]
     loader: Loader
     preamble: str = ""
@@ -61,30 +61,29 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of_rows(cls, label: str, unit: str, header: list[str], rows: Sequence[list[str]], lines: Sequence[int]) -> Self:
+    def of_rows(cls, label: str, item: str, header: list[str], rows: Sequence[list[str]], lines: Sequence[int]) -> Self:
         """A sheet over rows that are in memory and as long as the header."""
 
         def loader(wanted: list[int], ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
             return {j: Column.of(row[j] for row in rows) for j in wanted}, np.array(lines, dtype=np.int32)
 
-        return cls(label, unit, header, loader)
+        return cls(label, item, header, loader)
 
     def __len__(self) -> int:
         return len(self.lines)
 
-    @property
-    def place(self) -> str:
-        """What goes before a line's number."""
-        return f"{self.label}, {self.unit}"
+    def place(self, row: int | np.integer) -> str:
+        """Where a loaded row stands."""
+        return f"{self.label}, {self.item} {self.lines[row]}"
 
     def error(self, row: int | np.integer, problem: str) -> InputError:
         """A message about a loaded row."""
-        return InputError(f"{self.place} {self.lines[row]}: {problem}")
+        return InputError(f"{self.place(row)}: {problem}")
 
     def all_of(self, role: str) -> list[int]:
         """The columns that have a role, best spelling first."""
-        spellings = [(headers.spelling(name), j) for j, name in enumerate(self.header)]
-        return [j for (_, _), j in sorted(item for item in spellings if item[0][0] == role)]
+        columns = [j for j, name in enumerate(self.header) if headers.role(name) == role]
+        return sorted(columns, key=lambda j: headers.spelling(self.header[j]))
 
     def find(self, role: str) -> int | None:
         """The best column for a role."""
@@ -118,10 +117,10 @@ class Sheet:
         """
         columns, lines = self.loader(sorted({j for j in wanted if j is not None}), ragged)
         sheet = replace(self, columns=columns, lines=lines)
-        repeats = np.ones(len(lines), dtype=bool)
-        for j, column in columns.items():
-            repeats &= self.header[j] in column.labels and np.array(column.labels)[column.codes] == self.header[j]
-        sheet = sheet.take(sheet.filled(*columns) & ~repeats)
+        kept = sheet.filled(*columns)
+        if all(self.header[j] in column.labels for j, column in columns.items()):
+            kept &= np.any([(np.array(labels) != self.header[j])[codes] for j, (codes, labels) in columns.items()], 0)
+        sheet = sheet.take(kept)
         if not len(sheet):
             raise InputError(f"{self.label}: there is a header but no data. Download the file again, or leave it out.")
         return sheet
@@ -140,7 +139,9 @@ class Sheet:
         """The rows that have text in any of these columns."""
         rows = np.zeros(len(self), dtype=bool)
         for codes, labels in (self.columns[j] for j in wanted if j is not None):
-            rows |= "" not in labels or np.array([bool(label) for label in labels])[codes]
+            if "" not in labels:
+                return np.ones(len(self), dtype=bool)
+            rows |= np.array([bool(label) for label in labels])[codes]
         return rows
 
     def matches(self, column: int, pattern: str) -> np.ndarray:
@@ -165,5 +166,5 @@ class Sheet:
         after = int(is_data[::-1].argmax())
         if not 0 < after <= 10:
             return self
-        self.notes.append(f"{self.place} {self.lines[-after]} and what follows was skipped as a footer.")
+        self.notes.append(f"{self.place(-after)} and what follows was skipped as a footer.")
         return self.take(np.arange(len(self)) < len(self) - after)

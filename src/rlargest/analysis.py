@@ -1,0 +1,102 @@
+"""All the records of some sites, and the axes that they share."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from typing import Any, Self, cast
+
+import numpy as np
+
+from rlargest import records
+from rlargest.fields import Record
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Everything that `results.nc` holds about some sites."""
+
+    sites: records.Sites
+    largest: records.Largest
+    trend: records.Trend
+    discovery: records.Discovery
+    models: records.Models
+    fits: records.Fits
+    selection: records.Selection
+    stability: records.Stability
+    rounding: records.Rounding
+    levels: records.Levels
+    cautions: records.Cautions
+
+    @classmethod
+    def of(cls, read: Callable[[Any], Any]) -> Self:
+        """From a function that gives the record of each type."""
+        return cls(*(read(field.type) for field in fields(cls)))
+
+    def __iter__(self) -> Iterator[Record]:
+        return (cast(Record, getattr(self, field.name)) for field in fields(self))
+
+    def __getitem__(self, sites: Any) -> Self:
+        """Some of the sites. A single position drops the site axis."""
+        return type(self)(*(cast(Any, record[sites]) for record in self))
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The labels along every dimension but the site."""
+
+    years: tuple[int, ...] = ()
+    r_max: int = 0
+    tests: tuple[str, ...] = ()
+    periods: tuple[float, ...] = ()
+    covariates: tuple[str, ...] = ("t",)
+
+    @property
+    def labels(self) -> dict[str, np.ndarray]:
+        """By the dimension's name."""
+        ranks = np.arange(1, self.r_max + 1)
+        parameters = np.array(parameter_names(len(self.covariates)), dtype=object)
+        return {
+            "year": np.array(self.years),
+            "rank": ranks,
+            "r": ranks,
+            "test": np.array(self.tests, dtype=object),
+            "period": np.array(self.periods, dtype=float),
+            "covariate": np.array(self.covariates, dtype=object),
+            "parameter": parameters,
+            "other_parameter": parameters,
+        }
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The length of each dimension."""
+        return {dim: len(labels) for dim, labels in self.labels.items()}
+
+    @property
+    def headline(self) -> int:
+        """The position of the period that headlines: the nearest to 100 years."""
+        return int(np.abs(np.log(np.array(self.periods) / 100)).argmin())
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What kind of input a run had."""
+
+    grid: bool
+    daily: bool  # It is a series of rainfall, and not a ready-made table of largest values.
+    formats: dict[str, int]  # How many files were read in each way.
+    notes: list[str]
+
+
+def parameter_names(covariates: int) -> list[str]:
+    """mu0, mu1, ..., sigma0, sigma1, ..., k, h."""
+    return [f"{name}{j}" for name in ("mu", "sigma") for j in range(covariates + 1)] + ["k", "h"]
+
+
+def parameter_title(name: str) -> str:
+    """A parameter's meaning."""
+    if name == "k":
+        return "shape, with Hosking's sign: below 0 is a heavy tail"
+    if name == "h":
+        return "second shape of the kappa distribution: 0 in the GEV"
+    covariate = int(name.removeprefix("mu").removeprefix("sigma"))
+    part = f"slope on covariate {covariate}" if covariate else "intercept"
+    return f"{part} of the {'location' if name.startswith('mu') else 'log scale'}"

@@ -1,0 +1,95 @@
+"""What every reader returns."""
+
+import re
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+import numpy as np
+
+from rlargest.calendars import STANDARD
+from rlargest.errors import InputError
+
+READY_MADE = "ready-made"  # In place of a calendar: the series holds each year's largest values, dated by year alone.
+
+
+class NotRainfall(InputError):
+    """A file with no table of rainfall in it, as opposed to a damaged one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heading:
+    """Whose values a series holds, and where they come from."""
+
+    site: str
+    file: str  # As messages call it.
+    item: str  # What the file is made of: line, row, record or day.
+    first: int  # date
+    last: int
+    folder: str = ""  # Where the file lies, if it names no site, so that the site is named after the file.
+    name: str = ""
+    lat: float = np.nan
+    lon: float = np.nan
+    calendar: str = STANDARD
+    problem: str = ""  # Why the site cannot be used, though the rest of the file can.
+
+    def heading(self) -> dict[str, Any]:
+        """These fields alone, without those of a subclass."""
+        return {own.name: getattr(self, own.name) for own in fields(Heading)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series(Heading):
+    """One site's values from one file, in mm, in the file's order. NaN is missing."""
+
+    dates: np.ndarray
+    values: np.ndarray
+    lines: np.ndarray  # Where each value stands in the file.
+
+    @classmethod
+    def of(cls, dates: np.ndarray, values: np.ndarray, lines: np.ndarray, **heading: Any) -> Self:
+        """A series whose first and last date are found from its dates."""
+        return cls(dates=dates, values=values, lines=lines, first=int(dates.min()), last=int(dates.max()), **heading)
+
+    def where(self, index: int) -> str:
+        """The place of one value."""
+        return f"{self.file}, {self.item} {self.lines[index]}"
+
+
+@dataclass(frozen=True)
+class Fallback:
+    """The site of a table that names none."""
+
+    site: str
+    folder: str = ""  # As in Heading.
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file's series, and how it was understood."""
+
+    format: str
+    unit: str
+    series: list[Series]
+    blank: str = ""  # What an empty cell was taken for.
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def summary(self) -> str:
+        """One line for the user."""
+        summary = f"{self.format}; unit {self.unit}"
+        return f"{summary}; blank is {self.blank}" if self.blank else summary
+
+
+def site_order(site: str) -> tuple[list[tuple[int, str]], str]:
+    """A sort key that puts 90 before 108."""
+    parts = re.split(r"([0-9]+)", site)
+    key = [(0, part) for part in parts]
+    numbers = [part.lstrip("0") for part in parts[1::2]]
+    key[1::2] = [(len(digits), digits) for digits in numbers]  # int() refuses very long numbers.
+    return key, site
+
+
+def groups(codes: np.ndarray) -> list[np.ndarray]:
+    """The positions of each distinct code, in their own order."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(codes) else []

@@ -1,0 +1,60 @@
+"""Filling the HTML templates."""
+
+import json
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path, PurePath
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from rlargest.reports import wording
+from rlargest.reports.warnings import TITLES
+from rlargest.store.opening import Results
+
+FILE_SETTINGS = ("paths", "path", "stations")
+ITEMS_SHOWN = 12
+
+
+def render(template: str, results: Results, **values: Any) -> str:
+    """Fill a template."""
+    settings = list(_settings(results.stored_config))
+    return _environment().get_template(template).render(results=results, settings=settings, **values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": wording.number, "p_value": wording.p_value, "embedded": _embedded}
+    environment.tests |= {"known": wording.is_known}
+    environment.globals |= {"wording": wording, "titles": TITLES}
+    return environment
+
+
+def _embedded(value: Any) -> Markup:
+    """JSON that cannot end the script element that holds it."""
+    return Markup(json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+
+
+def _settings(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """The keys that have a value, and that value in words."""
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            yield from _settings(value, f"{prefix}{key}.")
+        elif value not in (None, []):
+            items = value if isinstance(value, list) else [value]
+            yield prefix + key, wording.listed([_shown(key, item) for item in items], ITEMS_SHOWN)
+
+
+def _shown(key: str, item: Any) -> str:
+    if isinstance(item, float):
+        return f"{item:.10g}"
+    if key in FILE_SETTINGS:
+        return PurePath(item).name  # Pages are handed on, so files appear without their folders.
+    return str(item)

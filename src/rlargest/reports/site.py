@@ -1,0 +1,101 @@
+"""One site's stored results, and the curves that follow from its stored fit by formula."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from rlargest.analysis import Analysis
+from rlargest.example import SIMULATED
+from rlargest.extract.completeness import reason_text
+from rlargest.records import OUTSIDE
+from rlargest.reports.warnings import sentences
+from rlargest.stats.levels.delta import Z_95, levels_by_year, return_level
+from rlargest.stats.models.model import Model, location_and_log_scale
+from rlargest.stats.selection.probabilities import PROBABILITIES
+from rlargest.stats.selection.sample import Sample
+from rlargest.store.opening import Results
+
+
+def plotting_positions(n: int) -> np.ndarray:
+    """(i − 0.35)/n."""
+    return (np.arange(1, n + 1) - 0.35) / n
+
+
+class Site:
+    """What a page or a figure shows. `stored` has the site's records, without the site axis."""
+
+    def __init__(self, results: Results, stored: Analysis) -> None:
+        self.results, self.stored = results, stored
+        self.id, name = str(stored.sites.site), str(stored.sites.name)
+        self.title = f"{name} ({self.id})" if name else self.id
+        self.simulated = SIMULATED in name
+        self.fitted = stored.sites.status == "ok"
+        self.r_max = int(stored.largest.r_max)
+        self.r = max(int(stored.selection.r_selected), 1)  # The r whose fit gives the levels.
+        self.used = ~np.isnan(stored.largest.value[:, 0])
+        self.years = results.years[self.used]
+        self.ranks = np.arange(1, self.r_max + 1)
+        self.x = stored.largest.value[self.used, : self.r_max]
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """In plain words, as in the summary."""
+        return sentences(self.stored, self.results.config)
+
+    @property
+    def left_out(self) -> list[tuple[int, str]]:
+        """Years, and why."""
+        largest = self.stored.largest
+        rows = zip(self.results.years, largest.excluded, largest.excluded_count, strict=True)
+        return [(year, reason_text(code, count)) for year, code, count in rows if code > OUTSIDE]
+
+    @property
+    def recording_steps(self) -> list[str]:
+        """The steps to which the years were rounded, unless they are too fine to matter."""
+        steps = self.stored.rounding.resolution
+        coarse = steps[steps > 1e-4 * np.abs(self.x).max()]
+        return [f"{step:g}" for step in np.unique(coarse.round(8))]
+
+    @cached_property
+    def _sample(self) -> Sample:
+        models = self.stored.models
+        model = Model(self.results.config.model.family, models.covariates[None, self.used], models.estimated[None])
+        return Sample(self.x[None], model, self.stored.fits.theta[None, : self.r_max])
+
+    @property
+    def _theta(self) -> np.ndarray:
+        """The fit that gives the levels, as `(1, 1, parameter)`."""
+        return self.stored.fits.theta[None, None, self.r - 1]
+
+    def probabilities(self, test: str) -> np.ndarray:
+        """The test's probabilities for the recorded values, ascending, as `(r, year)`."""
+        return np.sort(PROBABILITIES[test](self._sample)[0], axis=-1)
+
+    def parameters_by_r(self) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+        """Each estimated parameter's name, its values, and half the width of their 95% intervals."""
+        fits, names = self.stored.fits, self.results.axes.labels["parameter"]
+        for j in np.flatnonzero(self.stored.models.estimated):
+            yield names[j], fits.theta[: self.r_max, j], Z_95 * fits.se[: self.r_max, j]
+
+    def level_curve(self, periods: np.ndarray) -> np.ndarray:
+        """The return level at any periods."""
+        return return_level(self._theta, self.stored.levels.covariate_at[None], periods)[0, 0]
+
+    def observed_levels(self) -> tuple[np.ndarray, np.ndarray]:
+        """Empirical return periods, and the annual maxima moved to the year (or covariates) of the levels."""
+        mu, sigma = self._location_and_scale(self.stored.models.covariates[self.used])
+        mu_there, sigma_there = self._location_and_scale(self.stored.levels.covariate_at[None])
+        moved = mu_there + sigma_there * (self.x[:, 0] - mu) / sigma
+        return 1 / (1 - plotting_positions(len(moved))), np.sort(moved)
+
+    def _location_and_scale(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        mu, log_sigma = location_and_log_scale(self._theta, points[None])
+        return mu[0, 0], np.exp(log_sigma[0, 0])
+
+    def levels_through_time(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each year's levels, and half the width of their delta intervals, as `(year, period)`."""
+        covariance = self.stored.levels.covariance_selected[None]
+        covariates = self.stored.models.covariates[None, self.used]
+        level, error = levels_by_year(self._theta[:, 0], covariance, covariates, self.results.periods)
+        return level[0], Z_95 * error[0]

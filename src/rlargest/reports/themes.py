@@ -1,0 +1,127 @@
+"""What each map shows: its title, its legend, and every site's class."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
+
+from rlargest.analysis import Analysis
+from rlargest.records import Trend
+from rlargest.reports import wording
+from rlargest.reports.geography import NO_RESULT, Class, r_classes
+from rlargest.reports.warnings import TITLES
+from rlargest.store.opening import Results
+
+TREND_CLASSES = [
+    NO_RESULT,
+    Class("Falling, survives FDR", "#8c510a", "triangle-down"),
+    Class("Falling", "#dfc27d", "triangle-down"),
+    Class("No trend", "#f5f5f0"),
+    Class("Rising", "#80cdc1", "triangle-up"),
+    Class("Rising, survives FDR", "#01665e", "triangle-up"),
+]
+
+
+@dataclass(frozen=True)
+class Theme:
+    """One map. `values` has each site's position among the classes."""
+
+    name: str
+    title: str
+    legend: str
+    classes: list[Class]
+    values: np.ndarray
+
+
+def choice_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
+    """The selected r by each method, and the model and trend."""
+    select, scale = results.config.select, r_classes(results.config.extract.r_max)
+
+    def of_r(name: str, method: str, r: np.ndarray) -> Theme:
+        title = f"Selected r: {method} (α = {select.alpha:g})"
+        return Theme(f"r_{name}", title, "r", scale.classes, scale.classify(r, sites.largest.r_max))
+
+    rule = ", familywise rule" if select.rule == "familywise" else ""
+    for test, r in zip(results.axes.tests, sites.selection.selected.T, strict=True):
+        yield of_r(test, f"{TITLES[test]} test{rule}", r)
+    yield of_r("familywise", "CCDF test, familywise rule", sites.selection.r_familywise)
+    yield _trend_theme(sites, results)
+
+
+def _trend_theme(sites: Analysis, results: Results) -> Theme:
+    found, survives = sites.trend.trend, sites.discovery.trend_fdr
+    falling = _deciding_s(sites.trend, results.config.trend.rule) < 0
+    # In the order of TREND_CLASSES. The first that holds is the site's class.
+    conditions = [sites.sites.status != "ok", falling & survives, falling & found, ~found, ~survives, survives]
+    title = f"Model and trend\n{_models_used(results)}"
+    return Theme("model", title, "Trend (FDR: false-\ndiscovery control)", TREND_CLASSES, np.argmax(conditions, axis=0))
+
+
+def _deciding_s(trend: Trend, rule: str) -> np.ndarray:
+    """Mann-Kendall S of the test that decides under `rule`. The other tests may point the other way."""
+    if rule == "joint":
+        return trend.joint_s
+    if rule == "first":
+        return trend.rank_s[:, 0]
+    most_significant = np.nan_to_num(trend.rank_p, nan=np.inf).argmin(axis=1)
+    return trend.rank_s[np.arange(len(most_significant)), most_significant]
+
+
+def _models_used(results: Results) -> str:
+    model = results.config.model
+    kind = "covariates" if model.covariates else model.kind
+    if kind != "auto":
+        return f"{wording.model_name(kind, results)} everywhere"
+    trended, stationary = wording.model_name("rgev11", results), wording.model_name("stationary", results)
+    return f"{trended} where there is a trend, otherwise {stationary}"
+
+
+def level_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
+    """The shape, and the level for each period."""
+    title = "Shape k at the selected r (below 0: heavy tail; ξ = −k)"
+    yield _graded("shape", title, "k", sites.levels.k_selected, "PuOr", centre=0.0)
+    when = _when_levels_apply(set(sites.models.model), results.config.model.family)
+    for period, level in zip(results.periods, sites.levels.level.T, strict=True):
+        title = f"{period:.10g}-year return level at the selected r{when}"
+        yield _graded(f"level_{period:.10g}", title, wording.with_unit("Level", results), level, "YlGnBu")
+
+
+def _when_levels_apply(models: set[str], family: str) -> str:
+    if "rgev11" in models and family == "gev":
+        return "\nrGEV11 sites show their last year"
+    if "rgev11" in models or "covariates" in models:
+        return "\nNonstationary sites show their last year, or levels.at"
+    return ""
+
+
+def _graded(name: str, title: str, legend: str, values: np.ndarray, palette: str, centre: float | None = None) -> Theme:
+    """Classes of a number. `centre` is the value that gets the middle of a diverging palette."""
+    edges = _round_edges(values[np.isfinite(values)])
+    middles, cuts = (edges[1:] + edges[:-1]) / 2, edges[1:-1]
+    if centre is None:
+        shades = np.linspace(0.08, 1, len(middles))
+    else:
+        shades = 0.5 + 0.45 * (middles - centre) / np.abs(middles - centre).max()
+    written = [f"{cut:g}".replace("-", "−") for cut in cuts]
+    labels = [f"below {written[0]}", *(f"{a} to {b}" for a, b in pairwise(written)), f"{written[-1]} or more"]
+    colours = map(to_hex, matplotlib.colormaps[palette](shades))
+    classes = [NO_RESULT, *map(Class, labels, colours)]
+    positions = np.where(np.isfinite(values), 1 + np.searchsorted(cuts, values, "right"), 0)
+    return Theme(name, title, legend, classes, positions)
+
+
+def _round_edges(values: np.ndarray) -> np.ndarray:
+    """Round numbers over the middle 96% of the values, so that a few extremes do not flatten the rest."""
+    low, high = np.quantile(values, [0.02, 0.98]) if len(values) else (0, 1)
+    least = max(0.01 * abs(high), 1e-9)
+    if high - low < least:
+        low, high = low - least, high + least
+    edges = MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    return np.round(edges, 10) + 0.0  # Adding 0 turns −0 into 0.
+
+
+THEMES = {"choices": choice_themes, "levels": level_themes}

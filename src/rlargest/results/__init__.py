@@ -1,1 +1,0 @@
-"""The stored results: `results.nc`, the tables, and the warnings."""

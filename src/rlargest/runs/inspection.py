@@ -1,0 +1,101 @@
+"""`rlargest inspect`: what a run would read, and what it would leave out."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from rlargest.calendars import date_text
+from rlargest.errors import InputError
+from rlargest.extract.completeness import complete_years, reason_text
+from rlargest.extract.grids import problems_of, tally_years
+from rlargest.extract.network import common_years, extract_stations, ids_inside
+from rlargest.extract.tally import Tallies
+from rlargest.extract.years import days_of, from_to
+from rlargest.readers.discovery import Ours, nothing_is_ours
+from rlargest.readers.naming import told_apart
+from rlargest.readers.netcdf.stream import Stream, tiles
+from rlargest.readers.series import Series
+from rlargest.records import OUTSIDE, REASONS, Largest
+from rlargest.settings.sections import Config
+from rlargest.steps.plan import GridPlan, StationPart, make_plan
+from rlargest.steps.read_input import read_stations
+
+SAMPLE_VALUES = 60e6  # How much of a grid is looked at.
+
+
+def inspect(config: Config, ours: Ours = nothing_is_ours) -> Iterator[str]:
+    """Lines for the terminal."""
+    plan = make_plan(config, ours)
+    yield from (f"Note: {note}" for note in plan.notes)
+    if plan.grid:
+        yield from _grid(plan.grid, config)
+    else:
+        yield from _stations([part for part in plan.parts if isinstance(part, StationPart)], config)
+
+
+def _stations(parts: list[StationPart], config: Config) -> Iterator[str]:
+    series, formats, notes = list[Series](), Counter[str](), list[str]()
+    for part in parts:
+        own_series, own_formats, own_notes = read_stations(part, config.input)
+        series += own_series
+        formats += own_formats
+        notes += own_notes
+    series, on_ids = told_apart(series)
+    yield from (f"{count} × {summary}" for summary, count in formats.items())
+    yield from (f"Note: {note}" for note in dict.fromkeys(notes + on_ids))
+    years, inside = common_years(series, config.extract), ids_inside(series, config.input)
+    sites, largest = extract_stations((one for one in series if one.site in inside), years, config.extract)
+    fitted = np.count_nonzero(sites.status == "ok")
+    yield f"Sites: {len(inside)}, of which {fitted} would be fitted. Years: {years[0]} to {years[-1]}."
+    for i, site in enumerate(sites.site):
+        title = f"{site} {sites.name[i]}".strip()
+        yield f"{title}: {sites.status[i]}, {_used(largest[i])}"
+        yield from (f"    {line}" for line in _left_out(years, largest[i]))
+    if problems := [problem for problem in sites.problem if problem]:
+        raise InputError("\n".join(problems[:20]))
+
+
+def _used(site: Largest) -> str:
+    if not site.n_years:
+        return "0 usable years"
+    return (
+        f"{site.n_years} usable years, {site.first_year} to {site.last_year}, R = {site.r_max}, "
+        f"record {np.nanmax(site.value):g}, mean annual maximum {np.nanmean(site.value[:, 0]):.2f}"
+    )
+
+
+def _left_out(years: np.ndarray, site: Largest) -> Iterator[str]:
+    for code, run in groupby(range(len(years)), key=lambda i: site.excluded[i]):
+        first, *rest = run
+        if code > OUTSIDE:
+            count = site.excluded_count[first]
+            when = f"{years[first]} to {years[rest[-1]]}" if rest else str(years[first])
+            yield f"left out {when}: {reason_text(code, count)}{' in the first' if rest and count else ''}"
+
+
+def _grid(grid: GridPlan, config: Config) -> Iterator[str]:
+    stack, settings = grid.stack, config.extract
+    space = stack.space()
+    rows, columns = space.window(config.input.bbox, str(stack))
+    yield f"{len(stack.layers)} × {stack.format}; unit {stack.unit}"
+    yield f"Sites: {len(rows) * len(columns)} cells ({len(rows)} × {len(columns)})."
+    yield f"Dates: {' to '.join(map(date_text, stack.dates))}, with {stack.absent_days} days absent or incomplete."
+    all_tiles, years = tiles(stack, rows, columns), from_to(*grid.years)
+    with Stream(stack, space.dims, all_tiles[len(all_tiles) // 2], config.input.missing) as stream:
+        count = max(int(SAMPLE_VALUES / (stream.cells * stream.per_day * 365)), 1)
+        start = max(len(years) - count, 0) // 2
+        years = years[start : start + count]
+        days = days_of(years, stack.calendar, settings)
+        tallies = Tallies.joined([year[None] for year in tally_years(stream, days, settings)]).swapped()
+    largest = complete_years(tallies, days, settings.max_missing_days)
+    empty, maxima = (largest.excluded == OUTSIDE).all(axis=1), largest.value[:, :, 0]
+    yield f"Looked at {stream.cells} cells in {years[0]} to {years[-1]}: {empty.sum()} are empty."
+    if not np.isnan(maxima).all():
+        yield f"    record {np.nanmax(maxima):g} mm, mean annual maximum {np.nanmean(maxima):.2f} mm"
+    for year, codes in zip(years, largest.excluded.T, strict=True):
+        if reasons := Counter(REASONS[code].replace("_", " ") for code in codes[codes > OUTSIDE]):
+            yield f"    left out {year}: {', '.join(f'{n} cells for {reason}' for reason, n in reasons.items())}"
+    if problem := next(filter(None, problems_of(tallies, stack)), None):
+        raise InputError(problem)

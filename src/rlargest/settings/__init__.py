@@ -1,0 +1,1 @@
+"""The settings as checked, typed values. `rlargest.config` reads them from files and the command line."""

@@ -1,0 +1,329 @@
+"""One model per section of the config. `config.yaml` and the JSON schema are generated from these."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self, get_args
+
+import numpy as np
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from rlargest.errors import InputError
+from rlargest.settings.checking import Section
+from rlargest.units import parse_unit
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int | float) else value
+
+
+def _not_yes_or_no(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_not_yes_or_no)]
+Number = Annotated[float, BeforeValidator(_not_yes_or_no), Field(allow_inf_nan=False)]
+Level = Annotated[Number, Field(gt=0, lt=1)]
+Month = Annotated[Whole, Field(ge=1, le=12)]
+Text = Annotated[str, Field(min_length=1)]
+Names = Annotated[list[Text], BeforeValidator(_as_list)]
+TestName = Literal["ccdf", "spacings", "marginal", "ed", "score_pb", "score_mult"]
+FamilyName = Literal["gev", "kappa", "glo", "ggumbel"]
+
+
+class Columns(Section):
+    """The headers of a table's columns, where they cannot be guessed."""
+
+    site: Text | None = None
+    name: Text | None = None
+    date: Text | None = None
+    year: Text | None = None
+    month: Text | None = None
+    day: Text | None = None
+    value: Names | None = None
+
+
+class Input(Section):
+    """What to read."""
+
+    paths: Names = Field(default=[], description="files, folders or patterns; none runs the simulated example")
+    stations: Text | None = Field(default=None, description="a table of station names and coordinates")
+    variable: Text | None = Field(default=None, description="the NetCDF variable, where several could be rainfall")
+    units: Text | None = Field(default=None, description="mm, inches, 0.1 mm, kg m-2 s-1, ...; where files state none")
+    blank: Literal["auto", "dry", "missing"] = Field(
+        default="auto", description="an empty cell is: auto | dry | missing"
+    )
+    missing: Annotated[list[Number], BeforeValidator(_as_list)] = Field(
+        default=[], description="more codes for missing values"
+    )
+    columns: Columns = Field(default=Columns(), description="headers for site, name, date, year, month, day, value")
+    date_order: Literal["auto", "dmy", "mdy"] = Field(default="auto", description="for 01/02/2024: auto | dmy | mdy")
+    encoding: Text | None = Field(default=None, description="for text that is not UTF-8, UTF-16, CP949 or Latin-1")
+    bbox: tuple[Number, Number, Number, Number] | None = Field(
+        default=None, description="[west, south, east, north] in degrees"
+    )
+
+    @field_validator("units")
+    @classmethod
+    def _known_unit(cls, units: str | None) -> str | None:
+        if units is not None and parse_unit(units) is None:
+            raise ValueError("it should be a unit of rainfall, such as mm, inches, 0.1 mm, mm/day or kg m-2 s-1")
+        return units
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "ascii")
+        except LookupError:
+            raise ValueError("it should be a text encoding, such as cp1251 or shift_jis") from None
+        return encoding
+
+    @field_validator("bbox")
+    @classmethod
+    def _is_box(cls, box: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if box and not (-90 <= box[1] < box[3] <= 90 and box[0] != box[2] and max(abs(box[0]), abs(box[2])) <= 360):
+            raise ValueError("it should be [west, south, east, north], with south below north")
+        return box
+
+
+class Extract(Section):
+    """Which days and years count."""
+
+    r_max: Whole = Field(default=20, ge=1, le=366, description="R, the number of values kept from each year")
+    years: tuple[Whole, Whole] | None = Field(default=None, description="[first, last]; null for all")
+    year_starts: Month = Field(default=1, description="first month; a year is named after the one in which it ends")
+    months: Annotated[list[Month], BeforeValidator(_as_list), Field(min_length=1)] | None = Field(
+        default=None, description="a season, such as [6, 7, 8, 9]"
+    )
+    max_missing_days: Whole = Field(default=15, ge=0, le=366, description="in a full year; scaled down for a season")
+    min_years: Whole = Field(default=20, ge=1, description="shorter records are listed but not fitted")
+    separation_days: Whole = Field(
+        default=0, ge=0, le=60, description="above 0, rank storms that are more than this far apart"
+    )
+
+    @field_validator("years")
+    @classmethod
+    def _in_order(cls, years: tuple[int, int] | None) -> tuple[int, int] | None:
+        if years and years[0] > years[1]:
+            raise ValueError("the first year should not come after the last")
+        return years
+
+
+class TrendSection(Section):
+    """The Mann-Kendall decision."""
+
+    rule: Literal["joint", "first", "any"] = Field(default="joint", description="joint | first | any")
+    alpha: Level = Field(default=0.05, description="also the false-discovery rate across sites")
+
+
+class Covariates(Section):
+    """A yearly table, and which of its columns act on μ and on log σ. With neither named, all act on both."""
+
+    path: Text
+    location: Names | None = None
+    scale: Names | None = None
+
+    @model_validator(mode="after")
+    def _something_acts(self) -> Self:
+        if (self.location, self.scale) != (None, None) and not (self.location or self.scale):
+            raise ValueError("location or scale should name a column")
+        return self
+
+
+class ModelSection(Section):
+    """What to fit."""
+
+    kind: Literal["auto", "stationary", "rgev11"] = Field(default="auto", description="auto | stationary | rgev11")
+    family: FamilyName = Field(default="gev", description=" | ".join(get_args(FamilyName)))
+    covariates: Covariates | None = Field(
+        default=None, description="a yearly table, or {path, location: [...], scale: [...]}"
+    )
+
+    @field_validator("covariates", mode="before")
+    @classmethod
+    def _bare_path(cls, given: Any) -> Any:
+        return {"path": given} if isinstance(given, str) else given
+
+    @field_validator("family", mode="before")
+    @classmethod
+    def _known_family(cls, family: Any) -> Any:
+        if family not in get_args(FamilyName):
+            raise ValueError(f"it should be one of {', '.join(get_args(FamilyName))}")
+        return family
+
+    @model_validator(mode="after")
+    def _one_model(self) -> Self:
+        if self.covariates and self.kind != "auto":
+            raise InputError(f"model.kind is {self.kind}, which has no covariates. Remove it or model.covariates.")
+        return self
+
+
+class Select(Section):
+    """How r is chosen."""
+
+    tests: Annotated[list[TestName], BeforeValidator(_as_list)] = Field(
+        default=["ccdf", "spacings", "ed"],
+        min_length=1,
+        description="the first gives r; also marginal, score_pb, score_mult",
+    )
+    rule: Literal["paper", "familywise"] = Field(default="paper", description="paper | familywise")
+    alpha: Level = Field(default=0.05, description="the tests' level")
+    gof: Literal["cvm", "ad", "ks"] = Field(default="cvm", description="cvm | ad | ks, for ccdf, spacings and marginal")
+    ties: Literal["keep", "jitter"] = Field(default="keep", description="keep | jitter")
+    bootstrap: Whole = Field(default=1000, ge=1, le=1_000_000, description="samples for the score tests")
+    stability: bool | Literal["auto"] = Field(
+        default="auto", description="leave-one-year-out reruns; auto: for stations"
+    )
+
+    @field_validator("tests")
+    @classmethod
+    def _each_once(cls, tests: list[str]) -> list[str]:
+        return list(dict.fromkeys(tests))
+
+    def resolved(self, grid: bool) -> Self:
+        """With `auto` decided. The reruns are too slow for grids, and with the parametric bootstrap."""
+        if self.stability != "auto":
+            return self
+        return self.model_copy(update={"stability": not grid and self.tests[0] != "score_pb"})
+
+    def require_enough_draws(self, r_max: int, key: str = "select.bootstrap") -> None:
+        """L draws give no p-value below 1/(L + 1), and the familywise rule shares α among the ranks."""
+        shares = r_max if self.rule == "familywise" else 1
+        needed = int(shares / self.alpha)
+        if self.bootstrap < needed and any(test.startswith("score") for test in self.tests):
+            raise InputError(f"{key} is too small for a score test ever to reject. Use {needed} or more.")
+
+    def require_offered(self, family: str) -> None:
+        """The score tests need the expected information, which is known for the GEV alone."""
+        for test in self.tests:
+            if test.startswith("score") and family != "gev":
+                raise InputError(f"select.tests has {test}, which is not offered for model.family {family}. Use gev.")
+
+
+class LevelsSection(Section):
+    """Return levels."""
+
+    periods: Annotated[list[Annotated[Number, Field(gt=1, le=1e7)]], BeforeValidator(_as_list)] = Field(
+        default=[2, 5, 10, 20, 50, 100, 200], min_length=1, validate_default=True, description="return periods in years"
+    )
+    interval: Literal["auto", "profile", "delta"] = Field(
+        default="auto", description="auto: profile for stations, delta for grids"
+    )
+    weights: Literal["equal", "variance"] = Field(
+        default="equal", description="in the averaged level: equal | variance"
+    )
+    resamples: Annotated[Whole, Field(ge=0, le=100_000)] | Literal["auto"] = Field(
+        default="auto", description="for the averaged level's interval; auto: 500 for stations, 0 for grids"
+    )
+    at: dict[str, Number] | None = Field(
+        default=None, description="covariate values for the levels; null for the last year's"
+    )
+
+    @field_validator("periods")
+    @classmethod
+    def _ascending(cls, periods: list[float]) -> list[float]:
+        return sorted(set(periods))
+
+    def resolved(self, grid: bool) -> Self:
+        """With each `auto` decided."""
+        interval, resamples = self.interval, self.resamples
+        if interval == "auto":
+            interval = "delta" if grid else "profile"
+        if resamples == "auto":
+            resamples = 0 if grid else 500
+        return self.model_copy(update={"interval": interval, "resamples": resamples})
+
+    def point(self, names: Sequence[str]) -> np.ndarray:
+        """The stated value of each covariate, or NaN."""
+        for name in self.at or ():
+            if name not in names:
+                raise InputError(f"levels.at names {name}, which is not a covariate. Use {', '.join(names)}.")
+        return np.array([(self.at or {}).get(name, np.nan) for name in names], dtype=float)
+
+
+class Report(Section):
+    """Pages."""
+
+    sites: Literal["stations", "none"] | Names = Field(
+        default="stations", description="stations | none | a list of site ids"
+    )
+
+
+class Run(Section):
+    """How the work is divided. Results do not depend on it."""
+
+    shards: Annotated[Whole, Field(ge=1, le=10_000)] | Literal["auto"] = Field(
+        default="auto", description="jobs per step; auto: from the input's size"
+    )
+
+
+Size = Annotated[Whole, Field(ge=1)]
+
+
+class Study(Section):
+    """The simulation study (rlargest study)."""
+
+    experiments: Annotated[list[Literal["A", "B", "C", "calibration", "accuracy"]], BeforeValidator(_as_list)] = Field(
+        default=["A", "B", "C", "calibration", "accuracy"], min_length=1, description="the paper's three, and two more"
+    )
+    samples: Size = Field(default=1000, description="per setting")
+    years: list[Annotated[Whole, Field(ge=10)]] = Field(
+        default=[30, 50, 80], min_length=1, description="record lengths"
+    )
+    shapes: list[Annotated[Number, Field(gt=-1, lt=1)]] = Field(
+        default=[-0.35, -0.2, 0, 0.2, 0.35], min_length=1, description="k in A and C"
+    )
+    slopes: list[Number] = Field(default=[0.1, -0.1], min_length=1, description="mu1 in C")
+    mixing: Number = Field(default=0.5, ge=0, le=1, description="a spoiled rank keeps this share of its own value")
+    wakeby: dict[str, tuple[Number, Number, Number]] = Field(
+        default={
+            "WA-1": (16, 4, 0.20),
+            "WA-2": (7.5, 5, 0.12),
+            "WA-3": (1, 5, 0.12),
+            "WA-4": (16, 10, 0.04),
+            "WA-5": (1, 10, 0.04),
+            "WA-6": (2.5, 10, 0.02),
+        },
+        min_length=1,
+        description="b, c, d in B; not checked against their source",
+    )
+    bootstrap: Size = Field(default=199, description="draws for the score tests and resamples for the averaged level")
+    costly_samples: Size = Field(default=300, description="how many samples get score_pb or resampling")
+
+    @model_validator(mode="after")
+    def _can_reject(self) -> Self:
+        if {"A", "B", "calibration"} & set(self.experiments):  # These run the score tests, at the default level.
+            scores = Select().model_copy(update={"tests": ["score_mult"], "bootstrap": self.bootstrap})
+            scores.require_enough_draws(1, "study.bootstrap")
+        return self
+
+
+class Config(Section):
+    """The settings of a run."""
+
+    input: Input = Input()
+    output: Text = Field(default="results", description="the folder for the results")
+    extract: Extract = Extract()
+    trend: TrendSection = TrendSection()
+    model: ModelSection = ModelSection()
+    select: Select = Select()
+    levels: LevelsSection = LevelsSection()
+    report: Report = Report()
+    run: Run = Run()
+    study: Study = Study()
+    seed: Whole = Field(default=1, description="with a site's id, it fixes every random draw")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.select.require_offered(self.model.family)
+        if self.levels.at and not self.model.covariates:
+            raise InputError(
+                "levels.at gives covariate values, but model.covariates names no table. Set both or neither."
+            )
+        self.select.require_enough_draws(self.extract.r_max)
+        return self
+
+    def resolved(self, grid: bool) -> Self:
+        """With the `auto` of `select.stability`, `levels.interval` and `levels.resamples` decided."""
+        return self.model_copy(update={"select": self.select.resolved(grid), "levels": self.levels.resolved(grid)})

@@ -1,0 +1,1 @@
+"""The statistics: arrays in, records out. Nothing here knows of files."""

@@ -1,0 +1,60 @@
+"""When each warning applies. `reports.warnings` has the words."""
+
+import numpy as np
+
+from rlargest.analysis import Analysis, Axes
+from rlargest.arrays import at_r
+from rlargest.records import WARNINGS, Cautions, Largest, Levels
+from rlargest.settings.sections import Config
+
+SHORT_RECORD = 30  # years
+ED_NEEDS = 50  # years
+FAR_BEYOND = 3  # times the record's length
+DISAGREE = 5  # between the smallest and the largest selected r
+UNSTABLE = 0.5  # share of reruns that select the same r
+PLAUSIBLE_MM = (5, 500)  # the mean annual maximum of daily rainfall
+
+
+def find_cautions(sites: Analysis, config: Config, axes: Axes, daily: bool) -> Cautions:
+    """The warnings of each site. One that was not fitted has none."""
+    largest, fits, selection, levels = sites.largest, sites.fits, sites.selection, sites.levels
+    select = config.select
+    tried = np.arange(fits.converged.shape[1]) < largest.r_max[:, None]
+    applies = {
+        "annual_maxima_rejected": selection.r_selected == 0,
+        "implausible_values": daily and _implausible(largest),
+        "level_drifts": _drifts(levels, axes.headline),
+        "short_record": largest.n_years < SHORT_RECORD,
+        "years_left_out": largest.years_left_out > 0,
+        "ties": selection.ties_matter,
+        "jittered_for_ad": select.ties == "keep" and selection.jittered.any(axis=(1, 2)),
+        "methods_disagree": np.ptp(selection.selected, axis=1) >= DISAGREE,
+        "unstable_r": sites.stability.stability < UNSTABLE,
+        "reached_r_max": selection.r_selected == largest.r_max,
+        "penalised": at_r(fits.penalised, selection.r_selected),
+        "irregular_shape": levels.k_selected > 0.5,
+        "fits_skipped": (tried & ~fits.converged).any(axis=1),
+        "open_interval": ~(np.isfinite(levels.level_low) & np.isfinite(levels.level_high)).all(axis=1),
+        "ed_short_record": "ed" in select.tests and largest.n_years < ED_NEEDS,
+        "ed_familywise": "ed" in select.tests and select.rule == "familywise",
+        "score_multiplier": "score_mult" in select.tests,
+        "weak_test": select.tests[0] == "marginal",
+        "far_beyond_record": max(axes.periods) > FAR_BEYOND * largest.n_years,
+    }
+    fitted = sites.sites.status == "ok"
+    bits = np.zeros(len(fitted), dtype=np.int32)
+    for bit, name in enumerate(WARNINGS):
+        bits[fitted & applies[name]] |= 1 << bit
+    return Cautions(bits)
+
+
+def _implausible(largest: Largest) -> np.ndarray:
+    typical = np.nansum(largest.value[:, :, 0], axis=1) / np.maximum(largest.n_years, 1)
+    least, most = PLAUSIBLE_MM
+    return (typical < least) | (typical > most)
+
+
+def _drifts(levels: Levels, period: int) -> np.ndarray:
+    """Whether the level lies outside the interval at r = 1."""
+    level = levels.level[:, period]
+    return (level < levels.level_by_r_low[:, 0, period]) | (level > levels.level_by_r_high[:, 0, period])

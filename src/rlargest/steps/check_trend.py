@@ -1,0 +1,20 @@
+"""Mann-Kendall tests, and the decision."""
+
+from pathlib import Path
+
+from rlargest.analysis import Analysis
+from rlargest.records import Trend
+from rlargest.settings.sections import TrendSection
+from rlargest.stats.trend import check_trend
+from rlargest.steps.fitted import for_fitted_sites
+from rlargest.store.shards import Shard
+
+
+def run(output: Path, *, largest: str, settings: TrendSection) -> None:
+    """Write one shard's `Trend`."""
+
+    def compute(batch: Analysis) -> list[Trend]:
+        return [check_trend(batch.largest.value, shard.axes.labels["year"], settings.rule, settings.alpha)]
+
+    with Shard(largest) as shard:
+        for_fitted_sites(output, shard, shard.axes, [Trend], compute)

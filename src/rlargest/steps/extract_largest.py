@@ -1,0 +1,72 @@
+"""Extract one shard's `(site, year, rank)` array from the parts. From here on, stations and cells are alike."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from rlargest.analysis import Axes, Origin
+from rlargest.arrays import slices
+from rlargest.extract.completeness import status
+from rlargest.extract.grids import extract_cells
+from rlargest.extract.network import common_years, extract_stations, ids_inside
+from rlargest.extract.years import days_of, from_to
+from rlargest.readers.naming import told_apart
+from rlargest.readers.series import READY_MADE, site_order
+from rlargest.records import Largest, Sites
+from rlargest.settings.sections import Extract, Input
+from rlargest.steps.plan import GridPlan, share
+from rlargest.store import grid_parts, station_parts
+from rlargest.store.shards import BATCH, write_shard
+
+
+def run(
+    output: Path,
+    *,
+    parts: list[str],
+    shard: int,
+    shards: int,
+    grid: GridPlan | None,
+    options: Input,
+    settings: Extract,
+    notes: list[str],
+) -> None:
+    """Write the shard's Sites and Largest. `notes` are the plan's."""
+    if grid:
+        rows, stack, years = share(grid.shape[0], shard, shards), grid.stack, from_to(*grid.years)
+        count = (rows.stop - rows.start) * grid.shape[1]
+        batches = _cells(parts, rows, grid, options, settings)
+        formats = {f"{stack.format}; unit {stack.unit}": len(stack.layers)}
+        origin = Origin(grid=True, daily=True, formats=formats, notes=notes)
+    else:
+        contents = station_parts.read_contents(parts)
+        index, on_ids = told_apart(contents.index)
+        years, ids = common_years(index, settings), sorted(ids_inside(index, options), key=site_order)
+        own = set(ids[share(len(ids), shard, shards)])
+        series = station_parts.read_series(entry for entry in index if entry.site in own)
+        count, batches = len(own), iter([extract_stations(series, years, settings)])
+        notes = list(dict.fromkeys(notes + contents.notes + on_ids))
+        origin = Origin(grid=False, daily=index[0].calendar != READY_MADE, formats=contents.formats, notes=notes)
+    write_shard(output, count, batches, Axes(years=tuple(years.tolist()), r_max=settings.r_max), origin)
+
+
+def _cells(
+    parts: list[str], own: slice, grid: GridPlan, options: Input, settings: Extract
+) -> Iterator[tuple[Sites, Largest]]:
+    stack, years = grid.stack, from_to(*grid.years)
+    space, days = stack.space(), days_of(years, stack.calendar, settings)
+    rows, columns = space.window(options.bbox, str(stack))
+    with grid_parts.opened(parts) as datasets:
+        for few in slices(own.stop - own.start, max(BATCH // len(columns), 1)):
+            band = slice(own.start + few.start, own.start + few.stop)
+            largest, problems = extract_cells(grid_parts.read_rows(datasets, years, band), stack, days, settings)
+            cells = np.ix_(rows[band], columns)
+            sites = Sites(
+                site=np.array(space.cell_ids(rows[band], columns), dtype=object),
+                name=np.full(len(problems), "", dtype=object),
+                lat=space.lat[cells].ravel(),
+                lon=space.lon[cells].ravel(),
+                status=status(largest, problems, settings.min_years),
+                problem=problems,
+            )
+            yield sites, largest

@@ -1,0 +1,15 @@
+"""The overview, and the files that all pages share."""
+
+from rlargest.reports.filenames import page_stems
+from rlargest.reports.overview import index_page
+from rlargest.reports.pages import assets
+from rlargest.store.staging import Stage, collected
+
+
+def run(stage: Stage, *, results: str, linked: list[str], sites: str | list[str]) -> None:
+    """`linked` are the receipts of the tables and maps."""
+    for name, content in assets().items():
+        stage.write(name, content)
+    files = [name for receipt in linked for name in Stage(receipt).files]
+    with collected(results) as stored:
+        stage.write("index.html", index_page(stored, page_stems(stored, sites), files))

@@ -1,0 +1,135 @@
+"""Reading `results.nc`."""
+
+import difflib
+import json
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, TypeVar
+
+import netCDF4
+import numpy as np
+
+from rlargest.analysis import Analysis, Axes, Origin
+from rlargest.arrays import slices
+from rlargest.errors import InputError
+from rlargest.fields import Record, Stored, blank
+from rlargest.records import Sites
+from rlargest.settings.sections import Config
+from rlargest.store import netcdf
+
+if TYPE_CHECKING:
+    import xarray
+
+FORMAT_VERSION = 1  # A change that an older reader would misread raises it, and needs a migration.
+ALL = slice(None)
+R = TypeVar("R", bound=Record)
+
+
+def open_results(path: str | PathLike[str]) -> "xarray.Dataset":
+    """Open a `results.nc`, or the folder that holds one, from this release or any earlier one."""
+    import xarray  # It takes 0.4 s, and no step needs it.
+
+    with Results(path) as results:
+        return xarray.open_dataset(results.path)
+
+
+class Results:
+    """Stored results as records, whether the sites form a list or a grid. Fields load while the file is open."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path = Path(path, "results.nc") if Path(path).is_dir() else Path(path)
+        self.dataset = dataset = _open(self.path)
+        self.dims: tuple[str, ...] = tuple(dataset.site_dimensions.split())
+        self.shape = tuple(len(dataset.dimensions[dim]) for dim in self.dims)
+        self.size = math.prod(self.shape)
+        self.unit = str(dataset.unit)
+        self.stored_config = json.loads(dataset.config)  # Only the keys that the run's release knew.
+        self.config = Config.model_validate(self.stored_config)
+        self.origin = Origin(**json.loads(dataset.input))
+        self.versions: dict[str, str] = json.loads(dataset.versions)
+        self.years, self.periods = dataset["year"][:], dataset["period"][:]
+        self.axes = Axes(
+            years=tuple(self.years.tolist()),
+            r_max=len(dataset.dimensions["r"]),
+            tests=tuple(dataset["test"][:]),
+            periods=tuple(self.periods.tolist()),
+            covariates=tuple(dataset["covariate"][:]),
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.dataset.close()
+
+    def read(self, kind: type[R], rows: slice = ALL, columns: slice = ALL) -> R:
+        """One record, for some rows of the grid or some sites of the list."""
+
+        def load(name: str, about: Stored) -> np.ndarray:
+            if not about.each:
+                return self._array(name, about, rows, columns)
+            names = map(about.each.format, self.axes.labels[about.dims[-1]])
+            return np.stack([self._array(own, about, rows, columns) for own in names], axis=-1)
+
+        return kind.lazily(load)
+
+    def analysis(self, rows: slice = ALL, columns: slice = ALL) -> Analysis:
+        """Every record, for some rows of the grid or some sites of the list."""
+        return Analysis.of(lambda kind: self.read(kind, rows, columns))
+
+    def batches(self, sites: int) -> Iterator[Analysis]:
+        """All sites in order, about so many at a time."""
+        for rows in slices(self.shape[0], max(sites * self.shape[0] // self.size, 1)):
+            yield self.analysis(rows)
+
+    @cached_property
+    def ids(self) -> dict[str, int]:
+        """Each site's position."""
+        return {site: position for position, site in enumerate(self.read(Sites).site)}
+
+    def site(self, site: str) -> Analysis:
+        """One site's records, without the site axis."""
+        if site not in self.ids:
+            raise unknown_site(site, list(self.ids))
+        where = np.unravel_index(self.ids[site], self.shape)
+        return self.analysis(*(slice(i, i + 1) for i in where))[0]
+
+    def _array(self, name: str, about: Stored, rows: slice, columns: slice) -> np.ndarray:
+        """A field that is newer than the file is blank."""
+        variable = self.dataset.variables.get(f"cell_{name}", self.dataset.variables.get(name))
+        if variable is None:
+            count = math.prod(len(range(size)[part]) for size, part in zip(self.shape, (rows, columns), strict=False))
+            return blank(about, count, self.axes.sizes)
+        if len(self.dims) == 1:
+            return netcdf.decode(variable, about, rows)
+        array = netcdf.decode(variable, about, (..., rows, columns))
+        return np.moveaxis(array.reshape(*array.shape[:-2], -1), -1, 0)
+
+
+def unknown_site(site: str, ids: list[str]) -> InputError:
+    """The refusal of an id, which suggests others."""
+    near = sorted(ids, key=lambda other: not other.startswith(site[:4]))[:2000]
+    close = difflib.get_close_matches(site, near, 3, cutoff=0)
+    return InputError(f"There is no site {site!r}. Use one of the input's ids, such as {', '.join(close)}.")
+
+
+def _open(path: Path) -> netCDF4.Dataset:
+    try:
+        dataset = netCDF4.Dataset(path, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be opened ({error.strerror}). Name a finished run's folder.") from None
+    stored = getattr(dataset, "format_version", None)
+    if stored is None:
+        dataset.close()
+        raise InputError(f"{path}: it was not written by rlargest. Name a finished run's folder.")
+    if stored > FORMAT_VERSION:
+        dataset.close()
+        raise InputError(f"{path}: its format, {stored}, is newer. Upgrade rlargest.")
+    dataset.set_auto_maskandscale(False)
+    for variable in dataset.variables.values():
+        if isinstance(variable.chunking(), list):
+            variable.set_var_chunk_cache(1, 1, 1.0)  # A cache for each of a hundred variables adds up.
+    return dataset

@@ -1,0 +1,148 @@
+"""Writing `results.nc`, a band of sites at a time."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+import netCDF4
+import numpy as np
+
+from rlargest.analysis import Analysis, Axes, Origin
+from rlargest.fields import DATA, REAL, TEXT, WHOLE, Stored
+from rlargest.settings.sections import Config
+from rlargest.store import netcdf
+from rlargest.store.opening import FORMAT_VERSION
+from rlargest.store.variables import variables
+from rlargest.version import __version__
+
+LIBRARIES = ("numpy", "scipy", "numba", "netCDF4", "snakemake")
+NOT_OF_THE_RESULTS = {"output", "run", "study", "report"}  # Settings that change no stored number.
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How the sites are laid out: a list, or the input's own grid."""
+
+    dims: tuple[str, ...]
+    shape: tuple[int, ...]
+    band: int  # The rows that are written, and stored, together.
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the sites have rows and columns."""
+        return len(self.dims) == 2
+
+    @property
+    def batch(self) -> int:
+        """The sites in a band."""
+        return self.band * self.shape[1] if self.is_grid else self.band
+
+
+class ResultsWriter:
+    """An open `results.nc`. On a grid the site dimensions come last, as CF recommends; in a list they come first."""
+
+    def __init__(self, path: Path, frame: Frame, axes: Axes, origin: Origin, config: Config) -> None:
+        self.frame, self.axes = frame, axes
+        self.unit = "mm" if origin.daily or config.input.units else ""
+        self.row = 0
+        self.grid_mapping = ""
+        self.dataset = dataset = netCDF4.Dataset(path, "w", encoding="utf-8")
+        dataset.setncatts(
+            {
+                "Conventions": "CF-1.10",
+                "title": "Return levels from the r largest values of each year",
+                "source": f"rlargest {__version__}",
+                "format_version": np.int32(FORMAT_VERSION),
+                "site_dimensions": " ".join(frame.dims),
+                "versions": json.dumps({"rlargest": __version__} | {name: version(name) for name in LIBRARIES}),
+                "unit": self.unit,
+                "config": json.dumps(config.model_dump(mode="json", exclude=NOT_OF_THE_RESULTS)),
+                "input": json.dumps(asdict(origin)),
+            }
+        )
+        for dim, size in zip(frame.dims, frame.shape, strict=True):
+            dataset.createDimension(dim, size)
+        for dim, labels in axes.labels.items():
+            dataset.createDimension(dim, len(labels))
+            dataset.createVariable(dim, str if labels.dtype == object else labels.dtype, (dim,))[:] = labels
+        dataset["period"].long_name = "return period in years"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.dataset.close()
+
+    def copy_grid(self, source: netCDF4.Dataset, rain: str, window: Mapping[str, np.ndarray]) -> None:
+        """Copy the input's axes, their bounds and its grid mapping."""
+        names = [dim for dim in window if dim in source.variables]
+        names += [str(getattr(source[name], "bounds", "")) for name in names]
+        if (mapping := str(getattr(source[rain], "grid_mapping", ""))) in source.variables:
+            self.grid_mapping = mapping
+        for name in (name for name in [*names, self.grid_mapping] if name in source.variables):
+            theirs = source[name]
+            for dim in set(theirs.dimensions) - set(self.dataset.dimensions):
+                self.dataset.createDimension(dim, len(source.dimensions[dim]))
+            ours = self.dataset.createVariable(name, np.int32 if name == mapping else theirs.dtype, theirs.dimensions)
+            ours.set_auto_maskandscale(False)
+            ours.setncatts({key: theirs.getncattr(key) for key in theirs.ncattrs() if not key.startswith("_")})
+            if name != mapping:
+                ours[:] = theirs[:][window.get(theirs.dimensions[0], slice(None))]
+
+    def add(self, batch: Analysis) -> None:
+        """Write the next rows."""
+        shape = batch.sites.site.reshape(-1, *self.frame.shape[1:]).shape
+        rows = slice(self.row, self.row + shape[0])
+        for record in batch:
+            for own in variables(record, self.axes):
+                if not self.row:
+                    self._create(own.name, own.about)
+                variable = self.dataset[self._stored_as(own.name)]
+                array = netcdf.encode(own.values, variable)
+                if self.frame.is_grid:
+                    variable[..., rows, :] = np.moveaxis(array, 0, -1).reshape(*array.shape[1:], *shape)
+                else:
+                    variable[rows] = array
+        self.row = rows.stop
+
+    def _create(self, name: str, about: Stored) -> None:
+        frame = self.frame
+        options: dict[str, Any] = {}
+        dims = (*about.dims, *frame.dims) if frame.is_grid else (*frame.dims, *about.dims)
+        if frame.is_grid and about.kind is not TEXT:
+            sizes = [self.axes.sizes[dim] for dim in about.dims]
+            options["chunksizes"] = (*sizes, min(frame.band, frame.shape[0]), frame.shape[1])
+        if frame.is_grid and about.kind is REAL and len(about.dims) > 1 and name != "covariance_selected":
+            options["dtype"] = np.float32  # These arrays are nearly all of a grid's file.
+        if about.kind in (REAL, WHOLE):
+            options["fill_value"] = about.kind.fill
+        variable = netcdf.create(self.dataset, self._stored_as(name), about, dims, **options)
+        if "chunksizes" in options:
+            variable.set_var_chunk_cache(1, 1, 1.0)  # Bands are whole chunks, and a cache for each variable adds up.
+        variable.setncatts(self._attributes(name, about))
+
+    def _attributes(self, name: str, about: Stored) -> dict[str, Any]:
+        attributes: dict[str, Any] = {"long_name": about.title}
+        if unit := self.unit if about.unit == DATA else about.unit:
+            attributes["units"] = unit
+        if name in ("lat", "lon"):
+            attributes["standard_name"] = about.title
+        elif name != "site":
+            labels = ("lat", "lon") if "site" in self.frame.dims else ("site", "lat", "lon")
+            attributes["coordinates"] = " ".join(map(self._stored_as, labels))
+            if self.grid_mapping:
+                attributes["grid_mapping"] = self.grid_mapping
+        if about.bits:
+            attributes["flag_masks"] = 1 << np.arange(len(about.bits), dtype=about.kind.dtype)
+        if about.meanings:
+            attributes["flag_values"] = np.arange(len(about.meanings), dtype=about.kind.dtype)
+        if about.bits or about.meanings:
+            attributes["flag_meanings"] = " ".join(about.bits or about.meanings)
+        return attributes
+
+    def _stored_as(self, name: str) -> str:
+        """The input's own axes may be called lat and lon."""
+        return f"cell_{name}" if self.frame.is_grid and name in self.frame.dims else name

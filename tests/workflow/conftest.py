@@ -1,0 +1,49 @@
+import re
+import shutil
+
+import pytest
+from samples import network, run
+
+
+@pytest.fixture(scope="session")
+def undisturbed(tmp_path_factory):
+    """The arguments of a small run, and its results."""
+    folder = tmp_path_factory.mktemp("failures")
+    arguments = ["run", str(network(folder / "a.csv")), "--set", "levels.periods=[100]"]
+    run(*arguments, "--out", folder / "out")
+    return arguments, folder / "out"
+
+
+class Project:
+    """A folder with three stations' files, a station list, and finished results."""
+
+    ARGUMENTS = ("run", "in", "--set", "input.stations=list.csv", "--set", "levels={periods: [100], resamples: 0}")
+
+    def __init__(self, folder):
+        self.folder, self.results = folder, folder / "results"
+
+    def run(self, *arguments, **options):
+        return run(*self.ARGUMENTS, *arguments, cwd=self.folder, **options)
+
+    def due(self, *arguments):
+        """The rules that a dry run names."""
+        return set(re.findall(r"rule (\w+):", self.run(*arguments, "--", "--dry-run"))) - {"all"}
+
+
+@pytest.fixture(scope="session")
+def first_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reruns") / "project"
+    (folder / "in").mkdir(parents=True)
+    network(folder / "in/a.csv", ["101"])
+    network(folder / "in/b.csv", ["102", "103"], seed=5)
+    (folder / "list.csv").write_text("site,name\n101,A\n102,B\n")
+    Project(folder).run()
+    folder.rename(folder.with_name("saved"))
+    return folder
+
+
+@pytest.fixture
+def project(first_run):
+    """A finished run, put back at the very path where it was made."""
+    shutil.rmtree(first_run, ignore_errors=True)
+    return Project(shutil.copytree(first_run.with_name("saved"), first_run))
