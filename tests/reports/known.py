@@ -15,9 +15,9 @@ YEARS = np.arange(1961, 2021)
 
 
 def largest(seed, slope=0.0, years=YEARS):
-    """The R highest points of a Poisson process with μ = 100 + slope·t, σ = 30 and k = −0.15."""
+    """The R highest points of a Poisson process with μ = 150 + slope·t, σ = 30 and k = −0.15."""
     arrivals = np.random.default_rng(seed).exponential(size=(len(years), R)).cumsum(axis=1)
-    mu = 100 + slope * (years - years[0])[:, None]
+    mu = 150 + slope * (years - years[0])[:, None]
     return pd.DataFrame(stats.genextreme.isf(-np.expm1(-arrivals), -0.15, mu, 30), years).round(3)
 
 
@@ -130,9 +130,9 @@ def fit(site, r, stationary=False):
     """The maximum of the plain likelihood, with slopes where the joint test finds a trend."""
     x, t = VALUES[site].to_numpy()[:, :r], VALUES[site].index.to_numpy() - YEARS[0] + 1.0
     if stationary or joint_mann_kendall(site)[1] >= 0.05:
-        start, scale = np.array([100, np.log(40), -0.05]), np.array([5, 0.1, 0.1])
+        start, scale = np.array([150, np.log(40), -0.05]), np.array([5, 0.1, 0.1])
     else:
-        start, scale = np.array([100, 0, np.log(40), 0, -0.05]), np.array([5, 0.1, 0.1, 0.003, 0.1])
+        start, scale = np.array([150, 0, np.log(40), 0, -0.05]), np.array([5, 0.1, 0.1, 0.003, 0.1])
 
     def loss(steps):
         mu, sigma, k = Fit(start + scale * steps, t).at(t)

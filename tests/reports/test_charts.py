@@ -79,7 +79,7 @@ def test_parameters(page, site):
 
 @pytest.mark.parametrize(("test", "first"), [("ccdf", 1), ("spacings", 2)])
 def test_probability_plots(out, page, site, test, first):
-    chosen = pd.read_csv(out / "summary.csv", index_col="site").loc[site, f"r_{test}"]
+    chosen = int(pd.read_csv(out / "summary.csv", index_col="site").loc[site, f"r_{test}"])
     for r, panel in zip(range(first, min(chosen + 1, R) + 1), page.panels(f"{test}_probabilities"), strict=True):
         diagonal, points = panel["layers"]
         assert diagonal["x"] == diagonal["y"] == [0, 1]
@@ -95,7 +95,7 @@ def test_p_values(out, page, site):
     summary = pd.read_csv(out / "summary.csv", index_col="site").loc[site]
     for title, panel in zip(["CCDF", "spacings", "ED"], page.panels("p_values"), strict=True):
         test = title.lower()
-        r = summary[f"r_{test}"]
+        r = int(summary[f"r_{test}"])
         assert (panel["title"], panel["x"]["mark"], panel["y"]["mark"]) == (f"{title}: r = {r}", r, 0.05)
         drawn = {layer["label"]: np.array(layer["y"], dtype=float) for layer in panel["layers"]}
         table = tests.query("test == @test").set_index("r").reindex(RANKS)
@@ -119,7 +119,7 @@ def test_scatter_matrix(page, site):
         if row == column:
             counts = pd.cut(VALUES[site][row], 10).value_counts(sort=False)
             assert layer["y"] == counts.tolist()
-            assert layer["x"] == approx([interval.mid for interval in counts.index], rel=0.01)
+            assert layer["x"] == close(np.linspace(VALUES[site][row].min(), VALUES[site][row].max(), 21)[1::2])
         else:
             assert panel["y"]["label"] == f"x{row + 1} (mm)"
             assert np.array([layer["x"], layer["y"]]) == close(VALUES[site][[column, row]].T)

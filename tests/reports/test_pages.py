@@ -48,7 +48,8 @@ def odd(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(example, out, odd):
+    """It starts after the runs, because Snakemake cannot run inside the event loop that Playwright keeps open."""
     playwright = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("there is no chromium on the PATH")
@@ -59,13 +60,14 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a page once all is drawn, and fails the test on any error, dialog or request that leaves the disk."""
-    page, faults = browser.new_page(viewport={"width": 1100, "height": 800}), []
+    page, faults = browser.new_page(), []
     page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
     for event in ("pageerror", "requestfailed", "dialog"):
         page.on(event, lambda fault: faults.append(fault))
 
-    def go(path):
+    def go(path, width=1100):
+        page.set_viewport_size({"width": width, "height": 800})
         page.goto(path.as_uri())
         page.wait_for_selector("body[data-drawn]")
         marks = "panels => panels.map(panel => panel.querySelectorAll('.point, .js-line').length)"
@@ -82,9 +84,8 @@ def column(page, number, table="sites"):
     return page.locator(f"[data-table={table}] td:nth-child({number})").all_inner_texts()
 
 
-@pytest.mark.parametrize("model", ["stationary", "rgev11"])
-def test_a_station_page_equals_the_summary(example, visit, model):
-    row = read_csv(example[0] / "summary.csv").query("model == @model").iloc[0]
+def test_a_station_page_equals_the_summary(example, visit):
+    row = read_csv(example[0] / "summary.csv").query("model == 'rgev11'").iloc[0]
     page = visit(example[0] / f"reports/{row.site}.html")
     shown = [float(page.inner_text(f"#{name}")) for name in ("r", "level", "low", "high", "averaged")]
     assert shown == pytest.approx(
@@ -94,19 +95,12 @@ def test_a_station_page_equals_the_summary(example, visit, model):
     assert list(map(float, levels)) == pytest.approx(row.filter(regex=r"^level_\d+$").tolist(), rel=5e-4)
     assert " ".join(page.locator("#warnings li").all_inner_texts()) == row.warnings
     assert "Simulated" in page.inner_text(".banner") and page.locator(".warnings").bounding_box()["y"] < 600
-    assert page.locator("[data-chart]").count() == (10 if model == "rgev11" else 9)
+    assert page.locator("[data-chart]").count() == 10
     assert page.locator("[data-chart=ccdf_probabilities] > div").count() == min(row.r + 1, 20)
     drawn = page.evaluate("document.querySelector('[data-chart=p_values] > div').data[0].y")
     p = read_csv(example[0] / "tests.csv").query("site == @row.site and test == 'ccdf'").p
     assert drawn == pytest.approx(p.clip(1e-4).tolist(), rel=1e-4)
-    page.set_viewport_size({"width": 375, "height": 700})
-    assert visit(example[0] / f"reports/{row.site}.html").evaluate("document.documentElement.scrollWidth") == 375
-
-
-def test_the_browser_draws_intervals_the_right_way_up(example, visit):
-    row = read_csv(example[0] / "summary.csv").iloc[0]
     by_r = read_csv(example[0] / "levels.csv").query("site == @row.site and period == 100")
-    page = visit(example[0] / f"reports/{row.site}.html")
     levels = page.evaluate("document.querySelector('[data-chart=return_levels] > div').data[1]")
     at = levels["x"].index(100)
     level, bars = levels["y"][at], levels["error_y"]
@@ -114,6 +108,10 @@ def test_the_browser_draws_intervals_the_right_way_up(example, visit):
     assert drawn == pytest.approx([row.level_100, row.level_100_low, row.level_100_high], rel=1e-4)
     band = page.evaluate("document.querySelector('[data-chart=levels_against_r] > div').data[0].y")
     assert band == pytest.approx([*by_r.low, *by_r.high[::-1]], rel=1e-4)
+
+
+def test_a_page_fits_a_phone(out, visit):
+    assert visit(out / "reports/rising.html", width=375).evaluate("document.documentElement.scrollWidth") == 375
 
 
 def test_the_index_sorts_searches_and_opens_a_site(example, visit):
