@@ -11,14 +11,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from baseline import baseline_seconds, machine, seconds
-from rlargest.pipeline.publishing import write_reports
 
 import rlargest
 from rlargest.example import daily_rain
+from rlargest.reports.filenames import page_stems
+from rlargest.reports.pages import site_pages
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import Config
 from rlargest.steps import extract_largest, read_input
 from rlargest.steps.plan import make_plan
+from rlargest.store.opening import Results
 
 NEEDED = ["지점", "일시", "일강수량(mm)"]
 HEADER = ["지점", "지점명", "일시", *(f"요소{j}" for j in range(3, 62))]
@@ -87,6 +89,12 @@ def extraction() -> None:
     print(f"Ten times the stations take {took[1] / took[0]:.1f} times as long")
 
 
+def write_pages() -> None:
+    with Results(Path("results.nc")) as stored:
+        for name, page in site_pages(stored, page_stems(stored, "stations"), 0, 1):
+            Path(name).write_text(page, encoding="utf-8")
+
+
 def pages() -> None:
     """500 stations of 50 years, most of which select R = 20 and so have the most plots."""
     x = np.round(rlargest.sample_rgev(50, 20, 120, 40, -0.1, sites=500, seed=1), 1)
@@ -96,7 +104,7 @@ def pages() -> None:
         [sys.executable, "-m", "rlargest", "run", "largest.csv", "--out", "out"], check=True, capture_output=True
     )
     with chdir("out"):
-        ours, baseline = seconds(lambda: write_reports("results.nc", "stations", 0, 1), 2) / 500, baseline_seconds(x)
+        ours, baseline = seconds(write_pages, 2) / 500, baseline_seconds(x)
         size = sum(path.stat().st_size for folder in ("reports", "assets") for path in Path(folder).iterdir())
     print(f"A page: {ours * 1e3:.1f} ms, {ours / baseline:.2f} times the baseline's 20 fits (target under 1)")
     print(f"500 pages with their scripts: {size / 1e6:.1f} MB (target under 100)")

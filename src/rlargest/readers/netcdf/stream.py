@@ -31,7 +31,7 @@ def runs(indices: np.ndarray) -> list[slice]:
 
 def tiles(stack: Stack, rows: np.ndarray, columns: np.ndarray) -> list[Tile]:
     """Rectangles of whole chunks that cover these rows and columns of the file."""
-    steps, height, width = stack.chunk.steps, stack.chunk.rows, stack.chunk.columns
+    steps, height, width = stack.chunk
     cells = min(TILE_VALUES // steps, BLOCK_VALUES // 8)
     across = max(cells // (height * width), 1) * width
     down = max(cells // (height * min(across, columns[-1] + 1)), 1) * height

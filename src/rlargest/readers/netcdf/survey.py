@@ -1,7 +1,8 @@
 """A look at the headers: which files belong together, and how they are stored."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -26,8 +27,7 @@ class Layer:
     last_day: int
 
 
-@dataclass(frozen=True)
-class Chunk:
+class Chunk(NamedTuple):
     """How many values are stored together, along each dimension."""
 
     steps: int
@@ -144,7 +144,7 @@ def _stacked(headers: list[Header]) -> Stack:
         bounded=all(timeline.length for timeline in timelines),
         absent_days=int(np.count_nonzero(steps_in_day < DAY // step)),
         is_grid=first.is_grid,
-        chunk=max((header.chunk for header in headers), key=lambda chunk: chunk.steps * chunk.rows * chunk.columns),
+        chunk=max((header.chunk for header in headers), key=math.prod),
     )
 
 
