@@ -19,7 +19,7 @@ STATIONS = pd.DataFrame(
         "lat": [35.1, 37.5, 33.4, 36.2],
         "lon": [129.0, 126.9, 126.5, 127.7],
     },
-    pd.Index(["101", "102", "103", "104"], name="site"),
+    pd.Index(["101", "102", "103", "104"], dtype=object, name="site"),
 )
 FITTED, SHORT = ["101", "102", "103"], "104"
 STEPS = {"101": 0.01, "102": 0.01, "103": 4.0, "104": 0.01}
@@ -68,9 +68,10 @@ def expected():
     rain = daily_rain()
     sites = [worked_out.station(site, rain[site]) for site in FITTED]
     short = worked_out.largest(rain[SHORT])
-    fitted = xr.concat(sites, pd.Index(FITTED, name="site"), join="outer")
+    fitted = xr.concat(sites, xr.DataArray(FITTED, dims="site", name="site"), join="outer")
     known = fitted.merge(short.expand_dims(site=[SHORT]), join="outer", compat="no_conflicts")
-    known = known.assign(STATIONS.to_xarray(), status=("site", ["ok", "ok", "ok", "too_few_years"]))
+    known = known.assign({name: ("site", list(column)) for name, column in STATIONS.items()})
+    known["status"] = "site", ["ok", "ok", "ok", "too_few_years"]
     known["trend_q"] = fitted.trend_p.copy(data=stats.false_discovery_control(fitted.trend_p))
     known["trend_fdr"] = known.trend_q.dropna("site") < 0.05
     used, outage = known.value.notnull().all("rank"), (known.site == "102") & (known.year == 1995)
@@ -100,7 +101,9 @@ def assert_same(found, known, name):
     if any(isinstance(value, str) for value in known):
         assert list(pd.Series(found, dtype=object).fillna("")) == list(pd.Series(known, dtype=object).fillna("")), name
     else:
-        assert_allclose(found.astype(float), known.astype(float), rtol=2e-4, atol=2e-6, err_msg=name)
+        # A change is the difference of two levels, so its error goes with their size and not with its own.
+        slack = 2e-4 if name.startswith("change") else 2e-6
+        assert_allclose(found.astype(float), known.astype(float), rtol=2e-4, atol=slack, err_msg=name)
 
 
 def assert_table(path, known):

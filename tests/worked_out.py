@@ -54,7 +54,8 @@ def trends(x, years):
 
 
 def loglik(theta, x, t):
-    total = oracle.loglik(x, theta[0] + theta[1] * t, theta[2] + theta[3] * t, theta[4]).sum()
+    with np.errstate(all="ignore"):  # A search may try wild parameters.
+        total = oracle.loglik(x, theta[0] + theta[1] * t, theta[2] + theta[3] * t, theta[4]).sum()
     return max(total, -1e9)
 
 
@@ -81,9 +82,19 @@ class Fit:
         return loglik(self.theta + self.axes @ p, self.x[rows], self.t[rows])
 
     def refit(self, rows):
-        """The parameters from some of the years."""
-        best = optimize.minimize(lambda p: -self.height(p, rows), self.origin, method="SLSQP", tol=1e-11)
-        return self.theta + self.axes @ best.x
+        """The parameters from some of the years: penalised if the tail is heavy, and NaN if there is no maximum."""
+
+        def cost(p, penalised):
+            k = (self.theta + self.axes @ p)[4]
+            penalty = -k / max(1 + k, 1e-9) if penalised and k < 0 else 0
+            return penalty - self.height(p, rows)
+
+        for penalised in (False, True):
+            best = optimize.minimize(cost, self.origin, (penalised,), method="SLSQP", tol=1e-11)
+            theta = self.theta + self.axes @ best.x
+            if theta[4] > -0.5:
+                break
+        return theta if theta[4] < 1 else np.full(6, np.nan)
 
     def error(self, quantity):
         """The delta method's standard error."""
@@ -168,7 +179,7 @@ def levels(site, fits, t, r, upto, trend):
         "_high": np.array([fit.limits(1) for fit in fits]),
     }
     picks = stream(site_seeds(1, [site])[0], "resample").choice(len(t), (RESAMPLES, len(t)))
-    resampled = [np.mean([level(fit.refit(rows), t[-1]) for fit in fits[:upto]], axis=0) for rows in picks]
+    resampled = [np.nanmean([level(fit.refit(rows), t[-1]) for fit in fits[:upto]], axis=0) for rows in picks]
     fit, width = fits[r - 1], by_r["_high"] - by_r["_low"]
 
     def change(theta):
@@ -202,7 +213,7 @@ def levels(site, fits, t, r, upto, trend):
 
 
 def station(site: str, rain: pd.Series) -> xr.Dataset:
-    """Everything that depends on this station alone. Its fits must be regular ones, with no penalty."""
+    """Everything that depends on this station alone. The fits to all its years must need no penalty."""
     known = largest(rain)
     x, years = known.value.to_numpy(), known.year.to_numpy()
     known = known.assign(trends(x, years))
@@ -211,8 +222,7 @@ def station(site: str, rain: pd.Series) -> xr.Dataset:
     for j, name in enumerate(PARAMETERS):
         known[name] = "r", [fit.theta[j] for fit in fits]
         known[f"{name}_se"] = "r", [np.sqrt(fit.covariance[j, j]) for fit in fits]
-    known = known.assign(
-        selection(fits, x, t),
+    known = known.assign(selection(fits, x, t)).assign(
         model="rgev11" if trend else "stationary",
         estimated=("parameter", [True, trend, True, trend, True, False]),
         loglik=("r", [fit.loglik for fit in fits]),
@@ -224,4 +234,4 @@ def station(site: str, rain: pd.Series) -> xr.Dataset:
     )
     r, upto = max(known.r_selected.item(), 1), max(known.r_familywise.item(), 1)
     labels = {"r": RANKS, "test": TESTS, "period": PERIODS, "parameter": PARAMETERS, "other_parameter": PARAMETERS}
-    return known.assign(levels(site, fits, t, r, upto, trend)).assign_coords(labels, covariate=["t"])
+    return known.assign(levels(site, fits, t, r, upto, trend)).assign_coords(labels | {"covariate": ["t"]})

@@ -91,11 +91,12 @@ def test_scipy_finds_no_better_maximum(crowd):
     assert compared > 50
 
 
-@pytest.mark.parametrize("factor", [0.001, 1000])
-def test_the_unit_changes_neither_k_nor_r(crowd, factor):
+def test_the_unit_changes_neither_k_nor_r(crowd):
     x, t, fits = crowd
-    assert_allclose(rlargest.fit(x * factor, t).k, fits.k, atol=1e-6)
-    assert_array_equal(rlargest.select_r(x * factor, t).selected, rlargest.select_r(x, t).selected)
+    selected = rlargest.select_r(x, t).selected
+    for factor in (0.001, 1000):
+        assert_allclose(rlargest.fit(x * factor, t).k, fits.k, atol=1e-6)
+        assert_array_equal(rlargest.select_r(x * factor, t).selected, selected)
 
 
 def test_a_heavy_tail_is_refitted_with_the_penalty_once():

@@ -36,9 +36,10 @@ def test_against_scipy_with_absent_years_and_ties(seed, n):
 
 def test_the_rules_false_alarms_and_power():
     x = rlargest.sample_rgev(50, 20, sites=3000, seed=1)
-    alarms = {rule: rlargest.check_trend(x, rule=rule).trend.mean() for rule in ("joint", "first", "any")}
+    trends = {rule: rlargest.check_trend(x, rule=rule) for rule in ("joint", "first", "any")}
+    alarms = {rule: own.trend.mean() for rule, own in trends.items()}
     assert 0.035 < alarms["joint"] < 0.065 and 0.035 < alarms["first"] < 0.065 and alarms["any"] > 0.15
-    assert rlargest.check_trend(x).trend_fdr.sum() <= 1
+    assert trends["joint"].trend_fdr.sum() <= 1
     assert rlargest.check_trend(x[:100] + 0.02 * np.arange(50)[:, None]).trend_fdr.mean() > 0.95
 
 
