@@ -14,7 +14,9 @@ from samples import read_csv, run
 import rlargest
 from rlargest import plots
 from rlargest.config.loading import load_config
+from rlargest.records import Levels
 from rlargest.settings.sections import Config
+from rlargest.store.opening import Results
 
 STORED = Path(__file__).parent / "data" / "format-1"  # From simulated data.
 
@@ -58,6 +60,8 @@ def test_stored_results_open_whole_and_plot(name, tmp_path):
         first = np.flatnonzero(plain.status.values.ravel() == "ok")[0]
         site = plain["site"].values.ravel()[first]
         levels = plain.level.transpose(..., "period").values.reshape(-1, plain.sizes["period"])[first]
+        with Results(STORED / name) as results:
+            assert_allclose(results.read(Levels).xi_selected, -plain.k_selected.values.ravel())
     drawn = [line.get_ydata() for line in plots.site_figure(STORED / name, site, "return_levels").axes[0].lines]
     assert any(len(y) == len(levels) and np.allclose(np.asarray(y, float), levels) for y in drawn)
     assert len(plots.save_figures(STORED / name, site, tmp_path, ["svg"])) >= 9

@@ -1,4 +1,4 @@
-"""How a record declares its arrays. Saving, joining, `results.nc`, the tables and the API's datasets follow from that."""
+"""How a record declares its arrays. Saving, joining, `results.nc`, tables and the API's datasets follow."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -46,9 +46,10 @@ class Record:
     """The base of frozen dataclasses whose fields are all `Annotated[np.ndarray, Stored(...)]`."""
 
     @classmethod
+    @cache
     def declared(cls) -> dict[str, Stored]:
         """The fields, in order."""
-        return _declared(cls)
+        return {name: hint.__metadata__[0] for name, hint in get_type_hints(cls, include_extras=True).items()}
 
     @classmethod
     def lazily(cls, load: Callable[[str, Stored], np.ndarray]) -> Self:
@@ -94,8 +95,3 @@ class Record:
 def blank(about: Stored, sites: int, sizes: Mapping[str, int]) -> np.ndarray:
     """One field of sites that have no result."""
     return np.full((sites, *(sizes[dim] for dim in about.dims)), about.kind.fill, about.kind.dtype)
-
-
-@cache
-def _declared(kind: type) -> dict[str, Stored]:
-    return {name: hint.__metadata__[0] for name, hint in get_type_hints(kind, include_extras=True).items()}

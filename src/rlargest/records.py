@@ -1,4 +1,4 @@
-"""What the steps hand each other. To store one more result, add a field here and compute it where the record is made."""
+"""What the steps hand each other. To store one more result, add a field and compute it where the record is made."""
 
 from dataclasses import dataclass
 from typing import Annotated

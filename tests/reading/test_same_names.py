@@ -65,6 +65,8 @@ def test_other_folders_are_other_sites(tmp_path, one, other, ids):
         ("rain_2001.zip/seoul.csv", "rain_2002_03.zip/seoul.csv"),
         ("all.zip/2001년/seoul.csv", "all.zip/2002년/seoul.csv"),
         ("2001/raw/seoul.csv", "2002/raw/seoul.csv"),
+        ("2001/01/seoul.csv", "2002/01/seoul.csv"),
+        ("200112/seoul.csv", "200201/seoul.csv"),
     ],
 )
 def test_folders_of_years_are_one_site(tmp_path, one, other):
@@ -73,6 +75,13 @@ def test_folders_of_years_are_one_site(tmp_path, one, other):
     found = extracted(tmp_path)
     assert peaks(found) == {"seoul": [301, 302]}
     assert f"{one}, {other} were taken for one site, seoul" in found.notes
+
+
+@pytest.mark.parametrize(("one", "other"), [("2001/12", "2002/01"), ("2001/Dec", "2002/Jan")])
+def test_folders_of_months_are_one_site(tmp_path, one, other):
+    save(tmp_path, f"{one}/seoul.csv", table(year(2001, 301)))
+    save(tmp_path, f"{other}/seoul.csv", table(year(2002, 302)))
+    assert peaks(extracted(tmp_path)) == {"seoul": [301, 302]}
 
 
 def test_sites_and_years_across_parts_and_shards(tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """Kills, two runs at once, and places where compiled code cannot be cached."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import time
 
 import psutil
 import pytest
-from samples import COMMAND, assert_same_results, run
+from samples import COMMAND, assert_same_results, rlargest, run
 
 
 def start_and_wait_for(arguments, out, rule):
@@ -68,6 +69,12 @@ def test_a_folder_in_use_is_refused(undisturbed, tmp_path):
         process.send_signal(signal.SIGCONT)
     assert process.wait() == 0
     assert_same_results(expected, tmp_path)
+
+
+def test_korean_paths_in_an_ascii_locale(undisturbed, tmp_path):
+    shutil.copy(undisturbed[0][1], tmp_path / "강수.csv")
+    rlargest("run", "강수.csv", *undisturbed[0][2:], "--out", "결과", cwd=tmp_path, env={"LC_ALL": "C"})
+    assert_same_results(undisturbed[1], tmp_path / "결과")
 
 
 def test_a_run_on_another_machine_is_not_taken_for_dead(undisturbed, tmp_path):

@@ -58,7 +58,7 @@ class Run:
     @property
     def reading(self) -> Input:
         """The `input` keys that reading depends on."""
-        unused = {"paths": [], "stations": None}
+        unused: dict[str, Any] = {"paths": [], "stations": None}
         return self.config.input.model_copy(update=unused if self.plan.grid else unused | {"bbox": None})
 
     @property

@@ -21,7 +21,7 @@ from rlargest.store.files import write_whole
 from rlargest.store.opening import unknown_site
 
 PLAN = "work/plan.pickle"
-_prepared: dict[str, Run] = {}
+_prepared: list[tuple[Config, Run]] = []
 
 
 def prepare(given: Mapping[str, Any], is_main: bool) -> Run:
@@ -30,17 +30,18 @@ def prepare(given: Mapping[str, Any], is_main: bool) -> Run:
     if not is_main:
         run: Run = pickle.loads(Path(config.output, PLAN).read_bytes())
         return run
-    if repr(config) not in _prepared:
-        until_exit = ExitStack()
-        atexit.register(until_exit.close)
-        until_exit.enter_context(prepared(config))
-    return _prepared[repr(config)]
+    for settings, run in _prepared:
+        if settings == config:
+            return run
+    until_exit = ExitStack()
+    atexit.register(until_exit.close)
+    return until_exit.enter_context(prepared(config))
 
 
 @contextmanager
 def prepared(config: Config) -> Iterator[Run]:
     """Hold the folder for a run of these settings. Bad input is refused before the folder is made."""
-    root, key = Path(config.output), repr(config)
+    root, given = Path(config.output), config
     kind = "run" if config.input.paths else "example"
     covariates = config.model.covariates
     side_tables = [path for path in (config.input.stations, covariates and covariates.path) if path]
@@ -56,8 +57,8 @@ def prepared(config: Config) -> Iterator[Run]:
             held.enter_context(claim(root))
             require_replaceable(root, kind)
         write_whole(root / PLAN, pickle.dumps(run))
-        _prepared[key] = run
-        held.callback(_prepared.pop, key)
+        _prepared.append((given, run))
+        held.callback(_prepared.pop)
         yield run
 
 

@@ -22,7 +22,7 @@ def run(output: Path, *, largest: str, trend: str, settings: ModelSection, table
     def compute(batch: Analysis) -> tuple[Models, Fits]:
         x, years = batch.largest.value, shard.axes.labels["year"]
         if table:
-            values = table.for_years(years, needed=present(x).any(axis=0))
+            values = table.for_years(years, needed=present(x).sum(axis=0) > 0)
             covariates = np.repeat(values[None], len(x), axis=0)
             model = Model.linear(covariates, table.in_location, table.in_scale, settings.family)
         else:

@@ -98,8 +98,10 @@ class Results:
         return self.analysis(*(slice(i, i + 1) for i in where))[0]
 
     def _array(self, name: str, about: Stored, rows: slice, columns: slice) -> np.ndarray:
-        """A field that is newer than the file is blank."""
+        """A field that is newer than the file is blank, unless it follows from an older one."""
         variable = self.dataset.variables.get(f"cell_{name}", self.dataset.variables.get(name))
+        if variable is None and name == "xi_selected":
+            return 0 - self._array("k_selected", about, rows, columns)
         if variable is None:
             count = math.prod(len(range(size)[part]) for size, part in zip(self.shape, (rows, columns), strict=False))
             return blank(about, count, self.axes.sizes)

@@ -9,6 +9,7 @@ from typing import Self, TypeVar
 
 import netCDF4
 import numpy as np
+from pydantic import TypeAdapter
 
 from rlargest.analysis import Analysis, Axes, Origin
 from rlargest.arrays import slices
@@ -17,6 +18,7 @@ from rlargest.records import Sites
 from rlargest.store import netcdf
 
 BATCH = 1000
+AXES = TypeAdapter(Axes)
 R = TypeVar("R", bound=Record)
 
 
@@ -67,8 +69,7 @@ class Shard:
             if not all(np.array_equal(own, ids[0]) for own in ids):
                 raise RuntimeError(f"{', '.join(map(str, paths))} hold different sites. Delete the folder work")
             self.ids: np.ndarray = ids[0] if ids else np.empty(0, object)
-            axes = json.loads(datasets[-1].axes)
-            self.axes = Axes(**{key: tuple(own) if isinstance(own, list) else own for key, own in axes.items()})
+            self.axes = AXES.validate_json(datasets[-1].axes)
             self.origin = Origin(**json.loads(datasets[0].origin))
             self._files = opened.pop_all()
 
