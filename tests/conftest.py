@@ -15,6 +15,11 @@ def pytest_collection_modifyitems(items):
     """Start the slowest files first, so that no worker is left with one at the end."""
     slowest = ["test_slurm", "test_installation", "test_full_disk", "test_failures", "test_runs", "test_pages"]
     items.sort(key=lambda item: slowest.index(item.path.stem) if item.path.stem in slowest else len(slowest))
+    # xdist hands out tests two at a time, so each of the four longest is paired with one of the shortest.
+    system = [item for item in items if item.get_closest_marker("system")]
+    if len(system) >= 8:
+        paired = [item for pair in zip(system[:4], system[-4:], strict=True) for item in pair]
+        items[:] = paired + [item for item in items if item not in paired]
 
 
 @pytest.fixture(scope="session")
