@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import worked_out
+import worked_out_design
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import read_csv, run
@@ -18,6 +19,8 @@ STATIONS = pd.DataFrame(
         "name": ["Falling", "Rising", "Rounded", "Short"],
         "lat": [35.1, 37.5, 33.4, 36.2],
         "lon": [129.0, 126.9, 126.5, 127.7],
+        "region": ["South"] * 4,
+        "elevation": [69.5, 85.0, 20.0, 310.0],
     },
     pd.Index(["101", "102", "103", "104"], dtype=object, name="site"),
 )
@@ -62,8 +65,22 @@ def out(tmp_path_factory):
     return folder / "out"
 
 
+def with_design(known, out):
+    """Retraced from the stored weights. Those, the limits and the discordance must be what the function gives."""
+    chosen = ["pool_weight", "pool_bandwidth", "prior_weight", "discordance"]
+    with rlargest.open_results(out) as results:
+        stored = results[chosen].load()
+    values = {site: known.value.sel(site=site).dropna("year").to_numpy() for site in STATIONS.index}
+    retraced = worked_out_design.network(values, STATIONS[["lat", "lon"]].to_numpy(), stored, PERIODS)
+    direct = rlargest.design_levels(known.value.to_numpy(), STATIONS.lat, STATIONS.lon, PERIODS)
+    taken = {name: direct[name].variable for name in chosen}
+    limits = {f"design_{side}": direct[side].variable for side in ("low", "high")}
+    basis = {"design_basis": ("site", [1] * 4)}  # Pooled.
+    return known.merge(retraced, join="exact", compat="equals").assign(taken | limits | basis)
+
+
 @pytest.fixture(scope="module")
-def expected():
+def expected(out):
     """Under the names of results.nc. What a station lacks is NaN."""
     rain = daily_rain()
     sites = [worked_out.station(site, rain[site]) for site in FITTED]
@@ -79,7 +96,7 @@ def expected():
     known["excluded_count"] = xr.where(outage, 40, 0)
     known["resolution"] = xr.DataArray(list(STEPS.values()), dims="site").where(used & (known.status == "ok"))
     known["covariates"] = (known.year - fitted.first_year + 1).expand_dims(covariate=["t"])
-    return known
+    return with_design(known, out)
 
 
 def warnings_of(site):
@@ -128,11 +145,13 @@ def test_the_stations_differ_enough_to_show_a_mix_up(expected):
     assert (fitted.selected.min("test") < fitted.selected.max("test")).any()
     assert (fitted.stability_low < fitted.stability_high).any()
     assert list(fitted.ties_matter.values) == [False, False, True]
+    assert ((expected.pool_weight > 0.05) & (expected.pool_weight < 0.95)).any()
+    assert np.isfinite(expected.pool_bandwidth).any() and (expected.prior_weight > 0.05).all()
 
 
 def test_every_table_has_a_test(out):
     assert {path.stem for path in out.glob("*.csv")} == {
-        "summary", "largest", "excluded", "trends", "fits", "tests", "levels"
+        "summary", "largest", "excluded", "trends", "fits", "tests", "levels", "design", "pooling"
     }  # fmt: skip
 
 
@@ -140,13 +159,14 @@ def test_summary(out, expected):
     plain = ["site", "name", "lat", "lon", "status", "n_years", "first_year", "last_year", "r_max", "model", "lr_p"]
     plain += ["trend_p", "trend_q", "trend_fdr", "r_familywise", "tie_share"]
     plain += ["stability", "stability_low", "stability_high"]
-    known = {name: expected[name] for name in plain}
+    plain += ["region", "elevation", "prior_weight", "record_chance", "discordance"]
+    known = {name: expected[name] for name in plain} | {"design_basis": ["pooled"] * 4}
     known |= {name: expected[f"{name}_selected"] for name in ("r", "mu", "sigma", "k", "xi", "h")}
     known |= {f"r_{test}": expected.selected.sel(test=test) for test in TESTS}
     for period in PERIODS:
         own = expected.sel(period=period)
         known[f"width_ratio_{period:g}"] = own.width_ratio
-        for name in ("level", "averaged", "change"):
+        for name in ("design", "level", "averaged", "change"):
             known |= {f"{name}_{period:g}{limit}": own[name + limit] for limit in ("", "_low", "_high")}
     found = read_csv(out / "summary.csv")
     assert sorted(found) == sorted([*known, "warnings"])
@@ -196,6 +216,22 @@ def test_tests(out, expected):
 def test_levels(out, expected):
     columns = {"level": "level_by_r"} | {name: f"level_by_r_{name}" for name in ("se", "low", "high")}
     assert_table(out / "levels.csv", rows(expected, ["r", "period"], columns))
+
+
+def test_design(out, expected):
+    known = rows(expected, ["period"], {"level": "design", "low": "design_low", "high": "design_high"})
+    assert_table(
+        out / "design.csv", known.assign(duration_h=24, level_sliding=1.136 * known.level, intensity=known.level / 24)
+    )
+    found = read_csv(out / "design.csv")
+    assert ((found.low < found.level) & (found.level < found.high)).all()
+    assert_same(np.sqrt(found.low * found.high), known.level, "the middle of the limits")
+
+
+def test_pooling(out, expected):
+    columns = {name: f"pool_{name}" for name in ("own", "regional", "weight", "final")}
+    columns |= {"bandwidth_km": "pool_bandwidth", "own_share": "pool_share"}
+    assert_table(out / "pooling.csv", rows(expected, ["quantity"], columns))
 
 
 def test_results_nc(out, expected):

@@ -25,9 +25,9 @@ def site_figure(
 ) -> Figure:
     """One figure of a site, drawn into `figure` if that is given.
 
-    `results` is a results folder or its `results.nc`. `name` is one of return_levels, levels_against_r,
-    levels_through_time, p_values, ccdf_probabilities, spacings_probabilities, parameters, time_series, scatter_matrix
-    and trend_tests.
+    `results` is a results folder or its `results.nc`. `name` is one of design_levels, return_levels,
+    levels_against_r, levels_through_time, p_values, ccdf_probabilities, spacings_probabilities, parameters,
+    time_series, scatter_matrix and trend_tests.
     """
     with Results(results) as stored, print_style():
         own = Site(stored, stored.site(str(site)))
@@ -37,7 +37,7 @@ def site_figure(
 
 
 def region_map(results: str | PathLike[str], name: str = "r_familywise") -> Figure:
-    """One of the maps, named as its file is: r_<test>, r_familywise, model, shape or level_<T>."""
+    """One of the maps, named as its file is: design_<T>, r_<test>, r_familywise, model, shape or level_<T>."""
     with Results(results) as stored, print_style():
         sites = stored.analysis()
         themes = {theme.name: theme for group in THEMES.values() for theme in group(sites, stored)}

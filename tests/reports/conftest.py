@@ -1,8 +1,23 @@
 import pytest
-from reports.known import publish
+import worked_out_design
+from reports.known import PERIODS, PLACES, VALUES, publish
+
+import rlargest
+from rlargest.stats.regional.screening import APART
 
 
 @pytest.fixture(scope="session")
 def out(tmp_path_factory):
     """The results folder of the network whose truth is known."""
     return publish(tmp_path_factory.mktemp("known"))
+
+
+@pytest.fixture(scope="session")
+def design(out):
+    """Its design levels, retraced from the stored weights. The limits are as stored."""
+    with rlargest.open_results(out) as results:
+        stored = results[["pool_weight", "pool_bandwidth", "prior_weight", "design_low", "design_high", "discordance"]]
+        stored = stored.sel(site=list(VALUES)).load()
+    values = {site: own.to_numpy() for site, own in VALUES.items()}
+    lenders = stored.discordance.values <= APART
+    return stored.assign(worked_out_design.network(values, list(PLACES.values()), stored, PERIODS, lenders))

@@ -162,7 +162,3 @@ def selected(site, alpha=0.05):
 
 def familywise(site):
     return selected(site, 1 - 0.95 ** (1 / R))
-
-
-def averaged(site):
-    return np.mean([fit(site, r).levels()[0] for r in range(1, familywise(site) + 1)], axis=0)

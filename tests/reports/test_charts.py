@@ -43,12 +43,11 @@ def test_return_levels(page, site):
 
 def test_levels_against_r(page, site):
     (panel,) = page.panels("levels_against_r")
-    band, line, averaged = panel["layers"]
+    band, line = panel["layers"]
     assert band["x"] == line["x"] == RANKS
     assert np.transpose([line["y"], band["low"], band["high"]]) == close(
         [known.fit(site, r).levels(100) for r in RANKS]
     )
-    assert averaged["y"] == close([known.averaged(site)[1]] * 2)
     assert (panel["x"]["mark"], panel["y"]["label"]) == (known.selected(site), "100-year level (mm)")
 
 

@@ -45,9 +45,9 @@ def test_the_cards(page, site, summary):
     assert page.numbers("# usable years, #–# · latitude #°, longitude #°") == approx(
         [len(VALUES[site]), 1961, 2020, *PLACES[site]]
     )
-    shown = page.numbers("100-year level # mm 95% interval # to # mm.")
-    assert shown == approx(known.fit(site, r).levels(100), rel=1e-3)
-    assert page.numbers("Averaged over r: # mm.") == approx([known.averaged(site)[1]], rel=1e-3)
+    shown = page.numbers("100-year level at r = # # mm 95% interval # to # mm.")
+    assert shown == approx([r, *known.fit(site, r).levels(100)], rel=1e-3)
+    assert page.text.index("Selected r") < page.text.index("design rainfall") < page.text.index("level at r")
     shown = page.numbers("Selected r, by CCDF # of # spacings #, ED #, familywise CCDF #.")
     assert shown == [r, R, row.r_spacings, row.r_ed, known.familywise(site)]
     assert page.numbers("the same r in #% of reruns") == approx([100 * row.stability], abs=0.5)
@@ -56,21 +56,18 @@ def test_the_cards(page, site, summary):
 
 
 @each_site
-def test_the_table_of_levels(page, site, summary):
+def test_the_table_of_levels(page, site):
     fit = known.fit(site, known.selected(site))
     level, low, high = fit.levels()
     _, first_low, first_high = known.fit(site, 1).levels()
     shown = np.array([numbers_in(row) for row in page.rows("levels")]).T
     assert shown[:4] == approx(np.array([PERIODS, level, low, high]), rel=1e-3)
     assert shown[4] == approx((high - low) / (first_high - first_low), rel=0.05)
-    assert shown[5] == approx(known.averaged(site), rel=1e-3)
-    for side, limits in zip(("low", "high"), shown[6:8], strict=True):
-        assert limits == approx([summary.loc[site, f"averaged_{period:g}_{side}"] for period in PERIODS], rel=1e-3)
     if site == "steady":
-        assert len(shown) == 8
+        assert len(shown) == 5
     else:
         change = fit.interval(lambda own: (own.gev(60).isf(1 / PERIODS) - own.gev(1).isf(1 / PERIODS)) / 5.9)
-        assert shown[8:] == approx(np.array(change), rel=0.01)
+        assert shown[5:] == approx(np.array(change), rel=0.01)
 
 
 @each_site
@@ -109,17 +106,16 @@ def test_the_trend(page, site):
 
 
 @pytest.mark.parametrize("site", ["short"])
-def test_a_site_that_was_not_fitted_says_why_and_shows_no_level(page, index):
+def test_a_site_that_was_not_fitted_says_why_and_shows_no_r(page, index):
     reason = "Usable years: 10; extract.min_years asks for 20."
-    assert reason in page.text and "100-year" not in page.text
-    assert list(page.data["charts"]) == ["time_series", "scatter_matrix"]
+    assert reason in page.text and "Selected r" not in page.text and "level at r" not in page.text
+    assert list(page.data["charts"]) == ["design_levels", "time_series", "scatter_matrix"]
     assert index.table("unfitted") == {"short": {"Site": "short", "Status": "too_few_years", "Reason": reason}}
 
 
 @pytest.mark.parametrize("site", ["steady", "rising", "falling", "faint", "plain"])
-def test_a_row_of_the_index(index, page, site, summary):
-    r = known.selected(site)
-    level, low, high = known.fit(site, r).levels(100)
+def test_a_row_of_the_index(index, page, site, summary, design):
+    r, own = known.selected(site), design.sel(site=site, period=100)
     assert index.table("sites")[site] == {
         "Site": site,
         "Years": len(VALUES[site]),
@@ -129,10 +125,11 @@ def test_a_row_of_the_index(index, page, site, summary):
         "r, ED": summary.r_ed[site],
         "r, familywise": known.familywise(site),
         "Shape k": approx(known.fit(site, r).theta[-1], abs=1e-3),
-        "100-year (mm)": approx(level, abs=0.1),
-        "95% low": approx(low, abs=0.1),
-        "95% high": approx(high, abs=0.1),
-        "Averaged": approx(known.averaged(site)[1], abs=0.1),
+        "100-year design (mm)": approx(own.design.item(), abs=0.1),
+        "95% low": approx(own.design_low.item(), abs=0.1),
+        "95% high": approx(own.design_high.item(), abs=0.1),
+        "Basis": "pooled",
+        "100-year at r (mm)": approx(known.fit(site, r).levels(100)[0], abs=0.1),
         "Warnings": page.html.partition('<ul id="warnings">')[2].partition("</ul>")[0].count("<li>"),
     }
 
@@ -141,7 +138,7 @@ def test_the_counts_on_the_index(index, summary):
     fitted = summary[summary.status == "ok"]
     trends = sum(known.joint_mann_kendall(site)[1] < 0.05 for site in FITTED)
     surviving = sum(q < 0.05 for q in known.trend_q().values())
-    assert list(index.table("sites")) == fitted.index.tolist()
+    assert list(index.table("sites")) == summary.index.tolist()
     assert index.numbers("# sites, #–#") == [len(VALUES), 1961, 2020]
     assert index.numbers("Fitted # of #") == [len(FITTED), len(VALUES)]
     assert index.numbers("# rGEV11") + index.numbers("# stationary rGEV") == [trends, len(FITTED) - trends]

@@ -87,15 +87,14 @@ def column(page, number, table="sites"):
 def test_a_station_page_equals_the_summary(example, visit):
     row = read_csv(example[0] / "summary.csv").query("model == 'rgev11'").iloc[0]
     page = visit(example[0] / f"reports/{row.site}.html")
-    shown = [float(page.inner_text(f"#{name}")) for name in ("r", "level", "low", "high", "averaged")]
-    assert shown == pytest.approx(
-        row[["r", "level_100", "level_100_low", "level_100_high", "averaged_100"]].tolist(), rel=5e-4
-    )
+    ids = ["r", "level", "low", "high", "design", "design-low", "design-high"]
+    columns = ["r", *(f"{name}_100{limit}" for name in ("level", "design") for limit in ("", "_low", "_high"))]
+    assert [float(page.inner_text(f"#{name}")) for name in ids] == pytest.approx(row[columns].tolist(), rel=5e-4)
     levels = page.locator("#levels td:nth-child(2)").all_inner_texts()
     assert list(map(float, levels)) == pytest.approx(row.filter(regex=r"^level_\d+$").tolist(), rel=5e-4)
     assert " ".join(page.locator("#warnings li").all_inner_texts()) == row.warnings
     assert "Simulated" in page.inner_text(".banner") and page.locator(".warnings").bounding_box()["y"] < 600
-    assert page.locator("[data-chart]").count() == 10
+    assert page.locator("[data-chart]").count() == 11
     assert page.locator("[data-chart=ccdf_probabilities] > div").count() == min(row.r + 1, 20)
     drawn = page.evaluate("document.querySelector('[data-chart=p_values] > div').data[0].y")
     p = read_csv(example[0] / "tests.csv").query("site == @row.site and test == 'ccdf'").p
@@ -118,10 +117,10 @@ def test_the_index_sorts_searches_and_opens_a_site(example, visit):
     summary = read_csv(example[0] / "summary.csv")
     page = visit(example[0] / "index.html")
     assert column(page, 1) == summary.site.tolist()
-    assert list(map(float, column(page, 10))) == pytest.approx(summary.level_100.tolist(), abs=0.051)
+    assert list(map(float, column(page, 3))) == pytest.approx(summary.design_100.tolist(), abs=0.051)
     for ascending in (True, False):
-        page.click("th:has-text('100-year')")
-        assert column(page, 1) == summary.sort_values("level_100", ascending=ascending).site.tolist()
+        page.click("th:has-text('100-year design')")
+        assert column(page, 1) == summary.sort_values("design_100", ascending=ascending).site.tolist()
     page.fill("[data-table=sites] input", "모의 12")
     assert column(page, 1) == ["9012"]
     point = page.locator("#map .point").first

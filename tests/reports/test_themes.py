@@ -49,6 +49,14 @@ def test_each_site_lies_in_the_class_of_its_value(out, name):
         assert holds(shown[site], value), (site, shown[site], value)
 
 
+@pytest.mark.parametrize("period", [2, 100])
+def test_each_site_lies_in_the_class_of_its_design_level(out, design, period):
+    shown = read_map(out, f"design_{period}")
+    assert len(set(shown.values())) >= 3
+    for site, label in shown.items():
+        assert holds(label, design.design.sel(site=site, period=period).item()), (site, label)
+
+
 @pytest.mark.parametrize("method", ["ccdf", "spacings", "ed", "familywise"])
 def test_the_maps_of_r(out, method):
     labels = ["0 (none fits)", "1", "2", "3", "4", "R (none rejected)"]
@@ -94,6 +102,11 @@ def test_each_cell_of_a_grid_shows_its_own_level(tmp_path):
     assert shown.pop((1, 0)) == "No result"
     for cell, label in shown.items():
         assert holds(label, factors[cell] * summary.level_100[21, 140]), (cell, label)
+    cells = {(north, east): (north, east) for north in lat for east in lon}
+    shown = read_map(out, "design_100", cells)
+    assert shown.pop((20, 140)) == "No result" and len(set(shown.values())) >= 4
+    assert all(holds(label, summary.design_100[cell]) for cell, label in shown.items())
+    assert list(Page(out / "index.html").table("sites")[summary.site[20, 141]])[1] == "100-year design (mm)"
     assert not list(out.glob("reports/*")) and Page(out / "index.html").data["map"] is None
     (axes,) = plots.site_figure(out, summary.site[20, 141], "time_series").axes
     assert np.array(axes.lines[0].get_ydata()) == approx(3 * series.groupby(series.index.year).max(), rel=1e-5)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rlargest.analysis import Analysis, Axes
-from rlargest.records import WARNINGS
+from rlargest.records import POOLED, WARNINGS
 from rlargest.reports.warnings import WORDS, all_sentences, sentences
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
@@ -16,6 +16,7 @@ UNREMARKABLE = {
     "converged": [True] * 8, "penalised": [True] + [False] * 7,
     "level": [300.0] * 7, "level_low": [250.0] * 7, "level_high": [400.0] * 7,
     "level_by_r_low": np.full((8, 7), 200.0), "level_by_r_high": np.full((8, 7), 500.0),
+    "record_chance": 0.011, "discordance": 1, "design_basis": POOLED,
 }  # fmt: skip
 CASES = {
     "annual_maxima_rejected": ({"r_selected": 0, "penalised": [False] * 8}, {}),
@@ -34,6 +35,8 @@ CASES = {
     "open_interval": ({"level_high": [np.inf] * 7}, {}),
     "ed_familywise": ({}, {"rule": "familywise"}),
     "score_multiplier weak_test": ({}, {"tests": ["marginal", "score_mult", "ccdf"]}),
+    "record_beyond_design": ({"record_chance": 0.009}, {}),
+    "unlike_neighbours": ({"discordance": 20}, {}),
     "": ({}, {}),
 }
 

@@ -148,17 +148,15 @@ def parameters(site: Site) -> Chart:
 
 
 def levels_against_r(site: Site) -> Chart:
-    """The design level at every r."""
+    """The headline period's level at every r."""
     levels, headline = site.stored.levels, site.results.axes.headline
     period = site.results.periods[headline]
     level = levels.level_by_r[: site.r_max, headline]
     low = levels.level_by_r_low[: site.r_max, headline]
     high = levels.level_by_r_high[: site.r_max, headline]
-    averaged = np.full(2, levels.averaged[headline])
     layers = [
         Layer("band", site.ranks, low=low, high=high, label="95% interval"),
         Layer("joined", site.ranks, level, label="Level"),
-        Layer("line", [0.4, site.r_max + 0.6], averaged, label="Averaged", colour=COLOURS[1], dashed=True),
     ]
     axis = Axis(with_unit(f"{period:g}-year level", site.results), limits=_limits(level, low, high))
     caption = (
@@ -183,20 +181,46 @@ def return_levels(site: Site) -> Chart:
     """The fitted curve, its intervals and the annual maxima."""
     levels, periods = site.stored.levels, site.results.periods
     empirical, maxima = site.observed_levels()
-    shortest, longest = min(empirical[0], periods[0]), max(empirical[-1], periods[-1])
-    steep = 1 + np.geomspace(shortest - 1, 1, 20)  # The curve bends most below 2 years.
-    curve = np.union1d(np.geomspace(shortest, longest, 80), steep)
+    curve = _curve_periods(empirical, periods)
     layers = [
         Layer("line", curve, site.level_curve(curve), label=f"Fit at r = {site.r}"),
         Layer("errors", periods, levels.level, levels.level_low, levels.level_high, "Level and 95% interval"),
         Layer("points", empirical, maxima, label="Annual maxima", colour=INK),
     ]
-    panel = Panel(layers, _period_axis(longest), Axis(with_unit("Return level", site.results)))
+    panel = Panel(layers, _period_axis(curve[-1]), Axis(with_unit("Return level", site.results)))
     caption = "Annual maxima stand at plotting position (i − 0.35)/n."
     if site.stored.models.model != "stationary":
         where = applies_to(site.stored, site.results)
         caption += f" Levels apply {where}, and each annual maximum is moved there by the fit."
-    return Chart("Return levels", caption, [panel], "wide")
+    return Chart("Return levels at the selected r", caption, [panel], "wide")
+
+
+def design_levels(site: Site) -> Chart | None:
+    """The design curve and its band, over the annual maxima as they were observed."""
+    if not site.design.exists:
+        return None
+    stored, periods, name = site.stored.design, site.results.periods, site.design_name.capitalize()
+    empirical = 1 / (1 - plotting_positions(len(site.years)))
+    curve = _curve_periods(empirical, periods)
+    layers = [
+        Layer("line", *site.design.curve(curve), label="Design curve"),
+        Layer("errors", periods, stored.design, stored.design_low, stored.design_high, "Level and 95% interval"),
+        Layer("points", empirical, np.sort(site.x[:, 0]), label="Annual maxima", colour=INK),
+    ]
+    caption = "Annual maxima stand as observed, at plotting position (i − 0.35)/n."
+    if len(periods) > 1:
+        within, low, high = site.design.band(curve)
+        layers.insert(0, Layer("band", within, low=low, high=high))
+        caption += " The band joins the 95% intervals of the level; single years scatter more widely."
+    panel = Panel(layers, _period_axis(curve[-1]), Axis(with_unit(name, site.results)))
+    return Chart("The design curve and the observed maxima", caption, [panel], "wide")
+
+
+def _curve_periods(empirical: np.ndarray, periods: np.ndarray) -> np.ndarray:
+    """Enough periods for a smooth curve over both."""
+    shortest, longest = min(empirical[0], periods[0]), max(empirical[-1], periods[-1])
+    steep = 1 + np.geomspace(shortest - 1, 1, 20)  # The curve bends most below 2 years.
+    return np.union1d(np.geomspace(shortest, longest, 80), steep)
 
 
 def _period_axis(longest: float) -> Axis:
@@ -205,7 +229,7 @@ def _period_axis(longest: float) -> Axis:
 
 
 def levels_through_time(site: Site) -> Chart | None:
-    """The design level and the shortest period's level in each year."""
+    """The headline and the shortest period's levels in each year."""
     if site.stored.models.model == "stationary":
         return None
     levels, margins = site.levels_through_time()
@@ -220,6 +244,7 @@ def levels_through_time(site: Site) -> Chart | None:
 
 
 OF_THE_DATA: dict[str, Callable[[Site], Chart | None]] = {
+    "design_levels": design_levels,
     "time_series": time_series,
     "scatter_matrix": scatter_matrix,
     "trend_tests": trend_tests,

@@ -10,7 +10,7 @@ import numpy as np
 
 from rlargest.analysis import Analysis
 from rlargest.arrays import NO_R
-from rlargest.records import Sites
+from rlargest.records import BASES, NO_DESIGN, Sites
 from rlargest.reports import wording
 from rlargest.reports.figures import COLOURS, Axis, Chart, Layer, Panel, plain
 from rlargest.reports.geography import View, has_coordinates, r_classes
@@ -35,6 +35,8 @@ def index_page(results: Results, pages: Mapping[str, str], files: list[str]) -> 
     sites = results.analysis()
     ok = sites.sites.status == "ok"
     fitted, unfitted = sites[ok], sites[~ok]
+    designed = sites.design.design_basis != NO_DESIGN
+    listed = sites[ok | designed]
     named = any(sites.sites.name)
     charts, quartiles, agreement = {}, None, []
     if ok.any():
@@ -46,7 +48,7 @@ def index_page(results: Results, pages: Mapping[str, str], files: list[str]) -> 
         "charts": {name: plain(chart) for name, chart in charts.items()},
         "pages": dict(pages),
         "tables": {
-            "sites": _names(fitted.sites, named) + _results(fitted, results),
+            "sites": _names(listed.sites, named) + _results(listed, results),
             "unfitted": _names(unfitted.sites, named) + _reasons(unfitted, results.config),
         },
         "map": _map(sites, pages, results.config),
@@ -59,16 +61,25 @@ def index_page(results: Results, pages: Mapping[str, str], files: list[str]) -> 
         data=data,
         charts=charts,
         fitted=ok.sum(),
+        designed=designed.sum(),
+        designed_unfitted=(designed & ~ok).sum(),
+        design_name=wording.design_name(results, sites.design.design_basis),
+        design_range=_design_range(sites.design.design[designed, results.axes.headline]),
         trends=sites.trend.trend.sum(),
         surviving=sites.discovery.trend_fdr.sum(),
         models=Counter(fitted.models.model),
         quartiles=quartiles,
         agreement=agreement,
-        cautions=[(words.title, len(rows)) for words, rows in flagged(fitted)],
+        cautions=[(words.title, len(rows)) for words, rows in flagged(sites)],
         notes=wording.region_notes(results),
         maps=[name.removesuffix(".png") for name in files if name.endswith(".png")],
         tables=[name for name in files if name.endswith(".csv")],
     )
+
+
+def _design_range(levels: np.ndarray) -> np.ndarray | None:
+    """The least, the median and the greatest."""
+    return np.quantile(levels, [0, 0.5, 1]) if len(levels) else None
 
 
 def _choices(fitted: Analysis, results: Results) -> list[Choice]:
@@ -118,23 +129,26 @@ def _names(sites: Sites, named: bool) -> list[Json]:
     return columns
 
 
-def _results(fitted: Analysis, results: Results) -> list[Json]:
-    levels, selection, headline = fitted.levels, fitted.selection, results.axes.headline
-    level = levels.level[:, headline]
-    typical = np.median(np.abs(level)) if len(level) else 100
+def _results(sites: Analysis, results: Results) -> list[Json]:
+    design, selection, headline = sites.design, sites.selection, results.axes.headline
+    level, at_r = design.design[:, headline], sites.levels.level[:, headline]
+    sizes = np.abs(np.concatenate([level, at_r]))
+    typical = np.median(sizes[np.isfinite(sizes)]) if np.isfinite(sizes).any() else 100
     decimals = max(1, 3 - int(np.floor(np.log10(typical or 1))))
-    by_test = zip(results.axes.tests, selection.selected.T, strict=True)
+    period = f"{results.periods[headline]:g}-year"
+    chosen = {TITLES[test]: r for test, r in zip(results.axes.tests, selection.selected.T, strict=True)}
+    chosen["familywise"] = selection.r_familywise
     return [
-        _numbers("Years", fitted.largest.n_years),
-        _texts("Model", fitted.models.model.tolist()),
-        *(_numbers(f"r, {TITLES[test]}", r) for test, r in by_test),
-        _numbers("r, familywise", selection.r_familywise),
-        _numbers("Shape k", levels.k_selected, 3),
-        _numbers(wording.with_unit(f"{results.periods[headline]:g}-year", results), level, decimals),
-        _numbers("95% low", levels.level_low[:, headline], decimals),
-        _numbers("95% high", levels.level_high[:, headline], decimals),
-        _numbers("Averaged", levels.averaged[:, headline], decimals),
-        _numbers("Warnings", np.bitwise_count(fitted.cautions.warnings)),
+        _numbers(wording.with_unit(f"{period} design", results), level, decimals),
+        _numbers("95% low", design.design_low[:, headline], decimals),
+        _numbers("95% high", design.design_high[:, headline], decimals),
+        _texts("Basis", np.array([basis.replace("_", " ") for basis in BASES])[design.design_basis].tolist()),
+        _numbers("Years", sites.largest.n_years),
+        *(_numbers(f"r, {title}", np.where(r == NO_R, np.nan, r)) for title, r in chosen.items()),
+        _texts("Model", sites.models.model.tolist()),
+        _numbers("Shape k", sites.levels.k_selected, 3),
+        _numbers(wording.with_unit(f"{period} at r", results), at_r, decimals),
+        _numbers("Warnings", np.bitwise_count(sites.cautions.warnings)),
     ]
 
 

@@ -31,7 +31,8 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": wording.number, "p_value": wording.p_value, "embedded": _embedded}
+    environment.filters |= {"number": wording.number, "p_value": wording.p_value, "percent": wording.percent}
+    environment.filters["embedded"] = _embedded
     environment.tests |= {"known": wording.is_known}
     environment.globals |= {"wording": wording, "titles": TITLES}
     return environment

@@ -9,7 +9,9 @@ from rlargest.analysis import Analysis
 from rlargest.example import SIMULATED
 from rlargest.extract.completeness import reason_text
 from rlargest.records import OUTSIDE
+from rlargest.reports.design import SiteDesign
 from rlargest.reports.warnings import sentences
+from rlargest.reports.wording import design_name
 from rlargest.stats.levels.delta import Z_95, levels_by_year, return_level
 from rlargest.stats.models.model import Model, location_and_log_scale
 from rlargest.stats.selection.probabilities import PROBABILITIES
@@ -37,6 +39,8 @@ class Site:
         self.years = results.years[self.used]
         self.ranks = np.arange(1, self.r_max + 1)
         self.x = stored.largest.value[self.used, : self.r_max]
+        self.design = SiteDesign(stored.design, results.periods)
+        self.design_name = design_name(results, stored.design.design_basis)
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from rlargest.analysis import Analysis
-from rlargest.records import Trend
+from rlargest.records import NO_DESIGN, Trend
 from rlargest.reports import wording
 from rlargest.reports.geography import NO_RESULT, Class, r_classes
 from rlargest.reports.warnings import TITLES
@@ -81,13 +81,24 @@ def _models_used(results: Results) -> str:
 
 
 def level_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
-    """The shape, and the level for each period."""
+    """The design level for each period, the shape, and the level at the selected r for each period."""
+    yield from _design_themes(sites, results)
     title = "Shape k at the selected r (below 0: heavy tail; ξ = −k)"
     yield _graded("shape", title, "k", sites.levels.k_selected, "PuOr", centre=0.0)
     when = _when_levels_apply(set(sites.models.model), results.config.model.family)
     for period, level in zip(results.periods, sites.levels.level.T, strict=True):
         title = f"{period:.10g}-year return level at the selected r{when}"
         yield _graded(f"level_{period:.10g}", title, wording.with_unit("Level", results), level, "YlGnBu")
+
+
+def _design_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
+    if (sites.design.design_basis == NO_DESIGN).all():
+        return
+    name = wording.design_name(results, sites.design.design_basis)
+    duration = ", for the calendar day" if results.origin.daily else ""
+    for period, level in zip(results.periods, sites.design.design.T, strict=True):
+        title = f"{period:.10g}-year {name}{duration}"
+        yield _graded(f"design_{period:.10g}", title, wording.with_unit("Level", results), level, "YlGnBu")
 
 
 def _when_levels_apply(models: set[str], family: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rlargest.analysis import Analysis
 from rlargest.fields import Record
-from rlargest.records import WARNINGS
+from rlargest.records import SET_APART, WARNINGS
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import FAR_BEYOND
 
@@ -70,6 +70,30 @@ def _far_periods(sites: Analysis, config: Config) -> Iterator[str]:
         yield f"Levels for {first:g} years or more lie far beyond the {years}-year record."
 
 
+def _rare_record(sites: Analysis, config: Config) -> Iterator[str]:
+    records = np.nanmax(sites.largest.value[:, :, 0], axis=1)
+    for record, years, chance in zip(records, sites.largest.n_years, sites.design.record_chance, strict=True):
+        odds = f"of {chance:.1%}" if chance >= 0.001 else "under 0.1%"
+        yield (
+            f"Under the design curve, {years} years reach this site's record of {record:g} with a chance {odds}. "
+            "Check that value; if it is true, the design level may be too low here."
+        )
+
+
+def _unlike_neighbours(sites: Analysis, config: Config) -> Iterator[str]:
+    for basis in sites.design.design_basis.tolist():
+        if basis == SET_APART:
+            yield (
+                "The values are far larger or smaller than the neighbours', so the site was not pooled with them. "
+                "Check its unit and its coordinates."
+            )
+        else:
+            yield (
+                "The site's own statistics stand far from its neighbours', so pooling may misjudge it. "
+                "Check its largest values and its coordinates."
+            )
+
+
 WORDS = {
     "annual_maxima_rejected": Words(
         "Even the annual maxima do not fit",
@@ -78,7 +102,7 @@ WORDS = {
     "implausible_values": Words("Implausible values", "The annual maxima are implausible in mm; check the unit."),
     "level_drifts": Words(
         "Level drifts with r",
-        "The level lies outside the interval from annual maxima alone, so this r may bias it; "
+        "The level at the selected r lies outside the interval from annual maxima alone, so this r may bias it; "
         "compare the levels at smaller r.",
     ),
     "short_record": Words("Short record", _short_record),
@@ -115,6 +139,8 @@ WORDS = {
         "r chosen by the marginal test", "The marginal test almost never rejects, so its r is likely too large."
     ),
     "far_beyond_record": Words("Return period far beyond the record", _far_periods),
+    "record_beyond_design": Words("Record far above the design curve", _rare_record),
+    "unlike_neighbours": Words("Unlike its neighbours", _unlike_neighbours),
 }
 
 
@@ -127,14 +153,14 @@ def flagged(sites: Analysis) -> Iterator[tuple[Words, np.ndarray]]:
 
 
 def all_sentences(sites: Analysis, config: Config) -> list[list[str]]:
-    """Each site's warnings, or why it was not fitted."""
+    """Each site's warnings, after why it was not fitted."""
     found: list[list[str]] = [[] for _ in sites.sites.status]
     for words, rows in flagged(sites):
         texts = [words.text] * len(rows) if isinstance(words.text, str) else words.text(sites[rows], config)
         for row, text in zip(rows.tolist(), texts, strict=True):
             found[row].append(text)
     for row in np.flatnonzero(sites.sites.status != "ok").tolist():
-        found[row] = [_why_not_fitted(sites, row, config)]
+        found[row].insert(0, _why_not_fitted(sites, row, config))
     return found
 
 

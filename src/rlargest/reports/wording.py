@@ -8,7 +8,7 @@ import numpy as np
 
 from rlargest.analysis import Analysis
 from rlargest.example import SIMULATED
-from rlargest.records import Sites
+from rlargest.records import SIGNED, Sites
 from rlargest.reports.geography import has_coordinates
 from rlargest.reports.warnings import TITLES
 from rlargest.settings.sections import Extract, LevelsSection, Select
@@ -24,6 +24,12 @@ TREND_TESTS = {
     "joint": "the multivariate Mann-Kendall test over all ranks",
     "first": "the Mann-Kendall test of the annual maxima",
     "any": "the most significant of the ranks' Mann-Kendall tests",
+}
+STATISTICS = {
+    "b": "Size of the largest values (b)",
+    "rho": "Annual maximum against that size (ρ)",
+    "t": "Spread between years (L-CV)",
+    "t3": "Tail (L-skewness)",
 }
 
 
@@ -51,6 +57,22 @@ def number(value: Any, digits: int = 4) -> str:
 def p_value(p: float) -> str:
     """p = 0.036, or p < 0.001."""
     return "p < 0.001" if p < 0.001 else f"p = {number(p, 2)}"
+
+
+def percent(share: float) -> str:
+    """Such as 94%."""
+    return f"{share:.0%}"
+
+
+def bandwidth(km: float) -> str:
+    """How far pooling reaches."""
+    return "any distance" if np.isinf(km) else f"{km:,.0f} km"
+
+
+def design_name(results: Results, basis: np.ndarray) -> str:
+    """What to call the design level of sites with these bases. Only what is known to be rainfall is called so."""
+    is_rainfall = results.origin.is_rainfall(results.config.input.units) and not np.any(basis == SIGNED)
+    return "design rainfall" if is_rainfall else "design level"
 
 
 def with_unit(label: str, results: Results) -> str:
@@ -106,6 +128,7 @@ def methods(results: Results) -> str:
         _how_fitted(results),
         _how_selected(config.select),
         _how_estimated(config.levels),
+        _how_designed(results),
         f"Computed with rlargest {results.versions['rlargest']}.",
     ]
     return " ".join(parts)
@@ -155,12 +178,20 @@ def _how_selected(select: Select) -> str:
 
 def _how_estimated(levels: LevelsSection) -> str:
     interval = "profile likelihood" if levels.interval == "profile" else "the delta method"
-    mean = "inverse-variance weighted mean" if levels.weights == "variance" else "mean"
-    resampled = f", with an interval from {levels.resamples} resamples of the years" if levels.resamples else ""
-    return (
-        f"Intervals are 95%, by {interval}. "
-        f"The averaged level is the {mean} over r up to the familywise CCDF choice{resampled}."
-    )
+    return f"Intervals of the levels at each r are 95%, by {interval}."
+
+
+def _how_designed(results: Results) -> str:
+    config = results.config
+    text = [
+        "The design level is that of a stationary GEV with the L-moments of the annual maxima, "
+        "and with a scale from up to five of each year's largest values."
+    ]
+    if config.design.pool == "auto":
+        text.append("Where a site has neighbours, its statistics were shrunk toward their mean, weighted by distance.")
+    if config.design.prior == "auto" and results.origin.is_rainfall(config.input.units):
+        text.append("The L-skewness of amounts was shrunk toward that of rainfall worldwide.")
+    return " ".join([*text, "Its 95% interval rests on a jackknife over years."])
 
 
 def is_simulated(sites: Sites) -> bool:
