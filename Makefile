@@ -29,6 +29,7 @@ config: .venv/installed
 benchmarks: .venv/installed
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/stations.py
+	for part in real simulated ungauged speed; do $(BIN)/python benchmarks/design.py $$part; done
 	$(BIN)/python benchmarks/grid.py speed
 	$(BIN)/python benchmarks/grid.py scale
 	$(BIN)/python benchmarks/grid.py layouts

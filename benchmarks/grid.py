@@ -113,7 +113,7 @@ def scale(folder: Path) -> None:
         took.append(run(grid, out))
         print(f"{grid.stem} cells: {took[-1]:.1f} s; a dry run {dry:.1f} s")
         show_steps(out)
-    print(f"Ten times the cells take {took[1] / took[0]:.1f} times as long (target 11 at most)")
+    print(f"Ten times the cells take {took[1] / took[0]:.1f} times as long (target 12 at most)")
 
 
 def layouts(folder: Path) -> None:

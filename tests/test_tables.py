@@ -69,7 +69,7 @@ def with_design(known, out):
     """Retraced from the stored weights. Those, the limits and the discordance must be what the function gives."""
     chosen = ["pool_weight", "pool_bandwidth", "prior_weight", "discordance"]
     with rlargest.open_results(out) as results:
-        stored = results[chosen].load()
+        stored = results[[*chosen, "value"]].load()
     values = {site: known.value.sel(site=site).dropna("year").to_numpy() for site in STATIONS.index}
     retraced = worked_out_design.network(values, STATIONS[["lat", "lon"]].to_numpy(), stored, PERIODS)
     direct = rlargest.design_levels(known.value.to_numpy(), STATIONS.lat, STATIONS.lon, PERIODS)

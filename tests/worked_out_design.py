@@ -20,6 +20,14 @@ def jackknifed(x, of=statistics):
     return len(x) * of(x) - (len(x) - 1) * np.mean(without, axis=0)
 
 
+def influences(x, years):
+    """`(quantity, year)`, where `years` says which of the run's years the site has."""
+    without = np.array([statistics(np.delete(x, year, axis=0)) for year in range(len(x))])
+    spread = np.zeros((4, len(years)))
+    spread[:, years] = (without.mean(axis=0) - without).T * np.sqrt(1 - 1 / len(x))
+    return spread
+
+
 def gev(l1, l2, t3):
     """The GEV with these L-moments. The largest of n values is a GEV too, and their means give the L-moments."""
 
@@ -57,12 +65,21 @@ def network(values, places, stored, periods, lenders=True):
     near /= near.sum(axis=2, keepdims=True)  # (site, quantity, other site)
     regional = np.einsum("sqo,oq->sq", near, own)
     final = own - weight * (own - regional)
-    final[:, 3] = (final[:, 3] + stored.prior_weight.values * (PRIOR_T3 - final[:, 3])).clip(-0.1, 0.55)
+    has = stored.value.isel(rank=0).notnull().transpose("site", "year").values
+    psi = np.array([influences(x, years) for x, years in zip(values.values(), has, strict=True)])
+    psi -= weight[..., None] * (psi - np.einsum("sqo,oqy->sqy", near, psi))
+    g = stored.prior_weight.values[:, None]
+    gain = np.einsum("sqy,sy->sq", psi, psi[:, 3]) / 2 * (1 - g) / 0.04**2 * (g > 0)
+    gain[:, 3:] = g
+    shift = gain * (PRIOR_T3 - final[:, 3:])
+    final += shift
+    final[:, 3] = final[:, 3].clip(-0.1, 0.55)
     curves = [curve(row) for row in final]
     by_quantity = {
         "pool_own": own,
         "pool_regional": regional,
         "pool_share": 1 - weight + weight * np.einsum("sqs->sq", near),
+        "pool_shift": shift,
         "pool_final": final,
     }
     return xr.Dataset(

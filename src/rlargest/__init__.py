@@ -10,7 +10,7 @@ from rlargest.errors import InputError
 from rlargest.version import __version__
 
 if TYPE_CHECKING:
-    from rlargest.api import check_trend, fit, recording_step, return_levels, select_r
+    from rlargest.api import check_trend, design_levels, fit, recording_step, return_levels, select_r
     from rlargest.stats.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
     from rlargest.store.opening import open_results
 
@@ -18,6 +18,7 @@ __all__ = [
     "InputError",
     "__version__",
     "check_trend",
+    "design_levels",
     "fit",
     "open_results",
     "recording_step",

@@ -15,6 +15,7 @@ class Analysis:
     """Everything that `results.nc` holds about some sites."""
 
     sites: records.Sites
+    listing: records.Listing
     largest: records.Largest
     trend: records.Trend
     discovery: records.Discovery
@@ -24,6 +25,7 @@ class Analysis:
     stability: records.Stability
     rounding: records.Rounding
     levels: records.Levels
+    design: records.Design
     cautions: records.Cautions
 
     @classmethod
@@ -61,6 +63,7 @@ class Axes:
             "test": np.array(self.tests, dtype=object),
             "period": np.array(self.periods, dtype=float),
             "covariate": np.array(self.covariates, dtype=object),
+            "quantity": np.array(records.QUANTITIES, dtype=object),
             "parameter": parameters,
             "other_parameter": parameters,
         }
@@ -84,6 +87,10 @@ class Origin:
     daily: bool  # It is a series of rainfall, and not a ready-made table of largest values.
     formats: dict[str, int]  # How many files were read in each way.
     notes: list[str]
+
+    def is_rainfall(self, units: str | None) -> bool:
+        """Whether the values are known to be rainfall, in mm. `units` is the setting."""
+        return self.daily or bool(units)
 
 
 def parameter_names(covariates: int) -> list[str]:

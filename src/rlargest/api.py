@@ -8,16 +8,19 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from rlargest.analysis import Axes
-from rlargest.arguments import Covariates, Values, model_of
+from rlargest.arguments import Covariates, Values, model_of, places_of, site_coordinates, site_regions
 from rlargest.errors import InputError
 from rlargest.fields import Record
-from rlargest.records import Rounding, Selection
+from rlargest.records import BASES, Rounding, Selection
 from rlargest.settings.checking import checked
-from rlargest.settings.sections import LevelsSection, Select, TrendSection
+from rlargest.settings.sections import DesignSection, LevelsSection, Select, TrendSection
 from rlargest.stats import trend
 from rlargest.stats.discovery import control_false_discovery
 from rlargest.stats.levels.estimate import Request, estimate_levels, yearly_levels
 from rlargest.stats.models.fitting import fit_all
+from rlargest.stats.regional import design
+from rlargest.stats.regional.jackknife import summarise_all
+from rlargest.stats.regional.ungauged import Gauges, Network
 from rlargest.stats.seeds import site_seeds
 from rlargest.stats.selection import choice
 from rlargest.stats.selection.ties import resolution
@@ -154,6 +157,60 @@ def return_levels(
     if not request.in_time:
         dataset = dataset.drop_vars(["change", "change_low", "change_high"])
     return dataset.merge(_dataset(values, axes, chosen, only=("r_selected", "r_familywise")))
+
+
+def design_levels(
+    x: ArrayLike,
+    lat: ArrayLike | None = None,
+    lon: ArrayLike | None = None,
+    periods: Sequence[float] = (2, 5, 10, 20, 50, 100, 200),
+    at: ArrayLike | None = None,
+    *,
+    region: ArrayLike | None = None,
+    prior: str = "auto",
+    min_years: int = 5,
+) -> xr.Dataset:
+    """The levels to design with, from each site, its neighbours and the worldwide tail of rainfall.
+
+    Parameters
+    ----------
+    x
+        As in `fit`. R may be 1, and the years must line up across sites.
+    lat, lon
+        In degrees, one for each site; by default the coordinates of those names in `x`. A site without them is not
+        pooled.
+    at
+        Rows of `(lat, lon)`. These places become the sites of the result. One far outside the network is refused.
+    region
+        A label for each site. Sites of different regions are not pooled.
+    prior, min_years
+        As in the config's `design` section. `x` is taken for rainfall, so give `prior="none"` for anything else.
+
+    Returns
+    -------
+    `level`, `low` and `high` over `(site, period)`, with 95% limits; NaN at a site whose record is too short or
+    constant. Also what `results.nc` holds to retrace them; or, with `at`, the `nearest` site and its `distance` in km.
+    """
+    values = Values(x)
+    asked = checked(DesignSection, prior=prior, min_years=min_years)
+    axes = Axes(periods=tuple(checked(LevelsSection, periods=periods).periods))
+    (lat, lon), regions = site_coordinates(values, x, lat, lon), site_regions(values, region)
+    request = design.Request.of(asked, axes.periods, is_rainfall=True)
+    summaries = summarise_all(values.x, asked.min_years)
+    pooled = design.estimate_design(summaries, lat, lon, regions, request)
+    if at is None:
+        dataset = _dataset(values, axes, pooled).rename(design="level", design_low="low", design_high="high")
+        dataset["design_basis"].data = np.array(BASES)[pooled.design_basis]
+        return dataset.assign_coords(lat=("site", lat), lon=("site", lon))
+    where = places_of(at)
+    places = Network(Gauges.of(values.sites, lat, lon, regions, pooled), request.periods).at(*where.T)
+    for i, (north, east) in enumerate(where):
+        if refusal := places.refusal(i):
+            raise InputError(f"at, row {i} ({north:g}, {east:g}): {refusal}")
+    arrays = {name: (("site", "period"), getattr(places, name)) for name in ("level", "low", "high")}
+    coords = {"site": np.arange(len(where)), "period": request.periods}
+    dataset = xr.Dataset(arrays, coords).assign(nearest=("site", places.nearest), distance=("site", places.distance))
+    return dataset.assign_coords(lat=("site", where[:, 0]), lon=("site", where[:, 1]))
 
 
 def check_trend(x: ArrayLike, years: ArrayLike | None = None, rule: str = "joint", alpha: float = 0.05) -> xr.Dataset:

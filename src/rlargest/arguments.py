@@ -13,6 +13,7 @@ from rlargest.arrays import NO_R, even_out, present
 from rlargest.errors import InputError
 from rlargest.stats.models.families import FAMILIES
 from rlargest.stats.models.model import Model
+from rlargest.stats.regional.places import off_the_globe
 
 Covariates = Mapping[str, ArrayLike] | None
 DIMS = ("site", "year", "rank")
@@ -88,6 +89,25 @@ class Values:
         if values.shape not in (shape[1:], shape):
             raise misfit
         return np.broadcast_to(values, shape)
+
+    def by_site(self, given: Any, name: str) -> np.ndarray:
+        """An argument with one entry for each site, in the order of x."""
+        entries, labels = np.atleast_1d(np.asarray(given, dtype=object)), None
+        if isinstance(given, pd.Series | xr.DataArray) and given.ndim == 1:
+            axis = _pandas_axis(given.index) if isinstance(given, pd.Series) else _axis(given, given.dims[0])
+            labels = axis.sites
+        if labels is not None and self._labels["site"] is not None:
+            found = _positions(labels, self._labels["site"], name)
+            if (found < 0).any():
+                raise InputError(
+                    f"{name} lacks site {self._labels['site'][found < 0][0]}. Add it, with NaN if unknown."
+                )
+            return entries[found]
+        if entries.shape != (len(self.x),):
+            raise InputError(f"{name} has shape {entries.shape}. Give one entry for each of the {len(self.x)} sites.")
+        if labels is not None:
+            self._labels["site"] = labels
+        return entries
 
     def selection(self, given: Any) -> xr.Dataset:
         """The part of a result of `select_r`, or of a run, that belongs to these sites, in their order."""
@@ -193,6 +213,40 @@ def model_of(
     names = tuple(covariates)
     on_mu, on_sigma = [name in in_mu for name in names], [name in in_sigma for name in names]
     return Model.linear(np.stack(list(covariates.values()), axis=2), on_mu, on_sigma, family), names
+
+
+def site_coordinates(values: Values, x: Any, lat: Any, lon: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Each site's latitude and longitude: as given, or as x has them, or NaN."""
+    if lat is None and lon is None:
+        if not (isinstance(x, xr.DataArray) and {"lat", "lon"} <= set(x.coords)):
+            return np.full(len(values.x), np.nan), np.full(len(values.x), np.nan)
+        lat, lon = x["lat"], x["lon"]
+    if lat is None or lon is None:
+        raise InputError("Only one of lat and lon is given. Give both, or neither.")
+    north, east = _floats(values.by_site(lat, "lat"), "lat"), _floats(values.by_site(lon, "lon"), "lon")
+    if (wrong := (np.abs(north) > 90) | (np.abs(east) > 360)).any():
+        i = wrong.argmax()
+        raise InputError(f"Site {values.sites[i]}: {off_the_globe(north[i], east[i])}")
+    return north, east
+
+
+def site_regions(values: Values, region: Any) -> np.ndarray:
+    """Each site's region as text, which is empty where it has none."""
+    labels = [None] * len(values.x) if region is None else values.by_site(region, "region")
+    return np.array(["" if pd.isna(label) else str(label) for label in labels], dtype=object)
+
+
+def places_of(at: Any) -> np.ndarray:
+    """`(place, 2)`: latitudes and longitudes."""
+    if isinstance(at, pd.DataFrame) and {"lat", "lon"} <= set(at.columns):
+        at = at[["lat", "lon"]]
+    places = np.atleast_2d(_floats(at, "at"))
+    if places.ndim != 2 or places.shape[1] != 2 or not len(places):
+        raise InputError(f"at has shape {places.shape}. Give rows of (lat, lon).")
+    for i, (north, east) in enumerate(places):
+        if problem := off_the_globe(north, east):
+            raise InputError(f"at, row {i}: {problem}")
+    return places
 
 
 def _covariates(values: Values, given: Any) -> dict[str, np.ndarray]:

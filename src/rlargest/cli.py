@@ -81,6 +81,62 @@ def inspect(inputs: Inputs = None, config: ConfigFile = None, overrides: Overrid
         print(line)
 
 
+@app.command(context_settings={"ignore_unknown_options": True})  # So that -33.9 is a latitude, not an option.
+def at(
+    results: Annotated[Path, typer.Argument(help="A results folder, or its results.nc.")],
+    lat: Annotated[float | None, typer.Argument(help="Degrees north.", show_default=False)] = None,
+    lon: Annotated[float | None, typer.Argument(help="Degrees east.", show_default=False)] = None,
+    points: Annotated[str | None, typer.Option(metavar="FILE", help="A table of places: site, lat, lon.")] = None,
+) -> None:
+    """Print the design table for any place. Into a file or a pipe it is CSV."""
+    from rlargest.readers.stations import Station, read_places
+    from rlargest.runs.places import design_at
+    from rlargest.runs.terminal import print_table
+    from rlargest.stats.regional.places import off_the_globe
+
+    if points and lat is None:
+        places = read_places(points)
+    elif lat is None or lon is None or points:
+        raise InputError("Give either LAT and LON, or --points FILE.")
+    elif problem := off_the_globe(lat, lon):
+        raise InputError(f"The place: {problem}")
+    else:
+        places = {
+            f"{abs(lat):.10g}{'S' if lat < 0 else 'N'}_{abs(lon):.10g}{'W' if lon < 0 else 'E'}": Station("", lat, lon)
+        }
+    table, refused = design_at(results, places)
+    if len(table["site"]):
+        print_table(table, hidden=("lat", "lon") if points else ("site", "lat", "lon"))
+    if refused:
+        raise InputError("\n".join(f"{points or 'The place'} ({name}): {why}" for name, why in refused.items()))
+
+
+@app.command()
+def validate(
+    inputs: Inputs = None,
+    config: ConfigFile = None,
+    overrides: Overrides = None,
+    periods: Annotated[
+        list[float] | None, typer.Option("--period", min=1.1, max=1e7, help="In years.", show_default="20 and 100")
+    ] = None,
+    splits: Annotated[int, typer.Option(min=1, help="How many times the years are divided.")] = 30,
+    training_years: Annotated[
+        int | None, typer.Option(min=10, help="The years that a method sees.", show_default="20")
+    ] = None,
+) -> None:
+    """Score each method on years kept back from this data. Into a file or a pipe the table is CSV."""
+    from rlargest.config.loading import load_config
+    from rlargest.runs import validating
+    from rlargest.runs.terminal import print_table
+
+    settings = load_config(config, overrides or (), inputs or ())
+    if not settings.input.paths:
+        raise InputError("There is nothing to validate on. Name a file or a folder.")
+    table, notes = validating.validate(settings, sorted(set(periods or (20, 100))), splits, training_years)
+    print_table(table)
+    print(*notes, sep="\n", file=sys.stderr)
+
+
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> None:
     """Start a project: a commented config.yaml, and the example's simulated data."""

@@ -10,10 +10,11 @@ from rlargest.fields import COUNT, DATA, FLAG, TEXT, WHOLE, Kind, Record, Stored
 
 YEAR, RANK, R, PERIOD = ("year",), ("rank",), ("r",), ("period",)
 VALUES, TESTS, R_PERIOD = ("year", "rank"), ("test", "r"), ("r", "period")
+QUANTITY = ("quantity",)
 COVARIANCE = ("parameter", "other_parameter")
 LOW, HIGH = "lower 95% limit of the ", "upper 95% limit of the "
 
-# Positions in these two lists are stored, so new entries go at the end.
+# Positions in these three lists are stored, so new entries go at the end.
 REASONS = ("used", "outside_record", "missing_days", "no_rain", "dry_run", "short_row")
 WARNINGS = (
     "annual_maxima_rejected",
@@ -35,8 +36,13 @@ WARNINGS = (
     "score_multiplier",
     "weak_test",
     "far_beyond_record",
+    "record_beyond_design",
+    "unlike_neighbours",
 )
+BASES = ("none", "pooled", "no_neighbours", "no_coordinates", "pooling_off", "set_apart", "negative_values")
 USED, OUTSIDE, MISSING_DAYS, NO_RAIN, DRY_RUN, SHORT_ROW = range(len(REASONS))
+NO_DESIGN, POOLED, LONE, NO_PLACE, ALONE, SET_APART, SIGNED = range(len(BASES))
+QUANTITIES = ("b", "rho", "t", "t3")  # What is pooled: the mean log of the largest values, l1/exp(b), L-CV, L-skewness.
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,14 @@ class Sites(Record):
     lon: Annotated[Array, Stored("longitude", unit="degrees_east")]
     status: Annotated[Array, Stored("ok, or why the site was not fitted", kind=TEXT)]
     problem: Annotated[Array, Stored("why the site's data cannot be used", kind=TEXT, column=None)]
+
+
+@dataclass(frozen=True)
+class Listing(Record):
+    """What else the station list says of each site."""
+
+    region: Annotated[Array, Stored("region within which the site is pooled", kind=TEXT)]
+    elevation: Annotated[Array, Stored("elevation, as the station list gives it")]
 
 
 @dataclass(frozen=True)
@@ -187,6 +201,30 @@ class YearlyLevels(Record):
     level_by_year: Annotated[Array, Stored("return level in each year", YEAR + PERIOD, DATA)]
     level_by_year_low: Annotated[Array, Stored(LOW + "return level in each year", YEAR + PERIOD, DATA)]
     level_by_year_high: Annotated[Array, Stored(HIGH + "return level in each year", YEAR + PERIOD, DATA)]
+
+
+@dataclass(frozen=True)
+class Design(Record):
+    """The level to design with, from the site, its neighbours and the prior, and what is needed to retrace it."""
+
+    design: Annotated[Array, Stored("design level", PERIOD, DATA)]
+    design_low: Annotated[Array, Stored(LOW + "design level", PERIOD, DATA)]
+    design_high: Annotated[Array, Stored(HIGH + "design level", PERIOD, DATA)]
+    design_basis: Annotated[
+        Array, Stored("pooled, or why the site was not", kind=Kind("i1", NO_DESIGN), meanings=BASES)
+    ]
+    prior_weight: Annotated[Array, Stored("weight of the worldwide prior in the L-skewness")]
+    record_chance: Annotated[Array, Stored("chance that the design curve reaches the site's record in as many years")]
+    discordance: Annotated[Array, Stored("spreads by which a statistic stands furthest from the neighbours' median")]
+    pool_own: Annotated[Array, Stored("the site's own statistic", QUANTITY, column="own")]
+    pool_regional: Annotated[
+        Array, Stored("weighted mean of the statistic around the site", QUANTITY, column="regional")
+    ]
+    pool_bandwidth: Annotated[Array, Stored("bandwidth of that mean", QUANTITY, "km", column="bandwidth_km")]
+    pool_weight: Annotated[Array, Stored("weight of that mean", QUANTITY, column="weight")]
+    pool_share: Annotated[Array, Stored("the site's share in the pooled statistic", QUANTITY, column="own_share")]
+    pool_shift: Annotated[Array, Stored("what the prior then adds to it", QUANTITY, column="prior_shift")]
+    pool_final: Annotated[Array, Stored("the statistic that gives the design level", QUANTITY, column="final")]
 
 
 @dataclass(frozen=True)

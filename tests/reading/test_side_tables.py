@@ -13,7 +13,7 @@ def test_a_station_list_as_people_save_it(tmp_path, encoding):
     text = "관측지점 목록\r\n\r\n ID ;Name;LATITUDE;Longitude\r\n007;산청;35,5;350\r\n8;거제;;\r\n;;;\r\n"
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
     stations = read_stations(str(tmp_path / "a.csv"))
-    assert stations["007"] == ("산청", 35.5, -10)
+    assert stations["007"][:3] == ("산청", 35.5, -10)
     ids, names, blank = (np.array(texts, object) for texts in (["7", "8", "9"], ["", "", "own"], [""] * 3))
     sites = Sites(site=ids, name=names, lat=np.ones(3), lon=np.ones(3), status=blank, problem=blank)
     found = located(sites, stations)

@@ -71,7 +71,7 @@ def test_a_ready_made_table_may_have_any_unit():
 def test_each_site_of_a_batch_gets_its_own_numbers():
     changes = [
         {"years_left_out": 1, "stability": 0.4},
-        {"status": "too_few_years", "n_years": 3, "years_left_out": 2},
+        {"status": "too_few_years", "n_years": 8, "years_left_out": 2},
         {},
         {"status": "bad_data", "problem": "Line 4 is wrong.", "n_years": 0},
         {"years_left_out": 3, "selected": [2, 7, 1], "r_selected": 8, "n_years": 60},
@@ -81,7 +81,10 @@ def test_each_site_of_a_batch_gets_its_own_numbers():
             "1 year was left out as incomplete.",
             "The choice of r is unstable: leaving one year out gives 1 to 7, and the same r in 40% of reruns.",
         ],
-        ["Usable years: 3 (2 left out as incomplete or dry); extract.min_years asks for 20."],
+        [
+            "Usable years: 8 (2 left out as incomplete or dry); extract.min_years asks for 20.",
+            "Levels for 50 years or more lie far beyond the 8-year record.",
+        ],
         [],
         ["Line 4 is wrong."],
         [

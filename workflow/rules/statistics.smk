@@ -79,7 +79,7 @@ rule estimate_levels:
 
 
 rule pool_sites:
-    """Work out what depends on all sites."""
+    """Control false discoveries across sites, and pool them into design levels."""
     input:
         largest=expand("work/steps/largest/{shard}.nc", shard=RUN.shards),
         trend=expand("work/steps/trend/{shard}.nc", shard=RUN.shards),
@@ -94,6 +94,13 @@ rule pool_sites:
     resources:
         **RUN.needs("pool_sites"),
     params:
-        fingerprint=STEPS.uses("pool_sites", stations=RUN.stations, settings=CONFIG.trend),
+        fingerprint=STEPS.uses(
+            "pool_sites",
+            stations=RUN.stations,
+            settings=CONFIG.trend,
+            design=CONFIG.design,
+            periods=CONFIG.levels.periods,
+            units=CONFIG.input.units,
+        ),
     run:
         STEPS.perform(rule, wildcards, input, output, log)

@@ -42,7 +42,9 @@ def cost_of(rule: str, config: Config, plan: Plan) -> Cost:
             return Cost(0, in_shard * (2e-4 * (1 + int(config.levels.resamples)) + profile))
         case "write_reports":
             return Cost(0, 0 if plan.grid else in_shard * 0.05)
-        case "pool_sites" | "collect_results" | "write_tables" | "draw_maps" | "write_index":
+        case "pool_sites":
+            return Cost(plan.sites * 6e-3, plan.sites * 2e-4)
+        case "collect_results" | "write_tables" | "draw_maps" | "write_index":
             return Cost(row + plan.sites * 1.5e-3, plan.sites * 5e-4)
     return Cost(0, in_shard * 5e-4)
 

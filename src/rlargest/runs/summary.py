@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from rlargest.records import Models, Sites
+import numpy as np
+
+from rlargest.records import BASES, Design, Models, Sites
 from rlargest.reports.wording import region_notes
 from rlargest.store.opening import Results
 
@@ -23,6 +25,9 @@ def summary_lines(folder: Path) -> Iterator[str]:
         yield f"{fitted}: {_counted(results.read(Models).model[ok])}." if ok.any() else f"{fitted}."
         if not ok.all():
             yield f"Not fitted: {_counted(sites.status[~ok])}."
+        bases = np.array(BASES)[results.read(Design).design_basis]
+        if len(given := bases[bases != "none"]):
+            yield f"Design levels for {len(given):,} sites: {_counted(given)}."
     yield f"Report: {folder / 'index.html'}"
 
 

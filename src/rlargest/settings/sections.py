@@ -242,6 +242,18 @@ class LevelsSection(Section):
         return np.array([(self.at or {}).get(name, np.nan) for name in names], dtype=float)
 
 
+class DesignSection(Section):
+    """The design level."""
+
+    pool: Literal["auto", "none"] = Field(
+        default="auto", description="auto: with the neighbours; none: each site alone"
+    )
+    min_years: Whole = Field(default=5, ge=4, description="shorter records get no design level")
+    prior: Literal["auto", "none"] = Field(
+        default="auto", description="auto: the worldwide tail of rainfall, for data known to be rainfall; or none"
+    )
+
+
 class Report(Section):
     """Pages."""
 
@@ -309,6 +321,7 @@ class Config(Section):
     model: ModelSection = ModelSection()
     select: Select = Select()
     levels: LevelsSection = LevelsSection()
+    design: DesignSection = DesignSection()
     report: Report = Report()
     run: Run = Run()
     study: Study = Study()

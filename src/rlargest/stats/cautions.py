@@ -4,7 +4,7 @@ import numpy as np
 
 from rlargest.analysis import Analysis, Axes
 from rlargest.arrays import at_r
-from rlargest.records import WARNINGS, Cautions, Largest, Levels
+from rlargest.records import NO_DESIGN, WARNINGS, Cautions, Largest, Levels
 from rlargest.settings.sections import Config
 
 SHORT_RECORD = 30  # years
@@ -12,11 +12,13 @@ ED_NEEDS = 50  # years
 FAR_BEYOND = 3  # times the record's length
 DISAGREE = 5  # between the smallest and the largest selected r
 UNSTABLE = 0.5  # share of reruns that select the same r
+RARE_RECORD = 0.01  # chance under the design curve
+UNLIKE = 4  # discordance
 PLAUSIBLE_MM = (5, 500)  # the mean annual maximum of daily rainfall
 
 
 def find_cautions(sites: Analysis, config: Config, axes: Axes, daily: bool) -> Cautions:
-    """The warnings of each site. One that was not fitted has none."""
+    """The warnings of each site. One that was not fitted has only those of its design level."""
     largest, fits, selection, levels = sites.largest, sites.fits, sites.selection, sites.levels
     select = config.select
     tried = np.arange(fits.converged.shape[1]) < largest.r_max[:, None]
@@ -39,12 +41,17 @@ def find_cautions(sites: Analysis, config: Config, axes: Axes, daily: bool) -> C
         "ed_familywise": "ed" in select.tests and select.rule == "familywise",
         "score_multiplier": "score_mult" in select.tests,
         "weak_test": select.tests[0] == "marginal",
-        "far_beyond_record": max(axes.periods) > FAR_BEYOND * largest.n_years,
     }
     fitted = sites.sites.status == "ok"
+    has_levels = fitted | (sites.design.design_basis != NO_DESIGN)
+    of_design = {
+        "far_beyond_record": has_levels & (max(axes.periods) > FAR_BEYOND * largest.n_years),
+        "record_beyond_design": sites.design.record_chance < RARE_RECORD,
+        "unlike_neighbours": sites.design.discordance > UNLIKE,
+    }
     bits = np.zeros(len(fitted), dtype=np.int32)
     for bit, name in enumerate(WARNINGS):
-        bits[fitted & applies[name]] |= 1 << bit
+        bits[of_design[name] if name in of_design else fitted & applies[name]] |= 1 << bit
     return Cautions(bits)
 
 

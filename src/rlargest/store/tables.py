@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +17,7 @@ from rlargest.calendars import date_text
 from rlargest.extract.completeness import reason_text
 from rlargest.fields import WHOLE
 from rlargest.records import OUTSIDE
+from rlargest.stats.regional.sliding import sliding_factor
 from rlargest.store.variables import Variable, variables
 
 Columns = dict[str, np.ndarray]  # By header, in order.
@@ -36,6 +38,8 @@ def _over(batch: Analysis, axes: Axes, *dims: tuple[str, ...]) -> Iterator[Varia
 
 
 def _values(variable: Variable) -> np.ndarray:
+    if variable.about.meanings:
+        return np.array(variable.about.meanings, dtype=object)[variable.values]
     return np.ma.masked_equal(variable.values, WHOLE.fill) if variable.about.kind is WHOLE else variable.values
 
 
@@ -97,17 +101,42 @@ DETAILS: dict[str, Callable[[Analysis, Axes], Columns]] = {
     "fits": partial(_long, dims=("r",), keep=_tried),
     "tests": partial(_long, dims=("test", "r"), keep=lambda own: ~np.isnan(own.selection.p)),
     "levels": partial(_long, dims=("r", "period"), keep=lambda own: ~np.isnan(own.levels.level_by_r)),
+    "pooling": partial(_long, dims=("quantity",), keep=lambda own: ~np.isnan(own.design.pool_final)),
 }
+
+
+def design_table(
+    sites: np.ndarray, periods: np.ndarray, level: np.ndarray, low: np.ndarray, high: np.ndarray, daily: bool
+) -> Columns:
+    """A row for each site and period that has a level. A ready-made table does not say what its duration is."""
+    row, column = np.nonzero(~np.isnan(level))
+    hours, to_sliding = (24.0, sliding_factor(1)) if daily else (np.nan, np.nan)
+    return {
+        "site": sites[row],
+        "duration_h": np.full(len(row), hours),
+        "period": periods[column],
+        "level": level[row, column],
+        "low": low[row, column],
+        "high": high[row, column],
+        "level_sliding": level[row, column] * to_sliding,
+        "intensity": level[row, column] / hours,
+    }
 
 
 def write_table(path: Path, batches: Iterable[Columns]) -> None:
     """UTF-8 with a byte-order mark, so that Excel shows Korean names."""
     with path.open("wb") as file:
-        for number, columns in enumerate(batches):
-            if not number:
-                file.write(codecs.BOM_UTF8 + ",".join(columns).encode() + b"\n")
-            cells = pa.table({header: _cells(array) for header, array in columns.items()})
-            pyarrow.csv.write_csv(cells, file, pyarrow.csv.WriteOptions(include_header=False))
+        file.write(codecs.BOM_UTF8)
+        write_rows(file, batches)
+
+
+def write_rows(file: BinaryIO, batches: Iterable[Columns]) -> None:
+    """The header, and then every batch."""
+    for number, columns in enumerate(batches):
+        if not number:
+            file.write(",".join(columns).encode() + b"\n")
+        cells = pa.table({header: _cells(array) for header, array in columns.items()})
+        pyarrow.csv.write_csv(cells, file, pyarrow.csv.WriteOptions(include_header=False))
 
 
 def _cells(array: np.ndarray) -> pa.Array:

@@ -46,7 +46,7 @@ class ResultsWriter:
 
     def __init__(self, path: Path, frame: Frame, axes: Axes, origin: Origin, config: Config) -> None:
         self.frame, self.axes = frame, axes
-        self.unit = "mm" if origin.daily or config.input.units else ""
+        self.unit = "mm" if origin.is_rainfall(config.input.units) else ""
         self.row = 0
         self.grid_mapping = ""
         self.dataset = dataset = netCDF4.Dataset(path, "w", encoding="utf-8")

@@ -1,0 +1,137 @@
+"""The design level of every site, with its interval."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import stdtrit
+
+from rlargest.arrays import slices
+from rlargest.records import ALONE, LONE, NO_DESIGN, NO_PLACE, POOLED, SET_APART, SIGNED, Design
+from rlargest.settings.sections import DesignSection
+from rlargest.stats.regional import curve
+from rlargest.stats.regional.curve import Prior
+from rlargest.stats.regional.jackknife import T3, B, Summaries
+from rlargest.stats.regional.kernels import CHUNK
+from rlargest.stats.regional.places import in_space
+from rlargest.stats.regional.screening import APART, discordance
+from rlargest.stats.regional.shrinkage import Pool, Pull
+
+FEW_SITES = 5
+T3_VARIANCE = 0.6  # Times 1/n. With few sites the jackknife's own is too often far too small.
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of the design levels."""
+
+    periods: np.ndarray
+    prior: Prior | None
+    pool: bool = True
+
+    @classmethod
+    def of(cls, settings: DesignSection, periods: Sequence[float], is_rainfall: bool) -> Self:
+        """From a run's settings."""
+        prior = Prior() if is_rainfall and settings.prior == "auto" else None
+        return cls(np.array(periods, dtype=float), prior, settings.pool == "auto")
+
+
+def estimate_design(sites: Summaries, lat: np.ndarray, lon: np.ndarray, region: np.ndarray, request: Request) -> Design:
+    """Pool the sites of each region. The others have their own record, and the prior if they are amounts."""
+    design = Design.blank(len(lat), {"period": len(request.periods), "quantity": 4})
+    usable, placed = sites.n > 0, ~np.isnan(lat + lon)
+    basis = design.design_basis
+    basis[:] = np.select([~usable, sites.signed, ~placed], [NO_DESIGN, SIGNED, NO_PLACE], LONE)
+    if not request.pool:
+        basis[usable & ~sites.signed] = ALONE
+    for members in _regions(region, basis == LONE):
+        apart = discordance(_some(sites, members), in_space(lat[members], lon[members]))
+        design.discordance[members] = apart.max(axis=1)
+        # Another size of values means another climate or another unit. An odd shape is more often chance or one
+        # wrong value, so such a site gains from its neighbours, though they must not take from it.
+        basis[members[apart[:, B] > APART]] = SET_APART
+        members = members[apart[:, B] <= APART]
+        lenders = design.discordance[members] <= APART
+        if lenders.sum() > 1:
+            pool = Pool(_some(sites, members), lat[members], lon[members], lenders)
+            _estimate(design, members, pool.sites, pool, request)
+            basis[members] = np.where((design.pool_share[members] < 0.999).any(axis=1), POOLED, LONE)
+    left = np.flatnonzero(usable & np.isnan(design.prior_weight))
+    _estimate(design, left, sites[left], None, request)
+    return design
+
+
+def _regions(region: np.ndarray, eligible: np.ndarray) -> Iterator[np.ndarray]:
+    for name in set(region[eligible]):
+        if len(members := np.flatnonzero(eligible & (region == name))) > 1:
+            yield members
+
+
+def _some(sites: Summaries, members: np.ndarray) -> Summaries:
+    return sites if len(members) == len(sites.n) else sites[members]
+
+
+def _no_pull(sites: Summaries) -> Pull:
+    none = np.zeros(sites.value.shape)
+    return Pull(sites.value, none + np.nan, none, none + 1, np.zeros_like(sites.influence))
+
+
+def _estimate(design: Design, members: np.ndarray, sites: Summaries, pool: Pool | None, request: Request) -> None:
+    """Fill in the record at `members`."""
+    least = T3_VARIANCE / sites.n
+    if pool:
+        count, years = pool.total(np.column_stack([sites.n > 0, sites.n]), pool.lenders[:, None]).T
+        least = np.where(count < FEW_SITES, T3_VARIANCE / np.maximum(years, sites.n), 0)
+    variance, excess = np.empty((2, len(members), len(request.periods)))
+    for rows in slices(len(members), CHUNK):
+        pull = pool.pull(rows) if pool else _no_pull(sites[rows])
+        variance[rows], excess[rows] = _levels(design, members[rows], sites[rows], pull, least[rows], request)
+    if pool:
+        variance += _real_differences(excess, pool)
+    margin = stdtrit(sites.n - 1, 0.975)[:, None] * np.sqrt(variance)
+    level, signed = design.design[members], sites.signed[:, None]
+    factor = np.exp(np.where(signed, 0, margin))
+    design.design_low[members] = np.where(signed, level - margin, level / factor)
+    design.design_high[members] = np.where(signed, level + margin, level * factor)
+
+
+def _levels(
+    design: Design, members: np.ndarray, sites: Summaries, pull: Pull, least: np.ndarray, request: Request
+) -> tuple[np.ndarray, np.ndarray]:
+    """Fill in all but the limits. Return the variance from sampling and the prior, and the pull beyond chance."""
+    moved = pull.weight * (sites.value - pull.regional)
+    value, influence = sites.value - moved, sites.influence - pull.influence
+    t3_variance = np.maximum((influence[:, T3] ** 2).sum(axis=1), least)
+    shift, g = curve.toward_prior(value[:, T3], influence, t3_variance, request.prior)
+    shift[sites.signed], g[sites.signed] = 0, 0
+    value = curve.bounded(value + shift, sites.signed)
+    influence[:, T3] *= (1 - g)[:, None]
+    slope = curve.gradient(value, sites.signed, request.periods)
+    from_prior = (slope[..., T3] * g[:, None] * (request.prior.spread if request.prior else 0)) ** 2
+    excess = (slope @ moved[..., None])[..., 0] ** 2 - curve.variance_along(slope, pull.influence)
+
+    design.design[members] = curve.levels(value, sites.signed, request.periods)
+    design.record_chance[members] = curve.chance_of_record(sites.record, sites.n, value, sites.signed)
+    design.prior_weight[members] = g
+    amounts = ~sites.signed  # The statistics of other values do not have the meaning that the record declares.
+    design.pool_own[members[amounts]] = sites.value[amounts]
+    design.pool_regional[members[amounts]] = pull.regional[amounts]
+    design.pool_shift[members[amounts]] = shift[amounts]
+    design.pool_final[members[amounts]] = value[amounts]
+    design.pool_bandwidth[members] = pull.bandwidth
+    design.pool_weight[members] = pull.weight
+    design.pool_share[members] = pull.share
+    return curve.variance_along(slope, influence) + from_prior, excess
+
+
+def _real_differences(excess: np.ndarray, pool: Pool) -> np.ndarray:
+    """The variance that pooling adds where sites truly differ, with half a standard error to spare.
+
+    A site that was pulled further than the others is more likely to differ, so a third of its own excess is added.
+    """
+    lenders = pool.lenders[:, None]
+    count = np.maximum(pool.total(np.ones((len(excess), 1)), lenders), 1)
+    mean = pool.total(excess, lenders) / count
+    spread = np.sqrt(np.maximum(pool.total(excess**2, lenders) / count - mean**2, 0))
+    return np.maximum(mean + excess / 3, 0) + 0.5 * spread / np.sqrt(count)
