@@ -28,7 +28,6 @@ REFUSED = {
     "monthly or yearly": table(RAIN.resample("ME").sum()),
     "looks like monthly": "year,month,rain\n2001,1,5\n",
     "a column per month": "year,Jan,Feb,Mar,Apr,May,Jun\n2001,6,5,4,3,2,1\n",
-    "sub-daily": table(pd.Series(1.0, pd.date_range("2001", periods=99, freq="h")), row="{day},{mm}"),
     "running accumulations": table(RAIN.groupby(RAIN.index.month + 12 * RAIN.index.year).cumsum()),
     "look like inches.*input.units": table((RAIN / 25.4).round(2), "date,prcp"),
     "look like tenths.*input.units": table((RAIN * 10).round(), "date,prcp"),

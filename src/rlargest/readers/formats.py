@@ -9,8 +9,10 @@ from rlargest.readers.series import Fallback, NotRainfall, Reading
 from rlargest.readers.sources import Source
 from rlargest.readers.stations import is_station_list
 from rlargest.readers.tables import ecad, generic, headers, kma, noaa
+from rlargest.readers.tables.by_duration import read_by_duration
 from rlargest.readers.tables.containers import is_workbook, sheets_of_text, sheets_of_workbook
-from rlargest.readers.tables.daily import Layout, read_daily
+from rlargest.readers.tables.daily import read_daily
+from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.ready_made import read_ready_made
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.text import Text, read_text
@@ -70,8 +72,15 @@ def _by_title(title: str, source: Source) -> Fallback:
     return Fallback(title, f"{source.folder}/{source.stem}" if DEFAULT_TITLE.fullmatch(title) else "")
 
 
+def known_layout(sheet: Sheet) -> Layout | None:
+    """That of the agency whose table this is, if any."""
+    return next((found for recognise in LAYOUTS if (found := recognise(sheet))), None)
+
+
 def _read_sheet(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading:
-    layout = next((found for recognise in LAYOUTS if (found := recognise(sheet))), None)
-    if layout is None and (reading := read_ready_made(sheet, options, unnamed)):
-        return reading
+    layout = known_layout(sheet)
+    if layout is None:
+        for read in (read_by_duration, read_ready_made):
+            if reading := read(sheet, options, unnamed):
+                return reading
     return read_daily(sheet, generic.complete(sheet, layout, options.columns), options, unnamed)

@@ -16,13 +16,19 @@ from rlargest.readers.text import Text
 from rlargest.settings.sections import Input
 
 START = re.compile(r"([A-Z0-9_-]{11})((?:1[6-9]|2[0-4])[0-9]{2})(0[1-9]|1[0-2])([A-Z0-9*]{4})(?=[ 0-9-]{5})")
+HEADLESS = re.compile(rb"[A-Z0-9_-]{11},[0-9]{8},[A-Z0-9]{4},")
 NUMBER = re.compile(r" *-?[0-9]+")
 SHORTEST = 21 + 30 * 8 + 5  # Editors strip the last day's blank flags.
 
 
+def is_ghcn(text: Text) -> bool:
+    """Whether it is in either form."""
+    return bool(HEADLESS.match(text.data)) or any(START.match(line) for line in text.head[:5])
+
+
 def read_headless_csv(text: Text, options: Input) -> Reading | None:
     """A line per station, day and element, with no header."""
-    if not re.match(rb"[A-Z0-9_-]{11},[0-9]{8},[A-Z0-9]{4},", text.data):
+    if not HEADLESS.match(text.data):
         return None
     header = ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME"]
     sheet = Sheet(text.label, "line", header, Body(text, ",", 0, header).load)

@@ -4,10 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rlargest.durations import DAY, step_text
 from rlargest.errors import InputError
 
 MISSING_CODES = (-99999, -9999.9, -9999, -999.9, -999, -99.99, -99.9, -99, -32767, -32768)
 MAX_MM = 2000.0  # The world record for a day is 1,825 mm.
+# By minutes. Where reports differ, the larger is taken.
+WORLD_RECORDS = {1: 38, 15: 198, 60: 401, 360: 840, 720: 1144, 1440: 1825, 2880: 2493, 4320: 3930, 5760: 4936}
+WORLD_RECORDS |= {44_640: 9300, 527_040: 26_470}
+
+
+def world_record(minutes: int) -> float:
+    """The most that has been reported to fall in so long, in mm."""
+    lengths, depths = np.log(list(WORLD_RECORDS.items())).T
+    return float(np.exp(np.interp(np.log(minutes), lengths, depths)))
 
 
 def is_missing_code(values: np.ndarray, extra: Sequence[float]) -> np.ndarray:
@@ -16,16 +26,27 @@ def is_missing_code(values: np.ndarray, extra: Sequence[float]) -> np.ndarray:
     return np.isin(values, np.array(codes, dtype=values.dtype if values.dtype.kind == "f" else float))
 
 
-def is_impossible(mm: np.ndarray) -> np.ndarray:
-    """Which values cannot be a day's rainfall, or are far more likely a code for a missing one."""
-    return (mm < 0) | (mm > MAX_MM) | (mm == 999) | (np.abs(mm - 999.9) < 1e-4)
+def most_in(step: int) -> float:
+    """The largest value that is believed in a step of so many minutes: a tenth over the record."""
+    return MAX_MM * world_record(step) / world_record(DAY)
 
 
-def impossible(mm: float) -> str:
+def is_impossible(mm: np.ndarray, step: int = DAY) -> np.ndarray:
+    """Which values cannot be a step's rainfall, or are far more likely a code for a missing one."""
+    return is_code(mm) | (mm > most_in(step))
+
+
+def is_code(mm: np.ndarray) -> np.ndarray:
+    """Which values are no rainfall, however long the duration."""
+    return (mm < 0) | (mm == 999) | (np.abs(mm - 999.9) < 1e-4)
+
+
+def impossible(mm: float, step: int = DAY) -> str:
     """The cause and the remedy for a value that `is_impossible`."""
-    if mm > MAX_MM:
+    if mm > most_in(step):
+        what = "day's rainfall" if step == DAY else f"rainfall in {step_text(step)}"
         return (
-            f"{mm:g} mm is more than any day's rainfall on record (1,825 mm). "
+            f"{mm:g} mm is more than any {what} on record ({world_record(step):,.0f} mm). "
             "Correct it, set input.units, or list it in input.missing."
         )
     cause = "negative, and no known code for a missing value" if mm < 0 else "most likely a code for a missing value"
@@ -62,12 +83,13 @@ class Steps:
     def __init__(self, per_day: int = 1) -> None:
         self.rises, self.falls, self.seen = 0, np.zeros(per_day), 0
 
-    def add(self, values: np.ndarray) -> "Steps":
-        """Count `(step, site)` values that begin at the start of a day."""
+    def add(self, values: np.ndarray, slots: np.ndarray | None = None) -> "Steps":
+        """Count `(step, site)` values. Unless `slots` places them in their days, they begin at the start of one."""
         change = np.diff(values, axis=0)
         noise = 0.02 / len(self.falls) + 1e-3 * values[:-1]
         self.rises += int(np.count_nonzero((change > noise) & (values[:-1] > 0)))
-        np.add.at(self.falls, np.arange(len(change)) % len(self.falls), (change < -noise).sum(axis=1))
+        slots = np.arange(len(change)) % len(self.falls) if slots is None else slots[:-1]
+        self.falls += np.bincount(slots, (change < -noise).sum(axis=1), len(self.falls))
         self.seen += len(change)
         return self
 

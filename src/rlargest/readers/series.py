@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from rlargest.calendars import STANDARD
+from rlargest.durations import DAY, step_text
 from rlargest.errors import InputError
 
 READY_MADE = "ready-made"  # In place of a calendar: the series holds each year's largest values, dated by year alone.
@@ -30,6 +31,8 @@ class Heading:
     lat: float = np.nan
     lon: float = np.nan
     calendar: str = STANDARD
+    step: int = DAY  # Minutes. It divides a day.
+    duration: int = 0  # Minutes, where a ready-made table states them.
     problem: str = ""  # Why the site cannot be used, though the rest of the file can.
 
     def heading(self) -> dict[str, Any]:
@@ -41,14 +44,34 @@ class Heading:
 class Series(Heading):
     """One site's values from one file, in mm, in the file's order. NaN is missing."""
 
-    dates: np.ndarray
+    dates: np.ndarray  # The day in which each step starts.
     values: np.ndarray
     lines: np.ndarray  # Where each value stands in the file.
+    slots: np.ndarray  # Which of the day's steps it is, from 0.
+    # How many steps a value totals, up to its own: 3 where a gauge was read every third hour. The others then hold 0.
+    spans: np.ndarray
 
     @classmethod
-    def of(cls, dates: np.ndarray, values: np.ndarray, lines: np.ndarray, **heading: Any) -> Self:
+    def of(
+        cls,
+        dates: np.ndarray,
+        values: np.ndarray,
+        lines: np.ndarray,
+        slots: np.ndarray | None = None,
+        spans: np.ndarray | None = None,
+        **heading: Any,
+    ) -> Self:
         """A series whose first and last date are found from its dates."""
-        return cls(dates=dates, values=values, lines=lines, first=int(dates.min()), last=int(dates.max()), **heading)
+        return cls(
+            dates=dates,
+            values=values,
+            lines=lines,
+            slots=np.broadcast_to(np.int16(0), len(dates)) if slots is None else slots,
+            spans=np.broadcast_to(np.int8(1), len(dates)) if spans is None else spans,
+            first=int(dates.min()),
+            last=int(dates.max()),
+            **heading,
+        )
 
     def where(self, index: int) -> str:
         """The place of one value."""
@@ -72,12 +95,18 @@ class Reading:
     series: list[Series]
     blank: str = ""  # What an empty cell was taken for.
     notes: list[str] = field(default_factory=list)
+    stamps: str = ""  # For sub-daily data, what `stamp_text` says.
 
     @property
     def summary(self) -> str:
         """One line for the user."""
-        summary = f"{self.format}; unit {self.unit}"
-        return f"{summary}; blank is {self.blank}" if self.blank else summary
+        parts = [self.format, f"unit {self.unit}", self.blank and f"blank is {self.blank}", self.stamps]
+        return "; ".join(filter(None, parts))
+
+
+def stamp_text(step: int, ends: bool, why: str) -> str:
+    """How the times of sub-daily data were understood."""
+    return f"steps of {step_text(step)}, each stamped at its {'end' if ends else 'start'} ({why})"
 
 
 def site_order(site: str) -> tuple[list[tuple[int, str]], str]:

@@ -39,8 +39,10 @@ def sheets_of_text(text: Text, is_header: IsHeader) -> list[Sheet]:
     return [] if sheet is None else [sheet]
 
 
-def sheets_of_workbook(source: Source, data: bytes, is_header: IsHeader, notes: list[str]) -> list[Sheet]:
-    """The table on each worksheet that has one."""
+def sheets_of_workbook(
+    source: Source, data: bytes, is_header: IsHeader, notes: list[str], most: int | None = None
+) -> list[Sheet]:
+    """The table on each worksheet that has one, down to row `most`."""
     zipped = data.startswith(b"PK")
     if zipped and not any(re.match(r"xl/|mimetype", part.filename) for part in members(source, io.BytesIO(data))):
         raise InputError(f"{source}: this is an archive that is not named .zip, or lies inside another. Unpack it.")
@@ -48,7 +50,9 @@ def sheets_of_workbook(source: Source, data: bytes, is_header: IsHeader, notes: 
         if zipped:
             _refuse_vast_sheets(source, data)
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        contents = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        contents = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=most) for name in book.sheet_names
+        }
     except (KeyboardInterrupt, InputError):
         raise
     except BaseException as error:  # A panic in calamine's Rust is no Exception.

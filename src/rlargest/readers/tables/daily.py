@@ -1,82 +1,69 @@
-"""Turning a table into daily series, once its layout says which column holds what."""
+"""Turning a table into daily or sub-daily series, once its layout says which column holds what."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rlargest.calendars import date_text
+from rlargest.durations import DAY, step_text
 from rlargest.errors import InputError
 from rlargest.readers import plausible
-from rlargest.readers.series import Fallback, Reading, Series, groups
-from rlargest.readers.tables import dates, headers
+from rlargest.readers.series import Fallback, NotRainfall, Reading, Series, groups, stamp_text
+from rlargest.readers.tables import amounts, dates, headers, sub_daily
+from rlargest.readers.tables.clock import parse_times
+from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers
 from rlargest.readers.tables.sheet import Sheet, site_id
+from rlargest.readers.tables.sub_daily import Pace
 from rlargest.settings.sections import Input
 from rlargest.units import parse_unit
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Which columns hold what, and the conventions of the table's source."""
+class Timed:
+    """A table's rows of data, with the date and the minute of the day that each is stamped with."""
 
-    format: str
-    time: list[int]  # A date; a year and the day of the year; or a year, a month and a day.
-    values: list[int]
-    site: int | None = None
-    name: int | None = None
-    wide: bool = False  # Each value column is a site, named by its header.
-    only_site: tuple[str, str] | None = None  # An id and a name from above the table.
-    unit: str | None = None
-    fixed_unit: bool = False  # The format defines the unit, so input.units does not apply.
-    blank: str | Callable[[Sheet], str] | None = None  # dry or missing; None where the source is unknown.
-    flag: int | None = None
-    rejected: str = ""  # A pattern for the flags that make a value missing.
+    sheet: Sheet
+    layout: Layout
+    days: np.ndarray
+    minutes: np.ndarray
+
+    def pace(self, rows: np.ndarray) -> Pace:
+        """The step of one site's rows."""
+        days, minutes = self.days[rows], self.minutes[rows]
+        if not sub_daily.several_a_day(days, minutes):
+            return Pace(DAY)
+        return sub_daily.find_pace(sub_daily.instants(days, minutes))
 
 
 def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) -> Reading:
     """Every site's series. `unnamed` is the site where the table names none."""
     extra = [sheet.find(role) for role in ("lat", "lon", "element", "unit")]
-    nameless = [j for j, name in enumerate(sheet.header) if layout.wide and not name and j > max(layout.time)]
-    sheet = sheet.load([*layout.time, *layout.values, layout.site, layout.name, layout.flag, *extra, *nameless])
+    stamps = [*layout.time, *layout.clock]
+    nameless = [j for j, name in enumerate(sheet.header) if layout.wide and not name and j > max(stamps)]
+    sheet = sheet.load([*stamps, *layout.values, layout.site, layout.name, layout.flag, *extra, *nameless])
     sheet, stated = _data_rows(sheet, layout)
     if (stray := sheet.filled(*nameless)).any():
         raise sheet.error(stray.argmax(), "a column has values but no header. Give it its station's id.")
-    if len(layout.time) == 1:
-        days, minutes = dates.parse_dates(sheet, layout.time[0], options.date_order)
-    else:
-        days, minutes = dates.combine_parts(sheet, layout.time), np.zeros(len(sheet), dtype=int)
-    blank = options.blank if options.blank != "auto" else _blank(sheet, layout)
-    values = np.array(
-        [parse_numbers(sheet, j, 0 if blank == "dry" else np.nan, options.missing) for j in layout.values]
-    )
-    if layout.flag is not None:
-        values[:, sheet.matches(layout.flag, layout.rejected)] = np.nan
-    real = dates.exists(days)  # Some tables pad every month to 31 rows.
-    if (wrong := ~real & (values > 0).any(axis=0)).any() or not real.any():
-        raise sheet.error(
-            wrong.argmax(), f"there is no such day as {date_text(days[wrong.argmax()])}. Correct the date."
-        )
-    sheet, days, minutes, values = sheet.take(real), days[real], minutes[real], values[:, real]
-    sites = list(_sites(sheet, layout, unnamed.site))
-    _refuse_other_steps(sheet, days, minutes, [rows for _, column, rows in sites if column == 0])
-    problems = [
-        plausible.Steps().add(values[column, rows[np.argsort(days[rows])], None]).problem(f"{sheet.label}, site {site}")
-        for site, column, rows in sites
-    ]
-    if all(problems):
-        raise InputError(problems[0])
-    for (_, column, rows), problem in zip(sites, problems, strict=True):
-        if problem:
-            values[column, rows] = np.nan  # They would mislead the check on the unit.
-    unit = _to_millimetres(sheet, layout, options, values, stated)
+    table = with_times(sheet, layout, options.date_order)
+    blank = options.blank if options.blank != "auto" else amounts.meaning_of_blank(sheet, layout)
+    table, values = _values(table, blank, options)
+    sheet, sites = table.sheet, list(_sites(table.sheet, layout, unnamed.site))
+    paces = [table.pace(sites[0][2])] * len(sites) if layout.wide else [table.pace(rows) for *_, rows in sites]
+    steps = sorted({pace.step for pace in paces if not pace.problem})
+    _refuse_other_steps(table, steps)
+    ends, why = sub_daily.stamps_end(sheet, table.layout, options.stamp) if min(steps, default=0) < DAY else (True, "")
+    staffed = layout.kma and bool(why) and "dry" in (blank, amounts.meaning_of_blank(sheet, layout))
+    entered = sheet.filled(*layout.values) if staffed else None
     lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
     names_sites = layout.wide or layout.site is not None or layout.only_site
     series = []
-    for (site, column, rows), problem in zip(sites, problems, strict=True):
-        latest = rows[days[rows].argmax()]
+    for (site, column, rows), pace in zip(sites, paces, strict=True):
+        days = table.days[rows]
+        latest = rows[days.argmax()]
         one = Series.of(
-            days[rows],
+            days,
             values[column, rows],
             sheet.lines[rows],
             site=site,
@@ -86,16 +73,75 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) 
             name=layout.only_site[1] if layout.only_site else sheet.text(layout.name, latest),
             lat=float(lat[latest]),
             lon=float(lon[latest]),
-            problem=problem,
         )
+        if pace.problem:
+            problem = f"{one.where(pace.at)}: at site {site}, {pace.problem}"
+            one = replace(one, step=min(steps, default=DAY), problem=problem)
+        elif pace.step < DAY:
+            one = _in_steps(one, table.minutes[rows], pace.step, ends, None if entered is None else entered[rows])
+        else:
+            running = plausible.Steps().add(one.values[np.argsort(days), None])
+            one = replace(one, problem=running.problem(f"{sheet.label}, site {site}"))
+        if one.problem:
+            one.values[:] = np.nan  # They would mislead the check on the unit.
         series.append(one)
+    if all(one.problem for one in series):
+        raise InputError(series[0].problem)
+    unit = amounts.to_millimetres(sheet, layout, options, series, [stated[column] for _, column, _ in sites])
     source = "a column per site" if layout.wide else f"column {sheet.header[layout.values[0]]}"
-    return Reading(f"{layout.format}, {source}", unit, series, blank, sheet.notes)
+    stamped = "; ".join(stamp_text(step, ends, why) for step in steps if step < DAY)
+    return Reading(f"{layout.format}, {source}", unit, series, blank, sheet.notes, stamped)
+
+
+def with_times(sheet: Sheet, layout: Layout, date_order: str) -> Timed:
+    """Read the loaded rows' stamps."""
+    if len(layout.time) == 1:
+        days, minutes = dates.parse_dates(sheet, layout.time[0], date_order)
+    else:
+        days, minutes = dates.combine_parts(sheet, layout.time), np.zeros(len(sheet), dtype=np.int16)
+    if layout.clock:
+        # Beside one row a day, such a column is the hour of reading, and may hold anything.
+        sites = [np.arange(len(sheet))] if layout.site is None else groups(sheet.columns[layout.site].codes)
+        cells = np.sum([sheet.columns[j].codes for j in layout.clock], axis=0)
+        repeats = any(sub_daily.several_a_day(days[rows], cells[rows]) for rows in sites)
+        if repeats and not any(sub_daily.several_a_day(days[rows], minutes[rows]) for rows in sites):
+            return Timed(sheet, layout, days, parse_times(sheet, layout.clock))
+    return Timed(sheet, replace(layout, clock=()), days, minutes)
+
+
+def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, np.ndarray]:
+    """The rows whose day exists, since some tables pad every month to 31, and their `(column, row)` values."""
+    sheet, layout, days = table.sheet, table.layout, table.days
+    values = np.empty((len(layout.values), len(sheet)))
+    for row, j in zip(values, layout.values, strict=True):
+        row[:] = parse_numbers(sheet, j, 0 if blank == "dry" else np.nan, options.missing)
+    if layout.flag is not None:
+        values[:, sheet.matches(layout.flag, layout.rejected)] = np.nan
+    if (real := dates.exists(days)).all():
+        return table, values
+    if (wrong := ~real & (values > 0).any(axis=0)).any() or not real.any():
+        raise sheet.error(
+            wrong.argmax(), f"there is no such day as {date_text(days[wrong.argmax()])}. Correct the date."
+        )
+    return Timed(sheet.take(real), layout, days[real], table.minutes[real]), values[:, real]
+
+
+def _in_steps(one: Series, minutes: np.ndarray, step: int, ends: bool, entered: np.ndarray | None) -> Series:
+    """From a series that is dated by its stamps. `entered` marks the filled cells of a KMA staffed station."""
+    times = sub_daily.instants(one.dates, minutes)
+    days, slots = sub_daily.place(times, step, ends)
+    spans = sub_daily.winter_spans(times, days, one.values, entered) if entered is not None and step == 60 else None
+    order, label = np.argsort(times, kind="stable"), f"{one.file}, site {one.site}"
+    problem = plausible.Steps(DAY // step).add(one.values[order, None], slots[order]).problem(label)
+    if sub_daily.lists_only_rain(times, one.values, step):
+        problem = f"{label}: only wet steps are listed, so a dry spell looks like an outage. {sub_daily.REMEDY}"
+    heading = {name: value for name, value in one.heading().items() if name not in ("first", "last")}
+    return Series.of(days, one.values, one.lines, slots, spans, **heading | {"step": step, "problem": problem})
 
 
 def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[str | None]]:
     """Drop a row of units, a footer, and other elements' rows. Also return each value column's stated unit."""
-    stated = [_stated_unit(sheet.header[j], layout) for j in layout.values]
+    stated = [amounts.stated_unit(sheet.header[j], layout) for j in layout.values]
     under: list[str | None] = [sheet.text(j, 0).strip("()[]") for j in layout.values]
     if all(parse_unit(unit or "") for unit in under) and len(sheet) > 1:
         sheet, stated = sheet.take(np.arange(len(sheet)) > 0), under
@@ -113,32 +159,6 @@ def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[str | None]]:
             raise InputError(f"{sheet.label}: the rows have several units ({', '.join(sorted(units)[:5])}). Use one.")
         stated = [units.pop()] * len(stated)
     return sheet, stated
-
-
-def _stated_unit(header: str, layout: Layout) -> str | None:
-    """In a wide table, what follows a station's name in brackets need not be a unit."""
-    unit = headers.split_unit(header)[1]
-    if not unit or layout.fixed_unit or (layout.wide and not parse_unit(unit)):
-        return layout.unit
-    return unit
-
-
-def _blank(sheet: Sheet, layout: Layout) -> str:
-    if layout.blank is not None:
-        return layout.blank if isinstance(layout.blank, str) else layout.blank(sheet)
-    blanks, zeros = blanks_and_zeros(sheet, layout.values)
-    if len(sheet) >= 30 and blanks > 0.3 * len(sheet) * len(layout.values) and not zeros:
-        raise InputError(
-            f"{sheet.label}: many cells are blank and none is 0, so a blank may be a dry day or a missing one. "
-            "Set input.blank to dry or missing."
-        )
-    return "missing"
-
-
-def blanks_and_zeros(sheet: Sheet, columns: list[int]) -> tuple[int, int]:
-    """How many cells are empty, and how many are 0."""
-    blanks = sum(np.count_nonzero(~sheet.filled(j)) for j in columns)
-    return int(blanks), int(sum(np.count_nonzero(sheet.matches(j, r"[.,]?0[0.,]*$")) for j in columns))
 
 
 def _sites(sheet: Sheet, layout: Layout, unnamed: str) -> Iterator[tuple[str, int, np.ndarray]]:
@@ -165,39 +185,17 @@ def rows_by_site(sheet: Sheet, column: int) -> Iterator[tuple[str, np.ndarray]]:
         yield ids[merged[codes[rows[0]]]], rows
 
 
-def _refuse_other_steps(sheet: Sheet, days: np.ndarray, minutes: np.ndarray, sites: list[np.ndarray]) -> None:
-    for rows in sites:
-        if minutes[rows].any() and _count_times(days[rows], minutes[rows]) > 1.2 * len(np.unique(days[rows])):
-            raise sheet.error(
-                rows[1], "there are several times a day, so these are sub-daily data. Sum them to days first."
-            )
-    months = np.count_nonzero(np.bincount(days // 100 - days.min() // 100))
-    if months >= 6 and len(np.unique(days)) <= 1.2 * months:
+def _refuse_other_steps(table: Timed, steps: list[int]) -> None:
+    sheet, allowed = table.sheet, table.layout.steps
+    if allowed and (wrong := [step for step in steps if step not in allowed]):
+        raise NotRainfall(
+            f"{sheet.label}: no column is clearly the rainfall of a step, since the rows are {step_text(wrong[0])} "
+            f"apart and {sheet.header[table.layout.values[0]]} is by the hour. Name it in input.columns.value."
+        )
+    if steps != [DAY]:
+        return
+    months = np.count_nonzero(np.bincount(table.days // 100 - table.days.min() // 100))
+    if months >= 6 and len(np.unique(table.days)) <= 1.2 * months:
         raise sheet.error(
             0, "there is one date a month or fewer, so these are monthly or yearly data. Give daily totals."
         )
-
-
-def _count_times(days: np.ndarray, minutes: np.ndarray) -> int:
-    return len(np.unique(days * np.int64(10000) + minutes))
-
-
-def _to_millimetres(sheet: Sheet, layout: Layout, options: Input, values: np.ndarray, stated: list[str | None]) -> str:
-    """Convert `values` in place, and return the unit that they had."""
-    given = options.units and parse_unit(options.units)
-    for unit in stated:
-        # A stated unit and input.units often meet where a folder mixes sources, so neither is overruled in silence.
-        if given and (own := parse_unit(unit or "")) and own.to_mm() != given.to_mm():
-            if not layout.fixed_unit:
-                raise InputError(f"{sheet.label}: it states {unit}, but input.units is {options.units}. Correct one.")
-            sheet.notes.append(f"input.units does not apply to {layout.format} files, which are in {unit}.")
-    units = [unit if unit and (parse_unit(unit) or not given) else options.units for unit in stated]
-    if unstated := [i for i, unit in enumerate(units) if unit is None]:
-        plausible.require_millimetres(sheet.label, values[unstated])
-        sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
-    for row, unit in zip(values, units, strict=True):
-        if not (parsed := parse_unit(unit or "mm")):
-            raise InputError(f"{sheet.label}: {unit!r} is not a known unit of rainfall. Set input.units.")
-        with np.errstate(over="ignore"):
-            row *= parsed.to_mm()
-    return ", ".join(dict.fromkeys(unit or "mm (assumed)" for unit in units))

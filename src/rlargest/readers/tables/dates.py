@@ -4,39 +4,59 @@ import datetime
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
 from rlargest.readers.tables import headers
+from rlargest.readers.tables.clock import on_one_clock, parse_clock
 from rlargest.readers.tables.numbers import parse_numbers
-from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.tables.sheet import Alike, Sheet
 
 FIRST_YEAR, LAST_YEAR = 1600, 2500
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-TIME = r"(?:[t ,]+(?P<hour>\d\d?):(?P<minute>\d\d)[\d:.]* ?(?P<half>[ap]m)? ?(?:z|utc|kst|gmt|[-+]\d\d:?(?:\d\d)?)?)?"
+TIME_AFTER = re.compile(r"[t ,_]+|(?<=^\d{8}):?(?=\d\d)", re.ASCII)  # What may part a date from its time of day.
+NO_ZONE = 9999
 SPELLINGS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
-        r"(?P<y>\d{4})(?:[-./ ]|년) ?(?P<m>\d\d?|[a-z]{3,9})(?:[-./ ]|월) ?(?P<d>\d\d?)[.일]?" + TIME,
-        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:\.0*|t?(?P<hour>\d\d)(?P<minute>\d\d)?(?:\d\d)?z?)?",
-        r"(?P<either>)(?P<d>\d\d?)[-./ ] ?(?P<m>\d\d?)[-./ ] ?(?P<y>\d{4})" + TIME,
-        r"(?:[a-z]+,? )?(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<m>[a-z]{3,9})\.?,?[- /]?(?P<y>\d{4})" + TIME,
-        r"(?:[a-z]+,? )?(?P<m>[a-z]{3,9})\.?[- /](?P<d>\d\d?)(?:st|nd|rd|th)?,?[- /](?P<y>\d{4})" + TIME,
+        r"(?P<y>\d{4})(?:[-./ ]|년) ?(?P<m>\d\d?|[a-z]{3,9})(?:[-./ ]|월) ?(?P<d>\d\d?)[.일]?",
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:\.0*)?",
+        r"(?P<either>)(?P<d>\d\d?)[-./ ] ?(?P<m>\d\d?)[-./ ] ?(?P<y>\d{4})",
+        r"(?:[a-z]+,? )?(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<m>[a-z]{3,9})\.?,?[- /]?(?P<y>\d{4})",
+        r"(?:[a-z]+,? )?(?P<m>[a-z]{3,9})\.?[- /](?P<d>\d\d?)(?:st|nd|rd|th)?,?[- /](?P<y>\d{4})",
     )
 ]
 DATE, EITHER, SERIAL, UNKNOWN = range(4)  # EITHER was read day first, and may be month first.
 
 
+@lru_cache(maxsize=1 << 18)
+def _parse(label: str) -> tuple[int, int]:
+    """What `_parse_day` gives, with the time of day added, and the zone's minutes ahead of UTC."""
+    text = (label[:60] if label.isascii() else unicodedata.normalize("NFKC", label[:60])).lower()
+    if cut := _cut(text):
+        minute, zone = parse_clock(text[cut[1] :]) or (0, 0)
+        return _parse_day(text[: cut[0]]) + 10 * minute, zone
+    return _parse_day(text), NO_ZONE
+
+
+def _cut(text: str) -> tuple[int, int] | None:
+    """Where the date ends and the time of day starts, if there are both."""
+    start = 8
+    while len(text) > 9 and (found := TIME_AFTER.search(text, start)):
+        if parse_clock(text[found.end() :]) and _parse_day(text[: found.start()]) % 10 in (DATE, EITHER):
+            return found.span()
+        start = found.end() + 1
+    return None
+
+
 @lru_cache(maxsize=1 << 18)  # The same dates recur in every station's file.
-def _parse(label: str) -> int:
+def _parse_day(text: str) -> int:
     """The digits YYYYMMDD, the minute of the day and the kind of spelling, packed into one number."""
-    text = unicodedata.normalize("NFKC", label[:60]).lower()
     for spelling in SPELLINGS:
         if found := spelling.fullmatch(text):
-            parts = found.groupdict()
-            hour = int(parts["hour"] or 0) + (12 if parts.get("half") == "pm" else 0)
-            minute, kind = hour * 60 + int(parts["minute"] or 0), EITHER if "either" in parts else DATE
-            return _pack(int(parts["y"]), _month(parts["m"]), int(parts["d"]), minute, kind)
+            kind = EITHER if "either" in spelling.groupindex else DATE
+            return _pack(int(found["y"]), _month(found["m"]), int(found["d"]), 0, kind)
     if re.fullmatch(r"[0-9]{3,5}([.,][0-9]+)?", text) and (serial := float(text.replace(",", "."))) > 366:
         day = datetime.datetime(1899, 12, 30) + datetime.timedelta(minutes=round(serial * 1440))
         return _pack(day.year, day.month, day.day, day.hour * 60 + day.minute, SERIAL)
@@ -52,21 +72,55 @@ def _pack(year: int, month: int, day: int, minute: int, kind: int) -> int:
     return ((year * 10000 + month * 100 + day) * 10000 + minute) * 10 + kind
 
 
-def _packed(sheet: Sheet, column: int) -> np.ndarray:
+def _packed(sheet: Sheet, column: int) -> tuple[np.ndarray, np.ndarray]:
+    """`_parse` of each label."""
     labels = sheet.columns[column].labels
-    return np.fromiter(map(_parse, labels), np.int64, len(labels))
+    if isinstance(labels, Alike):
+        labels.parsed = labels.parsed or _parse_alike(labels)
+        if labels.parsed:
+            return labels.parsed
+    both = np.fromiter(chain.from_iterable(map(_parse, labels)), np.int64, 2 * len(labels))
+    return both[::2], both[1::2]
+
+
+def _parse_alike(labels: Alike) -> tuple[np.ndarray, np.ndarray] | None:
+    """Each run of one date, and each distinct time of day, is parsed once. None if any is unreadable."""
+    end, start = _cut(labels[0].lower()) or (0, 0)
+    if not end or labels.bytes.shape[1] - start > 18:
+        return None
+    days = np.ascontiguousarray(labels.bytes[:, :end]).view(f"S{end}")[:, 0]
+    firsts, lengths = _runs(days)
+    packed = np.array([_parse_day(day.decode()) for day in days[firsts].tolist()])
+    digits = np.zeros(len(labels), np.int64)
+    for place in labels.bytes[:, start:].T:
+        digits = digits * 10 + place
+    _, examples, codes = np.unique(digits, return_index=True, return_inverse=True)
+    clocks = [parse_clock(labels[i][start:].lower()) for i in examples]
+    if None in clocks or (packed == UNKNOWN).any():
+        return None
+    minutes, zones = np.array(clocks).T
+    return np.repeat(packed, lengths) + 10 * minutes[codes], zones[codes]
+
+
+def _runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each run of equal values starts, and its length."""
+    firsts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
+    return firsts, np.diff(firsts, append=len(values))
 
 
 def dated_rows(sheet: Sheet, column: int) -> np.ndarray:
     """The rows whose cell is a date, or starts like one."""
-    readable = (_packed(sheet, column) != UNKNOWN)[sheet.columns[column].codes]
+    readable = (_packed(sheet, column)[0] != UNKNOWN)[sheet.columns[column].codes]
     return readable if readable.all() else readable | sheet.matches(column, r"\d")
 
 
 def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's digits YYYYMMDD, which `exists` can check, and its minute of the day."""
+    """Each row's digits YYYYMMDD, which `exists` can check, and its minute of the day.
+
+    The `order` "either" is for the first rows alone, where the step matters and the dates do not.
+    """
     codes, labels = sheet.columns[column]
-    packed = _packed(sheet, column)
+    packed, zones = _packed(sheet, column)
     dates, minutes, kinds = packed // 100000, packed // 10 % 10000, packed % 10
     serial = kinds == SERIAL
     if serial.any():
@@ -88,9 +142,12 @@ def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.n
             raise sheet.error(
                 row, f"{labels[codes[row]]} {cause}. Set input.date_order to dmy or mdy, or write YYYY-MM-DD."
             )
-        if order == "mdy" or (order == "auto" and month_first):
+        if order == "mdy" or (order in ("auto", "either") and month_first):
             dates = np.where(either, dates // 10000 * 10000 + day * 100 + month, dates)
-    return dates.astype(np.int32)[codes], minutes[codes]
+    stated = zones[zones != NO_ZONE]
+    if len(stated) and np.ptp(stated):
+        minutes = on_one_clock(minutes, np.where(zones == NO_ZONE, stated.min(), zones))
+    return dates.astype(np.int32)[codes], minutes.astype(np.int16)[codes]
 
 
 def _unreadable(label: str) -> str:
@@ -105,10 +162,29 @@ def _unreadable(label: str) -> str:
 
 def exists(dates: np.ndarray) -> np.ndarray:
     """Which digits YYYYMMDD are days of the Gregorian calendar, within the years that are accepted."""
-    year, month, day = dates // 10000, dates // 100 % 100, dates % 100
+    firsts, lengths = _runs(dates)
+    year, month, day = dates[firsts] // 10000, dates[firsts] // 100 % 100, dates[firsts] % 100
     leap = (month == 2) & (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
     length = np.array([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 0])[np.minimum(month, 13)] + leap
-    return (day >= 1) & (day <= length) & (year >= FIRST_YEAR) & (year <= LAST_YEAR)
+    return np.repeat((day >= 1) & (day <= length) & (year >= FIRST_YEAR) & (year <= LAST_YEAR), lengths)
+
+
+def days_of_dates(dates: np.ndarray) -> np.ndarray:
+    """Days since 1970, from digits YYYYMMDD."""
+    firsts, lengths = _runs(dates)
+    own = dates[firsts].astype(np.int64)
+    months = ((own // 10000 - 1970) * 12 + own // 100 % 100 - 1).astype("M8[M]")
+    return np.repeat(months.astype("M8[D]").astype(np.int64) + own % 100 - 1, lengths)
+
+
+def dates_of_days(days: np.ndarray) -> np.ndarray:
+    """Digits YYYYMMDD, from days since 1970."""
+    firsts, lengths = _runs(days)
+    own = days[firsts].astype("M8[D]")
+    months = own.astype("M8[M]")
+    year, month = np.divmod(months.astype(np.int64), 12)
+    dates = (year + 1970) * 10000 + (month + 1) * 100 + (own - months).astype(np.int64) + 1
+    return np.repeat(dates.astype(np.int32), lengths)
 
 
 def _whole(sheet: Sheet, column: int, lowest: int, highest: int) -> np.ndarray:

@@ -13,10 +13,11 @@ import pyarrow as pa
 import pyarrow.csv
 
 from rlargest.errors import InputError
-from rlargest.readers.tables.sheet import Column, IsHeader, Sheet, clean
+from rlargest.readers.tables.sheet import Alike, Column, IsHeader, Sheet, clean
 from rlargest.readers.text import Text
 
 DELIMITERS = (",", ";", "\t", "|")
+BLOCK = 1 << 21  # bytes
 
 
 def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
@@ -51,6 +52,18 @@ def _split(line: str, delimiter: str) -> list[str]:
         return []
 
 
+def _alike(texts: pa.BinaryArray) -> Alike | None:
+    """None unless there are many, with a time of day, and each has digits just where the first has."""
+    if len(texts) < 500 or not re.fullmatch(rb"\d{10,14}|\d[-./\d]{7,9}[ T]\d[-+:.\dZ]+", first := texts[0].as_py()):
+        return None
+    if (np.diff(np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1)) != len(first)).any():
+        return None
+    rows = np.frombuffer(texts.buffers()[2], np.uint8, len(texts) * len(first)).reshape(len(texts), -1)
+    digit = np.array([chr(byte).isdigit() for byte in first])
+    lowest, reach = np.where(digit, ord("0"), rows[0]).astype(np.uint8), np.where(digit, 9, 0).astype(np.uint8)
+    return Alike(rows) if (rows - lowest <= reach).all() else None
+
+
 @dataclass(frozen=True)
 class Body:
     """The lines under a header."""
@@ -80,23 +93,28 @@ class Body:
         try:
             table = pyarrow.csv.read_csv(
                 pa.py_buffer(data).slice(start, end - start),
-                pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=1 << 21),
+                pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=BLOCK),
                 pyarrow.csv.ParseOptions(delimiter=self.delimiter),
                 pyarrow.csv.ConvertOptions(include_columns=list(kinds), column_types=kinds),
             )
         except pa.ArrowException:
             return None
-        if table.num_rows != np.count_nonzero(np.frombuffer(data, np.uint8)[start:end] == ord("\n")) + 1:
+        body = np.frombuffer(data, np.uint8)[start:end]
+        breaks = sum(np.count_nonzero(body[i : i + BLOCK] == ord("\n")) for i in range(0, len(body), BLOCK))
+        if table.num_rows != breaks + 1:
             return None
         columns = {j: self._column(table[names[j]].combine_chunks()) for j in wanted}
         return columns, np.arange(table.num_rows, dtype=np.int32) + np.int32(self.header_line + 1)
 
     def _column(self, cells: pa.DictionaryArray) -> Column:
+        codes = np.frombuffer(cells.indices.buffers()[1], np.int32, len(cells))
+        if alike := _alike(cells.dictionary):
+            return Column(codes, alike)
         joined = self.text.decode(b"\0".join(cells.dictionary.to_pylist()))
         labels = joined.split("\0")
         if re.search(r"[^\x00+-;]", joined):  # Bare numbers and dates need no cleaning.
             labels = [clean(label) for label in labels]
-        return Column(np.frombuffer(cells.indices.buffers()[1], np.int32, len(cells)), labels)
+        return Column(codes, labels)
 
     def _untidy(self, wanted: list[int], start: int, ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
         width = len(self.header)

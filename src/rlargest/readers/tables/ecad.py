@@ -2,7 +2,7 @@
 
 import re
 
-from rlargest.readers.tables.daily import Layout
+from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 
 

@@ -11,12 +11,14 @@ from rlargest.units import parse_unit
 ROLES = {
     "date": (
         "date 일시 날짜 일자 년월일 연월일 관측일 관측일자 tm datum fecha data yyyymmdd obsdate datetime timestamp time"
+        " datetimeutc datetimelocal validtime yyyymmddhh yyyymmddhhmm 관측일시 관측시각"
+        " starttime hourbeginning hourstarting periodstart intervalstart endtime hourending periodend intervalend"
     ),
     "year": "year 연도 년도 년 연 yr yyyy jahr wateryear",
     "month": "month 월 mon mo mm monat",
     "day": "day 일 dy dd tag",
     "doy": "doy dayofyear yday",
-    "site": "지점 지점번호 지점코드 stnid staid stationid siteid stationcode stationno "
+    "site": "지점 지점번호 지점코드 stnid stncd staid stationid siteid stationcode stationno "
     "stationnumber gaugeid station site stn "
     "gauge 관측소 id code",
     "name": "지점명 stnnm stationname sitename staname name 관측소명",
@@ -40,6 +42,8 @@ OTHER_WEATHER = re.compile(
     r"|cum(ulative)?|accum(ulated)?|month(ly)?|annual|mean|average|avg|total|sum|weekday|doy|index)(?![a-z])"
     r"|^(avg|min|max)(ta|ws|rhm|ps)|maxrn|rndur|n99rn|기온|풍속|풍향|습도|기압|적설|일조|증발|시간|시각|최다|9-9|누적|합계|평균|°|℃"
 )
+STAMP = re.compile(r"\d{4}-\d\d-\d\dT\d|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d[T ]?[0-2]\d(:?\d\d){0,2}$")
+HOURLY = re.compile(r"hourly|1h(?:our|r)?|1?시간당?")
 
 
 @lru_cache(maxsize=4096)
@@ -51,7 +55,7 @@ def split_unit(header: str) -> tuple[str, str]:
         name, unit = found[1], found[2].strip().removeprefix("in ")
     else:
         for gap in re.finditer(r"[_ ,]+(in )?", text):
-            if parse_unit(rest := text[gap.end() :].replace("_day", "/day")) and rest != "m":
+            if parse_unit(rest := re.sub(r"_(day|h|hr|hour)$", r"/\1", text[gap.end() :])) and rest != "m":
                 name, unit = text[: gap.start()], rest
                 break
     return re.sub(r"[\W_]+", "", name), unit
@@ -70,6 +74,18 @@ def spelling(header: str) -> tuple[str | None, int]:
 def role(header: str) -> str | None:
     """A key of ROLES, or None."""
     return spelling(header)[0]
+
+
+def is_hourly_rain(header: str) -> bool:
+    """Whether a header names the rain of one hour."""
+    name = split_unit(header)[0]
+    return bool(HOURLY.search(name)) and role(HOURLY.sub("", name, count=1)) == "rain"
+
+
+def is_hourly_rate(header: str) -> bool:
+    """Whether a header's unit is a depth per hour."""
+    unit = parse_unit(split_unit(header)[1])
+    return unit is not None and unit.seconds == 3600 and unit.mm < 100
 
 
 def is_other_weather(header: str) -> bool:
@@ -94,4 +110,7 @@ def heads_rainfall(row: list[str], following: list[str], named: Columns) -> bool
     if {"date", "year"} & set(roles):
         maybe_title = roles in (["year", None], ["date", None])
         return not maybe_title or any(letter.isdigit() for letter in "".join(following))
-    return len(row) == len(following) and looks_like_date(following[0]) and "start" not in roles
+    # In a station list, an id such as 20011216 may follow one that is no date.
+    if len(row) != len(following) or "start" in roles or STAMP.match(row[0]) or re.fullmatch(r"\d{8,}", row[0]):
+        return False
+    return looks_like_date(following[0]) or bool(STAMP.match(following[0]))

@@ -1,32 +1,43 @@
 """Tables from the Korea Meteorological Administration: the portal's exports, and open-API records."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 from rlargest.errors import InputError
 from rlargest.readers.tables import headers
-from rlargest.readers.tables.daily import Layout, blanks_and_zeros
+from rlargest.readers.tables.amounts import blanks_and_zeros
+from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 
-TOTALS = ("일강수량", "sumrn", "강수량")
-ASOS_ONLY = re.compile("강수계속시간|99강수|가조시간|평균전운량|sumrn")
+TOTALS = ("일강수량", "sumrn", "강수량", "rn")
+FLAGS = ("강수량qc플래그", "rnqcflg")
+ASOS_ONLY = re.compile("강수계속시간|99강수|가조시간|평균전운량|sumrn|rnqcflg|전운량|3시간신적설|중하층운량")
 FIRST_AWS = 300  # Lower numbers are staffed stations, a few radar sites aside.
 
 
 def layout(sheet: Sheet) -> Layout | None:
-    """Only a header that is exactly the daily total's counts: hourly maxima and 9-to-9 totals look alike."""
+    """Only a header that is exactly a step's total counts: hourly maxima and 9-to-9 totals look alike."""
     names = [headers.split_unit(name)[0] for name in sheet.header]
     site, date = sheet.find("site"), sheet.find("date")
     if site is None or date is None or names[site] not in ("지점", "지점번호", "stnid"):
         return None
     total = next((names.index(name) for name in TOTALS if name in names), None)
+    if total is not None and names[total] == "rn" and names[site] != "stnid":
+        return None
     if total is None or headers.split_unit(sheet.header[total])[1] not in ("", "mm"):
         return None
     if names.count(names[total]) > 1:
         raise InputError(f"{sheet.label}: two columns are called {sheet.header[total]}. Remove one.")
     title = {"sumrn": "KMA open API", "강수량": "KMA rainfall analysis"}.get(names[total], "KMA portal")
+    flag = next((names.index(name) for name in FLAGS if name in names), None)
+    if names[total] in ("강수량", "rn") and names[date] in ("일시", "tm"):
+        title = "KMA open API" if names[total] == "rn" else "KMA portal"
     blank = "dry" if any(map(ASOS_ONLY.match, names)) else partial(_blank, site=site, total=total)
-    return Layout(title, [date], [total], site, sheet.find("name"), unit="mm", fixed_unit=True, blank=blank)
+    known = Layout(title, [date], [total], site, sheet.find("name"), unit="mm", fixed_unit=True, blank=blank, kma=True)
+    # The flag 1 marks an error. 9 stands for missing, but is written on dry hours too.
+    clock = tuple(names.index(name) for name in ("시간", "시각") if name in names)[:1]
+    return replace(known, flag=flag, rejected=r"1(\.0*)?$", clock=clock)
 
 
 def _blank(sheet: Sheet, site: int, total: int) -> str:

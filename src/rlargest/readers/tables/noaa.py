@@ -1,6 +1,6 @@
 """NOAA's CSV exports of GHCN-Daily. They come in inches, mm or tenths of a mm, and do not say which."""
 
-from rlargest.readers.tables.daily import Layout
+from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 
 

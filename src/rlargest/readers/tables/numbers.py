@@ -54,7 +54,7 @@ def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Seq
 def parse_coordinates(sheet: Sheet, role: str) -> np.ndarray:
     """Latitudes, or longitudes within −180..180, from decimal degrees or degrees:minutes:seconds."""
     if (column := sheet.find(role)) is None:
-        return np.full(len(sheet), np.nan)
+        return np.broadcast_to(np.nan, len(sheet))
     codes, labels = sheet.columns[column]
     sexagesimal = [re.fullmatch(r"([-+]?)(\d{1,3}):(\d\d):(\d\d)", label) for label in labels]
     if all(sexagesimal):

@@ -15,7 +15,17 @@ from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
 from rlargest.units import parse_unit
 
+DURATION = re.compile(
+    r"(dur(ation)?|dauer(stufe)?|dur[eé]e|duraci[oó]n|지속[시기]간)(in)?(min(ute)?s?|h(ou)?r?s?|d(ays?)?)?"
+)
 OWN_UNIT = "the table's own"
+
+
+def is_ready_made(sheet: Sheet, options: Input) -> bool:
+    """Whether the rows are dated by year alone, or ranked."""
+    finer = [column_for(sheet, options.columns, role) for role in ("date", "month", "day")] + [sheet.find("doy")]
+    by_year = sheet.find("rank") is not None or all(column is None for column in finer)
+    return by_year and column_for(sheet, options.columns, "year") is not None
 
 
 def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading | None:
@@ -23,9 +33,9 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
     year, site, name = (column_for(sheet, options.columns, role) for role in ("year", "site", "name"))
     site = name if site is None else site
     rank = sheet.find("rank")
-    finer = [column_for(sheet, options.columns, role) for role in ("date", "month", "day")] + [sheet.find("doy")]
-    if year is None or (rank is None and any(column is not None for column in finer)):
+    if year is None or not is_ready_made(sheet, options):
         return None
+    _refuse_rows_by_duration(sheet)
     columns = _value_columns(sheet, options, {year, site, name}, by_rank=rank is not None)
     sheet = sheet.load([year, site, name, rank, *columns, sheet.find("lat"), sheet.find("lon")], ragged=True)
     sheet = sheet.without_footer(sheet.matches(year, r"\d"))
@@ -59,6 +69,15 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
         for site_id, rows in sites
     ]
     return Reading("ready-made table of the largest values", options.units or OWN_UNIT, series, notes=sheet.notes)
+
+
+def _refuse_rows_by_duration(sheet: Sheet) -> None:
+    for name in sheet.header:
+        if DURATION.fullmatch(headers.split_unit(name)[0]):
+            raise InputError(
+                f"{sheet.label}: column {name} gives each row a duration. Give each duration a column instead, "
+                "with a header such as year,1h,24h."
+            )
 
 
 def _value_columns(sheet: Sheet, options: Input, taken: set[int | None], by_rank: bool) -> list[int]:

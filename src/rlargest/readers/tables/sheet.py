@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -15,11 +15,28 @@ IsHeader = Callable[[list[str], list[str]], bool]  # Of a row, and the next one 
 PADDING = ' \t\r\n"\ufeff\u00a0\u200b\u3000'
 
 
+class Alike(Sequence[str]):
+    """Many ASCII texts that differ only in their digits, such as times. They stay bytes, to be parsed in bulk."""
+
+    def __init__(self, rows: np.ndarray) -> None:
+        self.bytes = rows  # (text, place)
+        self.parsed: tuple[np.ndarray, np.ndarray] | None = None  # Kept by whoever parses them.
+
+    def __len__(self) -> int:
+        return len(self.bytes)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.bytes[index].tobytes().decode()
+
+    def __contains__(self, text: object) -> bool:
+        return isinstance(text, str) and len(text) == self.bytes.shape[1] and super().__contains__(text)
+
+
 class Column(NamedTuple):
     """Cells as positions in a list of distinct texts, so that each text is parsed once."""
 
     codes: np.ndarray
-    labels: list[str]
+    labels: Sequence[str]
 
     @classmethod
     def of(cls, cells: Iterable[str]) -> "Column":
@@ -119,7 +136,9 @@ class Sheet:
         sheet = replace(self, columns=columns, lines=lines)
         kept = sheet.filled(*columns)
         if all(self.header[j] in column.labels for j, column in columns.items()):
-            kept &= np.any([(np.array(labels) != self.header[j])[codes] for j, (codes, labels) in columns.items()], 0)
+            kept &= np.any(
+                [(np.array(list(labels)) != self.header[j])[codes] for j, (codes, labels) in columns.items()], 0
+            )
         sheet = sheet.take(kept)
         if not len(sheet):
             raise InputError(f"{self.label}: there is a header but no data. Download the file again, or leave it out.")
@@ -132,7 +151,8 @@ class Sheet:
         columns = {}
         for j, (codes, labels) in self.columns.items():
             used, renumbered = np.unique(codes[rows], return_inverse=True)
-            columns[j] = Column(renumbered, [labels[code] for code in used])
+            kept = Alike(labels.bytes[used]) if isinstance(labels, Alike) else [labels[code] for code in used]
+            columns[j] = Column(renumbered, kept)
         return replace(self, columns=columns, lines=self.lines[rows])
 
     def filled(self, *wanted: int | None) -> np.ndarray:

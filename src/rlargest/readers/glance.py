@@ -1,0 +1,96 @@
+"""A cheap look at the start of a station file, which tells the plan what durations it can give."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from rlargest.durations import DAY, Duration
+from rlargest.errors import InputError
+from rlargest.readers import ghcn, kma_hub
+from rlargest.readers.formats import known_layout
+from rlargest.readers.series import groups
+from rlargest.readers.sources import Source
+from rlargest.readers.tables import dates, generic, headers
+from rlargest.readers.tables.by_duration import duration_columns
+from rlargest.readers.tables.containers import is_workbook, sheets_of_text, sheets_of_workbook
+from rlargest.readers.tables.daily import with_times
+from rlargest.readers.tables.ready_made import is_ready_made
+from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.text import read_text
+from rlargest.settings.sections import Input
+
+# Bytes. More are read only where the first show too few times: under a long preamble, or with many sites to a time.
+SIZES = (1 << 13, 1 << 17, 1 << 21, 1 << 24)
+ROWS = 20_000  # Of a worksheet.
+ENOUGH = 12  # Rows of one site.
+
+
+@dataclass(frozen=True)
+class Glance:
+    """A series has a step, in minutes. A ready-made table has the step 0, and may have durations of its own."""
+
+    step: int = DAY
+    durations: tuple[Duration, ...] = ()
+
+
+def glance(source: Source, options: Input) -> Glance | None:
+    """None where the file tells nothing. Whatever is wrong with it is said when it is read."""
+    is_header = partial(headers.heads_rainfall, named=options.columns)
+    for size in SIZES:
+        try:
+            data = source.head(size)
+            whole = len(data) < size or size == SIZES[-1]
+            if is_workbook(data):
+                sheets = sheets_of_workbook(source, source.read(), is_header, [], ROWS)
+                return _joined([_of_sheet(sheet, options, whole=True) for sheet in sheets])
+            text = read_text(str(source), data if len(data) < size else _whole_records(data), options.encoding)
+            if ghcn.is_ghcn(text):
+                return Glance()
+            if kma_hub.is_hub(text) and (whole or any(line[:1].isdigit() for line in text.head)):
+                return Glance(60 if kma_hub.is_hourly(text.head) else DAY)
+            found = _joined([_of_sheet(sheet, options, whole) for sheet in sheets_of_text(text, is_header)])
+            if found or whole:
+                return found
+        except InputError:
+            if size > SIZES[0]:  # The first cut may have been unlucky.
+                break
+    return None
+
+
+def _whole_records(data: bytes) -> bytes:
+    """Without the line or the JSON record that was cut."""
+    if re.match(rb"(\xef\xbb\xbf)?\s*(\{|\[\s*\{)", data):
+        return b"\n".join(re.findall(rb"\{[^{}\[]*\}", data))
+    end = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
+    width = 4 if b"\0\0\0" in data[:64] else 2 if b"\0" in data else 1  # UTF-32 and UTF-16
+    return data[: end + -end % width]
+
+
+def _joined(glances: list[Glance | None]) -> Glance | None:
+    if not (found := [own for own in glances if own]):
+        return None
+    return Glance(max(own.step for own in found), tuple(sorted({one for own in found for one in own.durations})))
+
+
+def _of_sheet(sheet: Sheet, options: Input, whole: bool) -> Glance | None:
+    known = known_layout(sheet)
+    if known is None:
+        if columns := duration_columns(sheet, options):
+            return Glance(0, tuple(column.duration for column in columns))
+        if is_ready_made(sheet, options):
+            return Glance(0)
+    layout = generic.complete(sheet, known, options.columns)
+    sheet = sheet.load([*layout.time, *layout.clock, layout.site], ragged=True)
+    first = layout.time[0]
+    dated = dates.dated_rows(sheet, first) if len(layout.time) == 1 else sheet.matches(first, r"\d")
+    if not dated.any():
+        return None
+    table = with_times(sheet.take(dated), layout, "either")
+    real = np.flatnonzero(dates.exists(table.days))
+    codes = np.zeros(len(real)) if layout.site is None else table.sheet.columns[layout.site].codes[real]
+    sites = sorted((real[rows] for rows in groups(codes)), key=len, reverse=True)[:20]
+    sites = [rows for rows in sites if len(rows) >= min(ENOUGH, len(sites[0]) if whole else ENOUGH)]
+    steps = [pace.step for pace in map(table.pace, sites) if not pace.problem]
+    return Glance(max(steps)) if steps else None
