@@ -1,4 +1,4 @@
-"""Eight durations from KMA's hourly layout against pandas.read_csv, in CPU time. Needs 6 GB of disk and memory."""
+"""Eight durations from KMA's hourly layout against pandas.read_csv, in CPU time. One core; 6 GB of disk."""
 
 import re
 import sys
@@ -48,6 +48,8 @@ def extract(files: list[Path]) -> None:
     for shard in range(plan.shards):
         extract_largest.run(
             Path(f"{shard}.nc"),
+            others=[f"{shard}-{own.label}.nc" for own in plan.timing.durations[1:]],
+            timing=plan.timing,
             parts=parts,
             shard=shard,
             shards=plan.shards,

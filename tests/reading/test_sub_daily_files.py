@@ -1,5 +1,6 @@
 import gzip
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -100,6 +101,17 @@ def test_one_hourly_series_in_every_form(tmp_path, form):
     source = saved(tmp_path, FORMS[form])
     assert_same(read(source).series[0], RAIN)
     assert glance(source, Input()) == Glance(60)
+
+
+@pytest.mark.parametrize("form", ["plain", "KMA AWS", "footer", "UTF-16", "KMA hub", "KMA open API"])
+def test_a_large_file_is_read_in_slabs_if_it_is_tidy(tmp_path, monkeypatch, form):
+    source = replace(saved(tmp_path, FORMS[form]), size=1 << 30)
+    monkeypatch.setattr("rlargest.readers.formats.SLAB", 4000)
+    if form in ("plain", "KMA AWS"):
+        monkeypatch.delattr(Source, "read")
+    one = read(source).series[0]
+    assert_same(one, RAIN)
+    assert one.lines[-1] == len(RAIN) + (one.item == "line")
 
 
 def test_a_workbook(tmp_path):

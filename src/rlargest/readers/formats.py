@@ -1,12 +1,16 @@
 """Every format of station file, and the function that reads one file in whichever it has."""
 
+import codecs
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
-from rlargest.readers.ghcn import read_dly, read_headless_csv
-from rlargest.readers.kma_hub import read_hub
+from rlargest.errors import InputError
+from rlargest.readers.ghcn import is_ghcn, read_dly, read_headless_csv
+from rlargest.readers.kma_hub import is_hub, read_hub
 from rlargest.readers.series import Fallback, NotRainfall, Reading
-from rlargest.readers.sources import Source
+from rlargest.readers.sources import MAX_BYTES, Source
 from rlargest.readers.stations import is_station_list
 from rlargest.readers.tables import ecad, generic, headers, kma, noaa
 from rlargest.readers.tables.by_duration import read_by_duration
@@ -15,13 +19,14 @@ from rlargest.readers.tables.daily import read_daily
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.ready_made import read_ready_made
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.readers.text import Text, read_text
+from rlargest.readers.text import NeedsWhole, Text, read_text
 from rlargest.settings.sections import Input
 
 # Each returns None for a file that is not its own. The first to answer is used.
 TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_headless_csv, read_hub]
 LAYOUTS: list[Callable[[Sheet], Layout | None]] = [kma.layout, ecad.layout, noaa.layout]
 DATA = {".csv", ".tsv", ".dly", ".json", ".jsonl", ".xlsx", ".xlsm", ".xls", ".ods", ".nc", ".nc4", ".cdf", ".zip"}
+LARGE, SLAB = 128 << 20, 64 << 20  # bytes
 DATED_LINES = re.compile(rb"(?m)(^.{0,40}\b(19|20)\d\d[-./]?[01]?\d[-./]?[0-3]?\d\b.*\n){10}")
 YEAR_TITLE = re.compile(r"\D{0,6}\d{4}(\D\d{4})?\D?")
 DEFAULT_TITLE = re.compile(
@@ -32,6 +37,8 @@ DEFAULT_TITLE = re.compile(
 
 def read_source(source: Source, options: Input) -> tuple[list[Reading], list[str]]:
     """A file's readings (a workbook may have several), and notes. A stray file in a folder gives only a note."""
+    if found := _read_in_slabs(source, options):
+        return found
     data, notes = source.read(), list[str]()
     try:
         readings = _read(source, data, options, notes)
@@ -43,10 +50,33 @@ def read_source(source: Source, options: Input) -> tuple[list[Reading], list[str
     return readings, notes + [note for reading in readings for note in reading.notes]
 
 
-def _read(source: Source, data: bytes, options: Input, notes: list[str]) -> list[Reading]:
-    def is_header(row: list[str], following: list[str]) -> bool:
-        return headers.heads_rainfall(row, following, options.columns)
+def _read_in_slabs(source: Source, options: Input) -> tuple[list[Reading], list[str]] | None:
+    """A large, tidy table, whose text is never all in memory. None for any other file, and for one with a fault."""
+    if not LARGE < source.size <= MAX_BYTES or source.member or source.path.lower().endswith(".gz"):
+        return None
 
+    def slabs() -> Iterator[bytes]:
+        for data in source.slabs(SLAB):
+            if b"\0" in data or not (data.endswith(b"\n") or len(data) < SLAB):
+                raise NeedsWhole
+            yield data
+
+    try:
+        head = next(source.slabs(SLAB // 16))
+        text = replace(read_text(str(source), head, options.encoding), slabs=slabs)
+        if head.removeprefix(codecs.BOM_UTF8) != text.data or is_ghcn(text) or is_hub(text):
+            return None
+        sheets = sheets_of_text(text, partial(headers.heads_rainfall, named=options.columns))
+        if not sheets or sheets[0].item != "line":
+            return None
+        reading = _read_sheet(sheets[0], options, Fallback(source.stem, source.folder))
+    except (NeedsWhole, InputError):
+        return None
+    return [reading], text.notes + reading.notes
+
+
+def _read(source: Source, data: bytes, options: Input, notes: list[str]) -> list[Reading]:
+    is_header = partial(headers.heads_rainfall, named=options.columns)
     if is_workbook(data):
         sheets = sheets_of_workbook(source, data, is_header, notes)
     else:

@@ -46,6 +46,7 @@ def glance(source: Source, options: Input) -> Glance | None:
                 sheets = sheets_of_workbook(source, source.read(), is_header, [], ROWS)
                 return _joined([_of_sheet(sheet, options, whole=True) for sheet in sheets])
             text = read_text(str(source), data if len(data) < size else _whole_records(data), options.encoding)
+            text.brief = size <= SIZES[1]
             if ghcn.is_ghcn(text):
                 return Glance()
             if kma_hub.is_hub(text) and (whole or any(line[:1].isdigit() for line in text.head)):

@@ -69,6 +69,12 @@ class Source:
         with self._open() as stream:
             return stream.read(size)
 
+    def slabs(self, size: int) -> Iterator[bytes]:
+        """All bytes, in pieces of whole lines."""
+        with self._open() as stream:
+            while data := stream.read(size):
+                yield data + stream.readline(size)
+
     def read(self) -> bytes:
         """All bytes, unpacked."""
         packed = Path(self.path).stat().st_size

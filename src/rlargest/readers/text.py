@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -20,6 +21,10 @@ MARKS = {
 SAMPLE = 1 << 16
 
 
+class NeedsWhole(Exception):
+    """A large file is not plain enough to be read in slabs."""
+
+
 @dataclass
 class Text:
     """A file's content. In `encoding`, the bytes of line ends, quotes and delimiters mean nothing else.
@@ -31,6 +36,8 @@ class Text:
     data: bytes
     encoding: str
     notes: list[str] = field(default_factory=list)
+    brief: bool = False  # Only a few lines, for a look.
+    slabs: Callable[[], Iterator[bytes]] | None = None  # All of a large file, of which `data` is only the start.
 
     def decode(self, data: bytes | None = None) -> str:
         """The whole file, or bytes taken from it."""

@@ -157,6 +157,8 @@ def _unreadable(label: str) -> str:
         return f"{label} has a two-digit year, which leaves the century open. Write dates as YYYY-MM-DD."
     if re.fullmatch(r"\d{4}", label):
         return f"{label} is not a day. For a table of each year's largest values, name this column year."
+    if re.fullmatch(r"\d{5}[.,]\d+", label):
+        return f"{label} is not a date. If these are a spreadsheet's day numbers, name their column date."
     return f"{label[:40]!r} is not a date. Write dates as YYYY-MM-DD, or name the date column in input.columns."
 
 

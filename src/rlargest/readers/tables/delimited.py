@@ -9,15 +9,12 @@ from itertools import zip_longest
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 
 from rlargest.errors import InputError
-from rlargest.readers.tables.sheet import Alike, Column, IsHeader, Sheet, clean
-from rlargest.readers.text import Text
+from rlargest.readers.tables.sheet import Column, IsHeader, Sheet, clean
+from rlargest.readers.text import NeedsWhole, Text
 
 DELIMITERS = (",", ";", "\t", "|")
-BLOCK = 1 << 21  # bytes
 
 
 def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
@@ -52,18 +49,6 @@ def _split(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _alike(texts: pa.BinaryArray) -> Alike | None:
-    """None unless there are many, with a time of day, and each has digits just where the first has."""
-    if len(texts) < 500 or not re.fullmatch(rb"\d{10,14}|\d[-./\d]{7,9}[ T]\d[-+:.\dZ]+", first := texts[0].as_py()):
-        return None
-    if (np.diff(np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1)) != len(first)).any():
-        return None
-    rows = np.frombuffer(texts.buffers()[2], np.uint8, len(texts) * len(first)).reshape(len(texts), -1)
-    digit = np.array([chr(byte).isdigit() for byte in first])
-    lowest, reach = np.where(digit, ord("0"), rows[0]).astype(np.uint8), np.where(digit, 9, 0).astype(np.uint8)
-    return Alike(rows) if (rows - lowest <= reach).all() else None
-
-
 @dataclass(frozen=True)
 class Body:
     """The lines under a header."""
@@ -75,46 +60,28 @@ class Body:
 
     def load(self, wanted: list[int], ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
         """The columns, and each row's line."""
-        data, start = self.text.data, 0
+        start = self._start(self.text.data)
+        if self.delimiter != " " and not self.text.brief and (columns := self._tidy(wanted, start)):
+            first = self.header_line + 1
+            return columns, np.arange(first, first + len(columns[wanted[0]].codes), dtype=np.int32)
+        if self.text.slabs:
+            raise NeedsWhole
+        return self._untidy(wanted, start, ragged)
+
+    def _start(self, data: bytes) -> int:
+        start = 0
         for _ in range(self.header_line):
             end = data.find(b"\n", start)
             start = end + 1 if end >= 0 else len(data)
-        return self._tidy(wanted, start) or self._untidy(wanted, start, ragged)
+        return start
 
-    def _tidy(self, wanted: list[int], start: int) -> tuple[dict[int, Column], np.ndarray] | None:
-        """None unless each line is one row with a cell for every header."""
-        data, end, delimiter = self.text.data, len(self.text.data), self.delimiter.encode()
-        while end > start and data[end - 1] in b"\r\n":
-            end -= 1
-        if self.delimiter == " " or (b'"' in data and (data.count(b'"', start) % 2 or delimiter + b' "' in data)):
-            return None
-        names = [str(j) for j in range(len(self.header))]
-        kinds = {names[j]: pa.dictionary(pa.int32(), pa.binary()) for j in wanted}
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.py_buffer(data).slice(start, end - start),
-                pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=BLOCK),
-                pyarrow.csv.ParseOptions(delimiter=self.delimiter),
-                pyarrow.csv.ConvertOptions(include_columns=list(kinds), column_types=kinds),
-            )
-        except pa.ArrowException:
-            return None
-        body = np.frombuffer(data, np.uint8)[start:end]
-        breaks = sum(np.count_nonzero(body[i : i + BLOCK] == ord("\n")) for i in range(0, len(body), BLOCK))
-        if table.num_rows != breaks + 1:
-            return None
-        columns = {j: self._column(table[names[j]].combine_chunks()) for j in wanted}
-        return columns, np.arange(table.num_rows, dtype=np.int32) + np.int32(self.header_line + 1)
+    def _tidy(self, wanted: list[int], start: int) -> dict[int, Column] | None:
+        from rlargest.readers.tables.tidy import read_tidy  # Arrow is slow to import, and a plan does without it.
 
-    def _column(self, cells: pa.DictionaryArray) -> Column:
-        codes = np.frombuffer(cells.indices.buffers()[1], np.int32, len(cells))
-        if alike := _alike(cells.dictionary):
-            return Column(codes, alike)
-        joined = self.text.decode(b"\0".join(cells.dictionary.to_pylist()))
-        labels = joined.split("\0")
-        if re.search(r"[^\x00+-;]", joined):  # Bare numbers and dates need no cleaning.
-            labels = [clean(label) for label in labels]
-        return Column(codes, labels)
+        slabs: Iterable[tuple[bytes, int]] = [(self.text.data, start)]
+        if self.text.slabs:
+            slabs = ((data, 0 if i else self._start(data)) for i, data in enumerate(self.text.slabs()))
+        return read_tidy(self.text, slabs, self.delimiter, len(self.header), wanted)
 
     def _untidy(self, wanted: list[int], start: int, ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
         width = len(self.header)
