@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rlargest.arrays import present
-from rlargest.runs.reading import Network, read_network
+from rlargest.runs.reading import Network, read_networks
 from rlargest.settings.sections import Config
 
 # The values, the station list, and the shortest record that is taken.
@@ -30,6 +30,6 @@ def real_network(name: str) -> tuple[Network, Config]:
     values, stations, years = FILES[name]
     given = {"paths": [str(data_folder() / values)], "stations": str(data_folder() / stations), "units": "mm"}
     config = Config.model_validate({"input": given})
-    network = read_network(config, 10_000)
+    (network,) = read_networks(config, 10_000)
     long = present(network.x).sum(axis=1) >= years
     return replace(network, sites=network.sites[long], region=network.region[long], x=network.x[long]), config

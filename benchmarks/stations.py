@@ -67,6 +67,7 @@ def extract(files: list[Path]) -> None:
             options=config.input,
             settings=config.extract,
             notes=plan.notes,
+            timing=plan.timing,
         )
 
 

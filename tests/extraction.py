@@ -34,23 +34,33 @@ def configured(*paths, extract=None, **options):
     )
 
 
-def extracted(*paths, shards=1, **options):
+def extracted(*paths, **options):
+    (only,) = by_duration(*paths, **options).values()
+    return only
+
+
+def by_duration(*paths, shards=1, **options):
     config = configured(*paths, **options)
     plan, sections = make_plan(config), {"options": config.input, "settings": config.extract}
-    sites, largest = [], []
+    labels, found = [duration.label for duration in plan.timing.durations], {}
     with tempfile.TemporaryDirectory() as folder:
-        parts, output = [f"{folder}/{i}.nc" for i in range(len(plan.parts))], Path(folder, "largest.nc")
+        parts = [f"{folder}/{i}.nc" for i in range(len(plan.parts))]
         for path, part in zip(parts, plan.parts, strict=True):
             read_input.run(Path(path), part=part, **sections)
+        sections |= {"parts": parts, "shards": shards, "grid": plan.grid, "notes": plan.notes, "timing": plan.timing}
         for i in range(shards):
-            extract_largest.run(
-                output, parts=parts, shard=i, shards=shards, grid=plan.grid, notes=plan.notes, **sections
-            )
-            with Shard(output) as shard:
-                sites.append(_whole(shard, Sites))
-                largest.append(_whole(shard, Largest))
-                years, origin = np.array(shard.axes.years), shard.origin
-    return Extracted(Sites.joined(sites), Largest.joined(largest), years, origin.formats, " ".join(origin.notes))
+            first, *others = (f"{folder}/{label}-{i}.nc" for label in labels)
+            extract_largest.run(Path(first), others=others, shard=i, **sections)
+        for label in labels:
+            sites, largest = [], []
+            for i in range(shards):
+                with Shard(f"{folder}/{label}-{i}.nc") as shard:
+                    sites.append(_whole(shard, Sites))
+                    largest.append(_whole(shard, Largest))
+                    years, origin = np.array(shard.axes.years), shard.origin
+            notes = " ".join(origin.notes)
+            found[label] = Extracted(Sites.joined(sites), Largest.joined(largest), years, origin.formats, notes)
+    return found
 
 
 def _whole(shard, kind):

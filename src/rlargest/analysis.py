@@ -7,6 +7,7 @@ from typing import Any, Self, cast
 import numpy as np
 
 from rlargest import records
+from rlargest.durations import DAY, ONE_DAY, UNSTATED, Duration, Timing, labelled
 from rlargest.fields import Record
 
 
@@ -26,6 +27,7 @@ class Analysis:
     rounding: records.Rounding
     levels: records.Levels
     design: records.Design
+    curves: records.Curves
     cautions: records.Cautions
 
     @classmethod
@@ -50,6 +52,7 @@ class Axes:
     tests: tuple[str, ...] = ()
     periods: tuple[float, ...] = ()
     covariates: tuple[str, ...] = ("t",)
+    durations: tuple[float, ...] = ()  # In hours, where a run has several.
 
     @property
     def labels(self) -> dict[str, np.ndarray]:
@@ -64,6 +67,8 @@ class Axes:
             "period": np.array(self.periods, dtype=float),
             "covariate": np.array(self.covariates, dtype=object),
             "quantity": np.array(records.QUANTITIES, dtype=object),
+            "duration": np.array(self.durations, dtype=float),
+            "formula": np.array(records.FORMULAS if self.durations else (), dtype=object),
             "parameter": parameters,
             "other_parameter": parameters,
         }
@@ -87,10 +92,23 @@ class Origin:
     daily: bool  # It is a series of rainfall, and not a ready-made table of largest values.
     formats: dict[str, int]  # How many files were read in each way.
     notes: list[str]
+    duration: str = ""  # The label of the one that these results are for. Empty in results from before durations.
+    durations: tuple[str, ...] = ()  # Of the whole run.
+    step: int = DAY  # Minutes by which windows moved.
+
+    @property
+    def own(self) -> Duration:
+        """The duration of these results."""
+        return labelled(self.duration or (ONE_DAY.label if self.daily else UNSTATED.label))
+
+    @property
+    def timing(self) -> Timing:
+        """Of the whole run."""
+        return Timing(tuple(map(labelled, self.durations)) or (self.own,), self.step)
 
     def is_rainfall(self, units: str | None) -> bool:
         """Whether the values are known to be rainfall, in mm. `units` is the setting."""
-        return self.daily or bool(units)
+        return self.own != UNSTATED or bool(units)
 
 
 def parameter_names(covariates: int) -> list[str]:

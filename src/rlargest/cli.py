@@ -141,12 +141,12 @@ def validate(
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> None:
     """Start a project: a commented config.yaml, and the example's simulated data."""
     from rlargest.config.template import default_text
-    from rlargest.example import example_files
+    from rlargest.example import example_files, hourly_files
     from rlargest.settings.sections import Config, Input
 
     config = Config(input=Input.model_validate({"paths": ["example/daily"], "stations": "example/stations.csv"}))
     files = {"config.yaml": default_text(config).encode()} | {
-        f"example/{name}": data for name, data in example_files().items()
+        f"example/{name}": data for name, data in (example_files() | hourly_files()).items()
     }
     for name, data in files.items():
         if os.path.lexists(folder / name) and not ((folder / name).is_file() and (folder / name).read_bytes() == data):
@@ -157,7 +157,9 @@ def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> N
             (folder / name).write_bytes(data)
     print(
         f"Wrote config.yaml and simulated example data to {folder.absolute()}. "
-        f"There, run: rlargest run --config config.yaml"
+        f"There, run: rlargest run --config config.yaml\n"
+        "For IDF curves from the simulated hourly gauges, run: "
+        "rlargest run example/hourly --set input.stations=example/hourly_stations.csv --out results-hourly"
     )
 
 
@@ -184,7 +186,7 @@ def study(
 
 @app.command()
 def plot(
-    results: Annotated[Path, typer.Argument(help="A results folder, or its results.nc.")],
+    results: Annotated[Path, typer.Argument(help="A results folder, one under its durations/, or a results.nc.")],
     site: Annotated[str, typer.Argument(help="An id from summary.csv.")],
     out: Out = "figures",
     formats: Annotated[

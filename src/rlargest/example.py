@@ -1,6 +1,7 @@
-"""Simulated daily rainfall, and the example network that is made of it. None of it was observed."""
+"""Simulated rainfall, and the example networks that are made of it. None of it was observed."""
 
 import datetime
+import gzip
 
 import numpy as np
 
@@ -21,6 +22,9 @@ STATIONS = [
     (34.8, 126.7, 0.95, 0.0),
     (33.4, 126.5, 1.20, 0.0),
 ]
+FIRST_HOURLY_YEAR = 2000
+HOURLY_GAUGES = [(36.6, 127.4, 0.95), (36.3, 127.1, 1.00), (36.2, 127.8, 0.90), (35.9, 127.5, 1.10)]  # and wetness
+STATION_HEADER = "지점,시작일,종료일,지점명,위도,경도"
 
 
 def daily_rain(years: int, rng: np.random.Generator) -> np.ndarray:
@@ -41,7 +45,7 @@ def example_files() -> dict[str, bytes]:
     start = datetime.date(FIRST_YEAR, 1, 1)
     days = [start + datetime.timedelta(i) for i in range((datetime.date(LAST_YEAR + 1, 1, 1) - start).days)]
     year, day_of_year = np.array([(day.year - FIRST_YEAR, day.timetuple().tm_yday - 1) for day in days]).T
-    texts = {"stations.csv": ["지점,시작일,종료일,지점명,위도,경도"]}
+    texts = {"stations.csv": [STATION_HEADER]}
     for number, (lat, lon, wetness, growth) in enumerate(STATIONS, 1):
         site, name = 9000 + number, f"모의 {number} {SIMULATED}"
         texts["stations.csv"].append(f"{site},{start},,{name},{lat},{lon}")
@@ -54,4 +58,44 @@ def example_files() -> dict[str, bytes]:
             "지점,지점명,일시,일강수량(mm)",
             *(f"{site},{name},{day},{mm or ''}" for day, mm, gap in rows if not gap),
         ]
-    return {path: "\r\n".join([*lines, ""]).encode("cp949") for path, lines in texts.items()}
+    return {path: _as_exported(lines) for path, lines in texts.items()}
+
+
+def hourly_rain(years: int, gauges: int, rng: np.random.Generator) -> np.ndarray:
+    """`(gauge, year, hour)` millimetres for 366 days, with a summer monsoon.
+
+    A slow Gaussian series, which the gauges largely share, makes storms of hours to days. A fast one, each gauge's
+    own, makes the bursts within them.
+    """
+    hours, memory = 366 * 24, np.array([0.93, 0.4])[:, None, None]
+    latent = rng.standard_normal((hours, 2, gauges + 1, years))
+    for hour in range(1, hours):
+        latent[hour] = memory * latent[hour - 1] + np.sqrt(1 - memory**2) * latent[hour]
+    storm, burst = 0.8 * latent[:, 0, :1] + 0.6 * latent[:, 0, 1:], latent[:, 1, 1:]
+    monsoon = np.exp(-(((np.arange(hours) / 24 - 205) / 50) ** 2))[:, None, None]
+    rain = (2.0 + 5.0 * monsoon) * np.maximum(storm - 1.55 + 0.35 * monsoon, 0) * np.exp(0.75 * burst)
+    return rain.transpose(1, 2, 0)
+
+
+def hourly_files() -> dict[str, bytes]:
+    """A few gauges' hourly files in the KMA portal's layout, and their list, by relative path."""
+    years = range(FIRST_HOURLY_YEAR, LAST_YEAR + 1)
+    starts = np.arange(str(years[0]), str(years[-1] + 1), dtype="datetime64[h]")
+    stamps = [stamp.replace("T", " ") for stamp in np.datetime_as_string(starts + 1, "m").tolist()]
+    new_years = starts.astype("datetime64[Y]")
+    year, hour = (new_years - new_years[0]).astype(int), (starts - new_years).astype(int)
+    simulated = hourly_rain(len(years), len(HOURLY_GAUGES), np.random.default_rng(3))[:, year, hour]
+    files, listed = {}, [STATION_HEADER]
+    for number, ((lat, lon, wetness), rain) in enumerate(zip(HOURLY_GAUGES, simulated, strict=True), 101):
+        site, name = 9000 + number, f"모의 {number} {SIMULATED}"
+        listed.append(f"{site},{years[0]}-01-01,,{name},{lat},{lon}")
+        rows = zip(stamps, np.round(wetness * rain, 1).tolist(), strict=True)
+        text = _as_exported(
+            ["지점,지점명,일시,강수량(mm)", *(f"{site},{name},{stamp},{mm or ''}" for stamp, mm in rows)]
+        )
+        files[f"hourly/OBS_ASOS_TIM_{site}_simulated.csv.gz"] = gzip.compress(text, 1, mtime=0)  # 10 MB unpacked.
+    return files | {"hourly_stations.csv": _as_exported(listed)}
+
+
+def _as_exported(lines: list[str]) -> bytes:
+    return "\r\n".join([*lines, ""]).encode("cp949")

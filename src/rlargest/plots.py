@@ -14,6 +14,7 @@ from rlargest.reports.maps import Atlas
 from rlargest.reports.printing import draw_chart, encoded, print_style
 from rlargest.reports.site import Site
 from rlargest.reports.themes import THEMES
+from rlargest.reports.wording import notable_duration
 from rlargest.store.folder import save_figures as write_figures
 from rlargest.store.opening import Results
 
@@ -25,15 +26,20 @@ def site_figure(
 ) -> Figure:
     """One figure of a site, drawn into `figure` if that is given.
 
-    `results` is a results folder or its `results.nc`. `name` is one of design_levels, return_levels,
+    `results` is a results folder or its `results.nc`. `name` is one of idf_curves, design_levels, return_levels,
     levels_against_r, levels_through_time, p_values, ccdf_probabilities, spacings_probabilities, parameters,
-    time_series, scatter_matrix and trend_tests.
+    time_series, scatter_matrix and trend_tests. For another duration's, name its folder under `durations/`.
     """
     with Results(results) as stored, print_style():
         own = Site(stored, stored.site(str(site)))
         if name not in (charts := charts_of(own)):
             raise InputError(f"Site {site} has no figure {name!r}. It has: {', '.join(charts) or 'none'}.")
-        return draw_chart(charts[name], own.title, figure)
+        return draw_chart(charts[name], _heading(own, name), figure)
+
+
+def _heading(site: Site, name: str) -> str:
+    duration = "" if name == "idf_curves" else notable_duration(site.results.origin)
+    return f"{site.title}, {duration}" if duration else site.title
 
 
 def region_map(results: str | PathLike[str], name: str = "r_familywise") -> Figure:
@@ -58,10 +64,12 @@ def save_figures(
     with Results(results) as stored, print_style():
         own = Site(stored, stored.site(str(site)))
         stem = file_stems([other for other in stored.ids if other.lower() == str(site).lower()])[str(site)]
+        if stored.origin.own != stored.origin.timing.headline:  # Or one duration's files would replace another's.
+            stem += f"_{stored.origin.own.label}"
         if not (charts := charts_of(own)):
             raise InputError(f"Site {site} has no figures. {own.warnings[0]}")
         for name, chart in charts.items():
-            figure = draw_chart(chart, own.title)
+            figure = draw_chart(chart, _heading(own, name))
             for kind in formats:
                 files[f"{stem}_{name}.{kind}"] = encoded(figure, kind, dpi=300)
     return write_figures(Path(folder), files)

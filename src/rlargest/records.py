@@ -10,12 +10,12 @@ from rlargest.fields import COUNT, DATA, FLAG, TEXT, WHOLE, Kind, Record, Stored
 
 YEAR, RANK, R, PERIOD = ("year",), ("rank",), ("r",), ("period",)
 VALUES, TESTS, R_PERIOD = ("year", "rank"), ("test", "r"), ("r", "period")
-QUANTITY = ("quantity",)
+QUANTITY, DEPTHS, FITTED = ("quantity",), ("duration", "period"), ("period", "formula")
 COVARIANCE = ("parameter", "other_parameter")
 LOW, HIGH = "lower 95% limit of the ", "upper 95% limit of the "
 
 # Positions in these three lists are stored, so new entries go at the end.
-REASONS = ("used", "outside_record", "missing_days", "no_rain", "dry_run", "short_row")
+REASONS = ("used", "outside_record", "missing_days", "no_rain", "dry_run", "short_row", "outage", "beyond_record")
 WARNINGS = (
     "annual_maxima_rejected",
     "implausible_values",
@@ -38,10 +38,13 @@ WARNINGS = (
     "far_beyond_record",
     "record_beyond_design",
     "unlike_neighbours",
+    "depth_falls",
+    "beyond_world_record",
 )
 BASES = ("none", "pooled", "no_neighbours", "no_coordinates", "pooling_off", "set_apart", "negative_values")
-USED, OUTSIDE, MISSING_DAYS, NO_RAIN, DRY_RUN, SHORT_ROW = range(len(REASONS))
+USED, OUTSIDE, MISSING_DAYS, NO_RAIN, DRY_RUN, SHORT_ROW, OUTAGE, BEYOND_RECORD = range(len(REASONS))
 NO_DESIGN, POOLED, LONE, NO_PLACE, ALONE, SET_APART, SIGNED = range(len(BASES))
+FORMULAS = ("talbot", "sherman", "japanese", "general")  # a/(tⁿ + b), with n = 1; b = 0; n = ½; and all free
 QUANTITIES = ("b", "rho", "t", "t3")  # What is pooled: the mean log of the largest values, l1/exp(b), L-CV, L-skewness.
 
 
@@ -83,6 +86,7 @@ class Largest(Record):
     first_year: Annotated[Array, Stored("first year used", kind=WHOLE)]
     last_year: Annotated[Array, Stored("last year used", kind=WHOLE)]
     r_max: Annotated[Array, Stored("number of values in each year", kind=COUNT)]
+    depth_falls: Annotated[Array, Stored("in this year's row, depth falls as the duration grows", YEAR, kind=FLAG)]
 
 
 @dataclass(frozen=True)
@@ -225,6 +229,21 @@ class Design(Record):
     pool_share: Annotated[Array, Stored("the site's share in the pooled statistic", QUANTITY, column="own_share")]
     pool_shift: Annotated[Array, Stored("what the prior then adds to it", QUANTITY, column="prior_shift")]
     pool_final: Annotated[Array, Stored("the statistic that gives the design level", QUANTITY, column="final")]
+
+
+@dataclass(frozen=True)
+class Curves(Record):
+    """The design levels of all durations together. A run with one duration has none, and its arrays are empty."""
+
+    depth: Annotated[Array, Stored("design level", DEPTHS, DATA)]
+    depth_low: Annotated[Array, Stored(LOW + "design level", DEPTHS, DATA)]
+    depth_high: Annotated[Array, Stored(HIGH + "design level", DEPTHS, DATA)]
+    depth_moved: Annotated[Array, Stored("factor by which the level was moved, to rise with duration", DEPTHS)]
+    depth_statistics: Annotated[Array, Stored("final statistics, where the site lends them", ("duration", "quantity"))]
+    formula_a: Annotated[Array, Stored("a of the intensity a/(t^n + b) in mm/h, with t in minutes", FITTED, column="a")]
+    formula_b: Annotated[Array, Stored("b of the intensity formula", FITTED, column="b")]
+    formula_n: Annotated[Array, Stored("n of the intensity formula", FITTED, column="n")]
+    formula_error: Annotated[Array, Stored("largest relative error of the formula", FITTED, column="max_error")]
 
 
 @dataclass(frozen=True)

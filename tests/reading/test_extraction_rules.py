@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from samples import grid, rain, rainy_grid, table
 
-from rlargest.extract.storms import separated
+from rlargest.extract.windows import Windows
 from rlargest.readers.netcdf import stream
 from rlargest.records import REASONS
 from rlargest.steps import plan
@@ -100,8 +100,9 @@ def test_separation_in_blocks_equals_the_rule_on_the_whole_record(seed, d, block
         while left[day := left[:, series].argmax(), series] > 0:
             expected[day, series] = left[day, series]
             left[np.abs(numbers - numbers[day]) <= d, series] = 0
-    blocks = [(slice(i, min(i + block, 80)), values[i : i + block]) for i in range(0, 80, block)]
-    assert_array_equal(np.nan_to_num(np.concatenate([kept for _, _, kept in separated(blocks, numbers, d)])), expected)
+    windows = Windows(numbers, 1, d)
+    kept = [own.rankable for i in range(0, 80, block) for own in windows.add(values[i : i + block])]
+    assert_array_equal(np.concatenate(kept), expected)
 
 
 def test_thirty_february(tmp_path):

@@ -54,7 +54,7 @@ def test_no_job_outlives_its_run(undisturbed, tmp_path):
         if all(map(is_gone, workers)):
             break
         time.sleep(0.02)
-    assert all(map(is_gone, workers)) and not (tmp_path / "work/receipts/results.json").exists()
+    assert all(map(is_gone, workers)) and not (tmp_path / "work/receipts/results-1d.json").exists()
     run(*arguments, "--out", tmp_path)
     assert_same_results(expected, tmp_path)
 

@@ -18,11 +18,12 @@ rule read_input:
 
 
 rule extract_largest:
-    """Keep the r largest values of each complete year."""
+    """Keep the r largest values of each complete year, for every duration."""
     input:
         parts=expand("work/steps/parts/{part}.nc", part=RUN.parts),
     output:
-        "work/steps/largest/{shard}.nc",
+        f"work/steps/largest/{RUN.durations[0]}/{{shard}}.nc",
+        others=expand("work/steps/largest/{duration}/{{shard}}.nc", duration=RUN.durations[1:]),
     log:
         "work/logs/extract_largest/{shard}.log",
     benchmark:
@@ -40,6 +41,7 @@ rule extract_largest:
             options=RUN.region,
             settings=CONFIG.extract,
             notes=RUN.plan.notes,
+            timing=RUN.plan.timing,
         ),
     run:
         STEPS.perform(rule, wildcards, input, output, log)

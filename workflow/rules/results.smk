@@ -1,18 +1,22 @@
+HEADLINE = f"work/receipts/results-{RUN.headline}.json"
+BY_DURATION = expand("work/receipts/results-{duration}.json", duration=RUN.durations)
+
+
 rule collect_results:
-    """Join the shards."""
+    """Join a duration's shards."""
     input:
-        largest=expand("work/steps/largest/{shard}.nc", shard=RUN.shards),
-        trend=expand("work/steps/trend/{shard}.nc", shard=RUN.shards),
-        fits=expand("work/steps/fits/{shard}.nc", shard=RUN.shards),
-        selection=expand("work/steps/selection/{shard}.nc", shard=RUN.shards),
-        levels=expand("work/steps/levels/{shard}.nc", shard=RUN.shards),
-        pooled="work/steps/pooled.nc",
+        largest=expand("work/steps/largest/{{duration}}/{shard}.nc", shard=RUN.shards),
+        trend=expand("work/steps/trend/{{duration}}/{shard}.nc", shard=RUN.shards),
+        fits=expand("work/steps/fits/{{duration}}/{shard}.nc", shard=RUN.shards),
+        selection=expand("work/steps/selection/{{duration}}/{shard}.nc", shard=RUN.shards),
+        levels=expand("work/steps/levels/{{duration}}/{shard}.nc", shard=RUN.shards),
+        pooled="work/steps/pooled/{duration}.nc",
     output:
-        "work/receipts/results.json",
+        "work/receipts/results-{duration}.json",
     log:
-        "work/logs/collect_results.log",
+        "work/logs/collect_results/{duration}.log",
     benchmark:
-        "work/benchmarks/collect_results.tsv"
+        "work/benchmarks/collect_results/{duration}.tsv"
     threads: 1
     resources:
         **RUN.needs("collect_results"),
@@ -25,13 +29,13 @@ rule collect_results:
 rule write_tables:
     """Write the CSV tables."""
     input:
-        results="work/receipts/results.json",
+        results="work/receipts/results-{duration}.json",
     output:
-        "work/receipts/tables.json",
+        "work/receipts/tables-{duration}.json",
     log:
-        "work/logs/write_tables.log",
+        "work/logs/write_tables/{duration}.log",
     benchmark:
-        "work/benchmarks/write_tables.tsv"
+        "work/benchmarks/write_tables/{duration}.tsv"
     localrule: RUN.is_small
     threads: 1
     resources:
@@ -45,7 +49,8 @@ rule write_tables:
 rule write_reports:
     """Write a page for each station."""
     input:
-        results="work/receipts/results.json",
+        results=HEADLINE,
+        by_duration=BY_DURATION,
     output:
         "work/receipts/pages-{shard}.json",
     log:
@@ -66,7 +71,7 @@ rule write_reports:
 rule draw_maps:
     """Draw the maps of the choices, or of the levels."""
     input:
-        results="work/receipts/results.json",
+        results=HEADLINE,
     output:
         "work/receipts/maps-{group}.json",
         copies=report(directory("work/maps/{group}"), patterns=["{name}.png"], category="Maps"),
@@ -87,8 +92,12 @@ rule draw_maps:
 rule write_index:
     """Write the overview."""
     input:
-        results="work/receipts/results.json",
-        linked=expand("work/receipts/{job}.json", job=["tables", "maps-choices", "maps-levels"]),
+        results=HEADLINE,
+        by_duration=BY_DURATION,
+        linked=[
+            *expand("work/receipts/tables-{duration}.json", duration=RUN.durations),
+            *expand("work/receipts/maps-{group}.json", group=["choices", "levels"]),
+        ],
     output:
         "work/receipts/index.json",
     log:
@@ -109,11 +118,12 @@ rule publish_results:
     """Replace the last results with the new ones."""
     input:
         receipts=[
-            *rules.write_index.input,
+            *BY_DURATION,
+            *rules.write_index.input.linked,
             *rules.write_index.output,
             *expand("work/receipts/pages-{shard}.json", shard=RUN.page_shards),
         ],
-        steps=[*rules.extract_largest.input, *rules.collect_results.input],
+        steps=[*rules.extract_largest.input, *expand(rules.collect_results.input, duration=RUN.durations)],
     output:
         "work/published.txt",
     log:

@@ -1,13 +1,13 @@
 rule check_trend:
     """Test each rank for a trend."""
     input:
-        largest="work/steps/largest/{shard}.nc",
+        largest="work/steps/largest/{duration}/{shard}.nc",
     output:
-        "work/steps/trend/{shard}.nc",
+        "work/steps/trend/{duration}/{shard}.nc",
     log:
-        "work/logs/check_trend/{shard}.log",
+        "work/logs/check_trend/{duration}/{shard}.log",
     benchmark:
-        "work/benchmarks/check_trend/{shard}.tsv"
+        "work/benchmarks/check_trend/{duration}/{shard}.tsv"
     threads: 1
     resources:
         **RUN.needs("check_trend"),
@@ -20,14 +20,14 @@ rule check_trend:
 rule fit_models:
     """Fit the stationary or the nonstationary model at every r."""
     input:
-        largest="work/steps/largest/{shard}.nc",
-        trend="work/steps/trend/{shard}.nc",
+        largest="work/steps/largest/{duration}/{shard}.nc",
+        trend="work/steps/trend/{duration}/{shard}.nc",
     output:
-        "work/steps/fits/{shard}.nc",
+        "work/steps/fits/{duration}/{shard}.nc",
     log:
-        "work/logs/fit_models/{shard}.log",
+        "work/logs/fit_models/{duration}/{shard}.log",
     benchmark:
-        "work/benchmarks/fit_models/{shard}.tsv"
+        "work/benchmarks/fit_models/{duration}/{shard}.tsv"
     threads: 1
     resources:
         **RUN.needs("fit_models"),
@@ -40,14 +40,14 @@ rule fit_models:
 rule select_r:
     """Test the fit at every r, and select one."""
     input:
-        largest="work/steps/largest/{shard}.nc",
-        fits="work/steps/fits/{shard}.nc",
+        largest="work/steps/largest/{duration}/{shard}.nc",
+        fits="work/steps/fits/{duration}/{shard}.nc",
     output:
-        "work/steps/selection/{shard}.nc",
+        "work/steps/selection/{duration}/{shard}.nc",
     log:
-        "work/logs/select_r/{shard}.log",
+        "work/logs/select_r/{duration}/{shard}.log",
     benchmark:
-        "work/benchmarks/select_r/{shard}.tsv"
+        "work/benchmarks/select_r/{duration}/{shard}.tsv"
     threads: 1
     resources:
         **RUN.needs("select_r"),
@@ -60,15 +60,15 @@ rule select_r:
 rule estimate_levels:
     """Estimate return levels and their intervals."""
     input:
-        largest="work/steps/largest/{shard}.nc",
-        fits="work/steps/fits/{shard}.nc",
-        selection="work/steps/selection/{shard}.nc",
+        largest="work/steps/largest/{duration}/{shard}.nc",
+        fits="work/steps/fits/{duration}/{shard}.nc",
+        selection="work/steps/selection/{duration}/{shard}.nc",
     output:
-        "work/steps/levels/{shard}.nc",
+        "work/steps/levels/{duration}/{shard}.nc",
     log:
-        "work/logs/estimate_levels/{shard}.log",
+        "work/logs/estimate_levels/{duration}/{shard}.log",
     benchmark:
-        "work/benchmarks/estimate_levels/{shard}.tsv"
+        "work/benchmarks/estimate_levels/{duration}/{shard}.tsv"
     threads: 1
     resources:
         **RUN.needs("estimate_levels"),
@@ -81,10 +81,11 @@ rule estimate_levels:
 rule pool_sites:
     """Control false discoveries across sites, and pool them into design levels."""
     input:
-        largest=expand("work/steps/largest/{shard}.nc", shard=RUN.shards),
-        trend=expand("work/steps/trend/{shard}.nc", shard=RUN.shards),
+        largest=expand("work/steps/largest/{duration}/{shard}.nc", duration=RUN.durations, shard=RUN.shards),
+        trend=expand("work/steps/trend/{duration}/{shard}.nc", duration=RUN.durations, shard=RUN.shards),
     output:
-        "work/steps/pooled.nc",
+        f"work/steps/pooled/{RUN.durations[0]}.nc",
+        others=expand("work/steps/pooled/{duration}.nc", duration=RUN.durations[1:]),
     log:
         "work/logs/pool_sites.log",
     benchmark:
@@ -94,13 +95,6 @@ rule pool_sites:
     resources:
         **RUN.needs("pool_sites"),
     params:
-        fingerprint=STEPS.uses(
-            "pool_sites",
-            stations=RUN.stations,
-            settings=CONFIG.trend,
-            design=CONFIG.design,
-            periods=CONFIG.levels.periods,
-            units=CONFIG.input.units,
-        ),
+        fingerprint=STEPS.uses("pool_sites", stations=RUN.stations, config=RUN.pooling),
     run:
         STEPS.perform(rule, wildcards, input, output, log)

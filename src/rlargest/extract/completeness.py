@@ -6,7 +6,7 @@ import numpy as np
 
 from rlargest.arrays import NO_R, even_out, first_and_last, present
 from rlargest.extract.years import Days
-from rlargest.records import DRY_RUN, MISSING_DAYS, NO_RAIN, OUTSIDE, SHORT_ROW, USED, Largest
+from rlargest.records import BEYOND_RECORD, DRY_RUN, MISSING_DAYS, NO_RAIN, OUTAGE, OUTSIDE, SHORT_ROW, USED, Largest
 
 if TYPE_CHECKING:  # Its module loads numba, which those who only want `reason_text` should not wait for.
     from rlargest.extract.tally import Tallies
@@ -22,6 +22,8 @@ def reason_text(code: int, count: int) -> str:
         NO_RAIN: "no rain at all",
         DRY_RUN: f"a dry run of {count} days, likely an outage stored as zeros",
         SHORT_ROW: f"a short row, with {count} value{plural}",
+        OUTAGE: "zero, or far below every usual year, likely an outage",
+        BEYOND_RECORD: "a value beyond the world record for its duration",
     }[code]
 
 
@@ -53,6 +55,7 @@ def summarised(value: np.ndarray, date: np.ndarray, code: np.ndarray, count: np.
         first_year=np.where(n_years > 0, first_year + first, NO_R),
         last_year=np.where(n_years > 0, first_year + last, NO_R),
         r_max=(~np.isnan(value[np.arange(len(value)), first])).sum(axis=1),
+        depth_falls=np.zeros(code.shape, bool),
     )
 
 

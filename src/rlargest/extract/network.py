@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rlargest.durations import Timing
 from rlargest.errors import InputError
 from rlargest.extract.completeness import status
 from rlargest.extract.stations import extract_station
@@ -51,23 +52,25 @@ def ids_inside(index: Sequence[Heading], options: Input) -> set[str]:
     return inside
 
 
-def extract_stations(series: Iterable[Series], years: np.ndarray, settings: Extract) -> tuple[Sites, Largest]:
-    """The records of all the stations in `series`. One whose data cannot be trusted gets a problem instead."""
+def extract_stations(
+    series: Iterable[Series], years: np.ndarray, settings: Extract, timing: Timing
+) -> list[tuple[Sites, Largest]]:
+    """For each duration, the stations' records. One whose data cannot be trusted gets a problem instead."""
     by_site: dict[str, list[Series]] = defaultdict(list)
     for one in series:
         by_site[one.site].append(one)
     sizes = {"year": len(years), "rank": settings.r_max}
-    headings, records = [], [Largest.blank(0, sizes)]
+    headings, records = [], [[Largest.blank(0, sizes)] * len(timing.durations)]
     for site in sorted(by_site, key=site_order):
         heading = _latest(by_site[site])
         try:
-            records.append(extract_station(by_site[site], years, settings))
+            records.append(extract_station(by_site[site], years, settings, timing))
         except InputError as error:
-            records.append(Largest.blank(1, sizes))
+            records.append([Largest.blank(1, sizes)] * len(timing.durations))
             heading = replace(heading, problem=str(error))
         headings.append(heading)
-    sites, largest = _sites(headings), Largest.joined(records)
-    return replace(sites, status=status(largest, sites.problem, settings.min_years)), largest
+    sites, by_duration = _sites(headings), map(Largest.joined, zip(*records, strict=True))
+    return [(replace(sites, status=status(own, sites.problem, settings.min_years)), own) for own in by_duration]
 
 
 def _latest(pieces: list[Series]) -> Heading:

@@ -1,4 +1,4 @@
-"""One pass over a year's days that keeps the largest values, and what the completeness rules need."""
+"""One pass over a year's steps that keeps the largest values, and what the completeness rules need."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Tallies(Record):
 
     top: Annotated[np.ndarray, Stored("largest values; 0 where there are too few wet days", VALUES, kind=MM)]
     when: Annotated[np.ndarray, Stored("position of each among the year's days", VALUES, kind=DAYS)]
-    seen: Annotated[np.ndarray, Stored("number of days with a value", YEAR, kind=DAYS)]
+    seen: Annotated[np.ndarray, Stored("number of steps with a value, in whole days", YEAR, kind=DAYS)]
     dry_run: Annotated[np.ndarray, Stored("longest run of dry days", YEAR, kind=DAYS)]
     odd: Annotated[np.ndarray, Stored("one impossible value of a grid cell, or 0", YEAR, kind=MM)]
     odd_date: Annotated[np.ndarray, Stored("date of that value", YEAR, kind=DATE)]
@@ -35,7 +35,8 @@ class Tallies(Record):
 class Tally:
     """The running state of many series within one year."""
 
-    def __init__(self, series: int, ranks: int) -> None:
+    def __init__(self, series: int, ranks: int, per_day: int = 1) -> None:
+        self.per_day = per_day
         # A key is a positive float32's bits, which sort as it does, over the days left in the year. So one
         # comparison ranks by value, and equal values by date.
         self.keys = np.zeros((math.ceil(series / LANES), ranks, min(series, LANES)), dtype=np.int64)
@@ -43,9 +44,9 @@ class Tally:
         self.odd, self.odd_date = np.zeros(series, dtype=np.float32), np.zeros(series, dtype=np.int32)
 
     def add(self, rain: np.ndarray, rankable: np.ndarray, position: int) -> None:
-        """Take in `(day, series)` values from a position in the year on. `rankable` has struck-out days as 0."""
+        """Take in `(step, series)` values from a position among the year's steps on, and the totals to rank."""
         rain, rankable = (np.ascontiguousarray(a, dtype=np.float32) for a in (rain, rankable))
-        _add(rain, rankable, int(position), self.keys, self.counts)
+        _add(rain, rankable, int(position), self.per_day, self.keys, self.counts)
 
     def result(self) -> Tallies:
         """The tallies of each series, with no year axis."""
@@ -53,28 +54,32 @@ class Tally:
         return Tallies(
             top=(keys >> 32).astype(np.int32).view(np.float32),
             when=np.where(keys > 0, LAST_DAY - keys.astype(np.int16), 0),
-            seen=self.counts[SEEN],
-            dry_run=self.counts[DRY_LONGEST],
+            seen=self.counts[SEEN] // self.per_day,
+            dry_run=self.counts[DRY_LONGEST] // self.per_day,
             odd=self.odd,
             odd_date=self.odd_date,
         )
 
 
 @kernel
-def _add(rain: np.ndarray, rankable: np.ndarray, position: int, keys: np.ndarray, counts: np.ndarray) -> None:
+def _add(
+    rain: np.ndarray, rankable: np.ndarray, position: int, per_day: int, keys: np.ndarray, counts: np.ndarray
+) -> None:
     # The insertion has no branches, and runs across series, so that it vectorises.
     new = np.empty(LANES, np.int64)
     for group in range(len(keys)):
         top, start, stop = keys[group], group * LANES, min((group + 1) * LANES, rain.shape[1])
         seen, now, longest = counts[SEEN, start:stop], counts[DRY_NOW, start:stop], counts[DRY_LONGEST, start:stop]
-        for day in range(len(rain)):
-            fell, x, left = rain[day, start:stop], rankable[day, start:stop], LAST_DAY - position - day
+        for step in range(len(rain)):
+            fell, x, left = rain[step, start:stop], rankable[step, start:stop], LAST_DAY - (position + step) // per_day
             for i in range(stop - start):
                 seen[i] += fell[i] == fell[i]
                 now[i] = (now[i] + 1) * (fell[i] == 0)
                 longest[i] = max(longest[i], now[i])
+            entering = 0
             for i in range(stop - start):
                 new[i] = (np.int64(np.float32(x[i]).view(np.int32)) << 32 | left) * (x[i] > 0)
-            for rank in range(len(top)):
+                entering += new[i] > top[len(top) - 1, i]
+            for rank in range(len(top) if entering else 0):
                 for i in range(stop - start):
                     top[rank, i], new[i] = max(top[rank, i], new[i]), min(top[rank, i], new[i])

@@ -43,6 +43,10 @@ class Days:
         """Where each year's days begin."""
         return np.cumsum(self.counted) - self.counted
 
+    def steps(self, per_day: int) -> np.ndarray:
+        """The numbers of the days' steps."""
+        return (self.numbers[:, None] * np.int64(per_day) + np.arange(per_day)).ravel()
+
 
 def days_of(years: np.ndarray, calendar: str, settings: Extract) -> Days:
     """The days of consecutive years, by the file's own calendar."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rlargest.settings.sections import Config
-from rlargest.steps.plan import Plan
+from rlargest.steps.shares import Plan
 
 Resources = dict[str, Callable[..., int]]
 
@@ -34,7 +34,7 @@ def cost_of(rule: str, config: Config, plan: Plan) -> Cost:
         case "read_input":
             return _reading(plan)
         case "extract_largest":
-            return Cost(row if plan.grid else in_shard * 0.3, in_shard * 2e-3)
+            return Cost(row if plan.grid else in_shard * 0.3, in_shard * len(plan.timing.durations) * 2e-3)
         case "select_r":
             return Cost(0, in_shard * _selecting(config))
         case "estimate_levels":
@@ -43,7 +43,8 @@ def cost_of(rule: str, config: Config, plan: Plan) -> Cost:
         case "write_reports":
             return Cost(0, 0 if plan.grid else in_shard * 0.05)
         case "pool_sites":
-            return Cost(plan.sites * 6e-3, plan.sites * 2e-4)
+            durations = len(plan.timing.durations)
+            return Cost(plan.sites * (4e-3 + 2e-3 * durations), plan.sites * durations * 2e-4)
         case "collect_results" | "write_tables" | "draw_maps" | "write_index":
             return Cost(row + plan.sites * 1.5e-3, plan.sites * 5e-4)
     return Cost(0, in_shard * 5e-4)

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from rlargest.calendars import date_text
+from rlargest.durations import Timing, step_text
 from rlargest.errors import InputError
 from rlargest.extract.completeness import complete_years, reason_text
 from rlargest.extract.grids import problems_of, tally_years
@@ -19,8 +20,9 @@ from rlargest.readers.netcdf.stream import Stream, tiles
 from rlargest.readers.series import Series
 from rlargest.records import OUTSIDE, REASONS, Largest
 from rlargest.settings.sections import Config
-from rlargest.steps.plan import GridPlan, StationPart, make_plan
+from rlargest.steps.plan import make_plan
 from rlargest.steps.read_input import read_stations
+from rlargest.steps.shares import GridPlan, StationPart
 
 SAMPLE_VALUES = 60e6  # How much of a grid is looked at.
 
@@ -29,13 +31,16 @@ def inspect(config: Config, ours: Ours = nothing_is_ours) -> Iterator[str]:
     """Lines for the terminal."""
     plan = make_plan(config, ours)
     yield from (f"Note: {note}" for note in plan.notes)
+    if plan.timing != Timing() and plan.timing.step:
+        labels = ", ".join(duration.label for duration in plan.timing.durations)
+        yield f"Durations: {labels}, in steps of {step_text(plan.timing.step)}."
     if plan.grid:
-        yield from _grid(plan.grid, config)
+        yield from _grid(plan.grid, config, plan.timing)
     else:
-        yield from _stations([part for part in plan.parts if isinstance(part, StationPart)], config)
+        yield from _stations([part for part in plan.parts if isinstance(part, StationPart)], config, plan.timing)
 
 
-def _stations(parts: list[StationPart], config: Config) -> Iterator[str]:
+def _stations(parts: list[StationPart], config: Config, timing: Timing) -> Iterator[str]:
     series, formats, notes = list[Series](), Counter[str](), list[str]()
     for part in parts:
         own_series, own_formats, own_notes = read_stations(part, config.input)
@@ -46,12 +51,19 @@ def _stations(parts: list[StationPart], config: Config) -> Iterator[str]:
     yield from (f"{count} × {summary}" for summary, count in formats.items())
     yield from (f"Note: {note}" for note in dict.fromkeys(notes + on_ids))
     years, inside = common_years(series, config.extract), ids_inside(series, config.input)
-    sites, largest = extract_stations((one for one in series if one.site in inside), years, config.extract)
+    by_duration = extract_stations((one for one in series if one.site in inside), years, config.extract, timing)
+    sites, largest = by_duration[timing.durations.index(timing.headline)]
     fitted = np.count_nonzero(sites.status == "ok")
     yield f"Sites: {len(inside)}, of which {fitted} would be fitted. Years: {years[0]} to {years[-1]}."
     for i, site in enumerate(sites.site):
         title = f"{site} {sites.name[i]}".strip()
         yield f"{title}: {sites.status[i]}, {_used(largest[i])}"
+        if len(by_duration) > 1 and largest.n_years[i]:
+            records = (np.fmax.reduce(own.value[i, :, 0]) for _, own in by_duration)
+            pairs = zip(timing.durations, records, strict=True)
+            yield f"    records: {', '.join(f'{duration.label} {mm:g}' for duration, mm in pairs)}"
+        if largest.depth_falls[i].any():
+            yield f"    depth falls with duration in {', '.join(map(str, years[largest.depth_falls[i]]))}"
         yield from (f"    {line}" for line in _left_out(years, largest[i]))
     if problems := [problem for problem in sites.problem if problem]:
         raise InputError("\n".join(problems[:20]))
@@ -75,7 +87,7 @@ def _left_out(years: np.ndarray, site: Largest) -> Iterator[str]:
             yield f"left out {when}: {reason_text(code, count)}{' in the first' if rest and count else ''}"
 
 
-def _grid(grid: GridPlan, config: Config) -> Iterator[str]:
+def _grid(grid: GridPlan, config: Config, timing: Timing) -> Iterator[str]:
     stack, settings = grid.stack, config.extract
     space = stack.space()
     rows, columns = space.window(config.input.bbox, str(stack))
@@ -83,12 +95,13 @@ def _grid(grid: GridPlan, config: Config) -> Iterator[str]:
     yield f"Sites: {len(rows) * len(columns)} cells ({len(rows)} × {len(columns)})."
     yield f"Dates: {' to '.join(map(date_text, stack.dates))}, with {stack.absent_days} days absent or incomplete."
     all_tiles, years = tiles(stack, rows, columns), from_to(*grid.years)
-    with Stream(stack, space.dims, all_tiles[len(all_tiles) // 2], config.input.missing) as stream:
+    with Stream(stack, space.dims, all_tiles[len(all_tiles) // 2], config.input.missing, timing.step) as stream:
         count = max(int(SAMPLE_VALUES / (stream.cells * stream.per_day * 365)), 1)
         start = max(len(years) - count, 0) // 2
         years = years[start : start + count]
         days = days_of(years, stack.calendar, settings)
-        tallies = Tallies.joined([year[None] for year in tally_years(stream, days, settings)]).swapped()
+        by_year = tally_years(stream, days, settings, Timing((timing.headline,), timing.step))
+        tallies = Tallies.joined([own[None] for _, _, own in by_year]).swapped()
     largest = complete_years(tallies, days, settings.max_missing_days)
     empty, maxima = (largest.excluded == OUTSIDE).all(axis=1), largest.value[:, :, 0]
     yield f"Looked at {stream.cells} cells in {years[0]} to {years[-1]}: {empty.sum()} are empty."
@@ -97,5 +110,5 @@ def _grid(grid: GridPlan, config: Config) -> Iterator[str]:
     for year, codes in zip(years, largest.excluded.T, strict=True):
         if reasons := Counter(REASONS[code].replace("_", " ") for code in codes[codes > OUTSIDE]):
             yield f"    left out {year}: {', '.join(f'{n} cells for {reason}' for reason, n in reasons.items())}"
-    if problem := next(filter(None, problems_of(tallies, stack)), None):
+    if problem := next(filter(None, problems_of(tallies, stack, timing.step)), None):
         raise InputError(problem)

@@ -7,8 +7,9 @@ from typing import Any
 from rlargest.readers.covariates import CovariateTable
 from rlargest.readers.stations import Station
 from rlargest.runs.costs import Resources, cost_of
-from rlargest.settings.sections import Config, Extract, Input
-from rlargest.steps.plan import GridPart, Plan, Stamp, StationPart, stamps
+from rlargest.settings.sections import Config, Extract, Input, LevelsSection
+from rlargest.steps.plan import stamps
+from rlargest.steps.shares import GridPart, Plan, Stamp, StationPart
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,16 @@ class Run:
     def shards(self) -> range:
         """The jobs of each later step."""
         return range(self.plan.shards)
+
+    @property
+    def durations(self) -> list[str]:
+        """Their labels, rising."""
+        return [duration.label for duration in self.plan.timing.durations]
+
+    @property
+    def headline(self) -> str:
+        """The label of the duration that pages and maps lead with."""
+        return self.plan.timing.headline.label
 
     @property
     def page_shards(self) -> range:
@@ -78,6 +89,13 @@ class Run:
     def region_files(self) -> list[Stamp]:
         """The station list, where it decides which sites lie in the bounding box."""
         return stamps([self.region.stations] if self.region.stations else [])
+
+    @property
+    def pooling(self) -> Config:
+        """The settings that pooling depends on."""
+        given = self.config
+        levels, units = LevelsSection(periods=given.levels.periods), Input(units=given.input.units)
+        return Config(input=units, trend=given.trend, levels=levels, design=given.design)
 
     @property
     def recorded(self) -> Config:

@@ -6,7 +6,8 @@ import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.readers.stations import Station
-from rlargest.records import Design, Listing, Sites
+from rlargest.records import Curves, Design, Listing, Sites
+from rlargest.stats.regional.idf import rising
 from rlargest.stats.regional.ungauged import Gauges, Network
 from rlargest.store.opening import Results
 from rlargest.store.tables import Columns, design_table
@@ -17,10 +18,8 @@ def design_at(results: Path, places: dict[str, Station]) -> tuple[Columns, dict[
     with Results(results) as stored:
         if "design" not in stored.dataset.variables:
             raise InputError(f"{stored.path}: it was made before design levels were offered. Run the pipeline again.")
-        sites = stored.read(Sites)
-        gauges = Gauges.of(sites.site, sites.lat, sites.lon, stored.read(Listing).region, stored.read(Design))
         try:
-            network = Network(gauges, stored.periods)
+            networks = [Network(gauges, stored.periods) for gauges in _gauges(stored)]
         except InputError as error:
             raise InputError(f"{stored.path}: {error}") from None
     ids = np.array(list(places), dtype=object)
@@ -28,9 +27,23 @@ def design_at(results: Path, places: dict[str, Station]) -> tuple[Columns, dict[
     given = ~np.isnan(lat + lon)
     refused = dict.fromkeys(ids[~given], "it has no coordinates. Fill them in.")
     ids, lat, lon = ids[given], lat[given], lon[given]
-    found = network.at(lat, lon)
-    refused |= {name: refusal for i, name in enumerate(ids) if (refusal := found.refusal(i))}
-    table = design_table(np.arange(len(ids)), stored.periods, found.level, found.low, found.high, stored.origin.daily)
+    timing, by_duration = stored.origin.timing, [network.at(lat, lon) for network in networks]
+    found = by_duration[timing.durations.index(timing.headline)]
+    for own in [*by_duration, found]:
+        refused |= {name: refusal for i, name in enumerate(ids) if (refusal := own.refusal(i))}
+    level, low, high = map(rising, np.stack([[own.level, own.low, own.high] for own in by_duration], axis=2))
+    level[[name in refused for name in ids]] = np.nan
+    table = design_table(np.arange(len(ids)), timing, stored.periods, level, low, high)
     row = table["site"]
     where = {"lat": lat[row], "lon": lon[row], "nearest": found.nearest[row], "distance_km": found.distance[row]}
     return table | {"site": ids[row]} | where, refused
+
+
+def _gauges(stored: Results) -> list[Gauges]:
+    """For each duration."""
+    sites, curves = stored.read(Sites), stored.read(Curves)
+    who = (sites.site, sites.lat, sites.lon, stored.read(Listing).region)
+    if not stored.axes.durations:
+        return [Gauges.of(*who, stored.read(Design))]
+    durations = range(len(stored.axes.durations))
+    return [Gauges(*who, curves.depth_statistics[:, j], curves.depth[:, j], curves.depth_high[:, j]) for j in durations]

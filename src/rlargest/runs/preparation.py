@@ -16,7 +16,8 @@ from rlargest.runs.claim import claim
 from rlargest.runs.pipeline import Run
 from rlargest.runs.safeguards import OwnFiles, require_apart, require_replaceable
 from rlargest.settings.sections import Config
-from rlargest.steps.plan import Plan, make_plan
+from rlargest.steps.plan import make_plan
+from rlargest.steps.shares import Plan
 from rlargest.store.files import write_whole
 from rlargest.store.opening import unknown_site
 

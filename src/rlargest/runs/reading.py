@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from rlargest.analysis import Origin
-from rlargest.readers.stations import listed, located, read_stations
+from rlargest.readers.stations import Station, listed, located, read_stations
 from rlargest.records import Largest, Sites
 from rlargest.runs.progress import showing
 from rlargest.runs.safeguards import OwnFiles
@@ -29,18 +29,21 @@ class Network:
     every: int  # One site in so many was kept.
 
 
-def read_network(config: Config, most_sites: int) -> Network:
-    """As a run would read it. Of a larger network, sites are taken at even steps."""
+def read_networks(config: Config, most_sites: int) -> list[Network]:
+    """One for each duration, as a run would read it. Of a larger network, sites are taken at even steps."""
     stations = read_stations(config.input.stations, config.input.encoding) if config.input.stations else {}
     plan = make_plan(config, OwnFiles())
     with tempfile.TemporaryDirectory(prefix="rlargest-") as folder:
-        parts, largest = [f"{folder}/{number}.nc" for number in range(len(plan.parts))], Path(folder, "largest.nc")
+        parts = [f"{folder}/{number}.nc" for number in range(len(plan.parts))]
+        largest = [f"{folder}/{duration.label}.nc" for duration in plan.timing.durations]
         with showing("reading", "parts", len(parts)) as meter:
             for number, path in enumerate(parts):
                 read_input.run(Path(path), part=plan.parts[number], options=config.input, settings=config.extract)
                 meter.done += 1
             extract_largest.run(
-                largest,
+                Path(largest[0]),
+                others=largest[1:],
+                timing=plan.timing,
                 parts=parts,
                 shard=0,
                 shards=1,
@@ -49,9 +52,12 @@ def read_network(config: Config, most_sites: int) -> Network:
                 settings=config.extract,
                 notes=plan.notes,
             )
-        with Shard(largest) as shard:
-            every = max(math.ceil(np.count_nonzero(shard.read(Largest).n_years) / most_sites), 1)
-            kept = slice(None, None, every)
-            lazy = shard.read(Sites, kept)
-            sites = located(Sites(**{name: getattr(lazy, name) for name in Sites.declared()}), stations)
-            return Network(sites, listed(sites, stations).region, shard.read(Largest, kept).value, shard.origin, every)
+        return [_network(path, stations, most_sites) for path in largest]
+
+
+def _network(path: str, stations: dict[str, Station], most_sites: int) -> Network:
+    with Shard(path) as shard:
+        every = max(math.ceil(np.count_nonzero(shard.read(Largest).n_years) / most_sites), 1)
+        kept = slice(None, None, every)
+        sites = located(shard.read(Sites, kept), stations)
+        return Network(sites, listed(sites, stations).region, shard.read(Largest, kept).value, shard.origin, every)

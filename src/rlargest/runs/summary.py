@@ -20,6 +20,9 @@ def summary_lines(folder: Path) -> Iterator[str]:
         yield from (f"Read {count} × {summary}" for summary, count in results.origin.formats.items())
         yield from _listed("Note", region_notes(results))
         yield from _listed("Not used", list(sites.problem[sites.problem != ""]))
+        if len((timing := results.origin.timing).durations) > 1:
+            labels = ", ".join(duration.label for duration in timing.durations)
+            yield f"Durations: {labels}. The counts below are for {timing.headline.label}."
         ok = sites.status == "ok"
         fitted = f"Fitted {ok.sum():,} of {len(ok):,} sites"
         yield f"{fitted}: {_counted(results.read(Models).model[ok])}." if ok.any() else f"{fitted}."

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rlargest.runs.progress import showing
-from rlargest.runs.reading import Network, read_network
+from rlargest.runs.progress import Meter, showing
+from rlargest.runs.reading import Network, read_networks
 from rlargest.settings.sections import Config
 from rlargest.stats.levels import estimate
 from rlargest.stats.models.fitting import fit_all
@@ -25,9 +25,13 @@ MOST_SITES = 2000
 
 def validate(config: Config, periods: Sequence[float], count: int, training: int | None) -> tuple[Columns, list[str]]:
     """The table, and notes on how to read it."""
-    network, asked = read_network(config, MOST_SITES), np.array(periods, dtype=float)
-    splits = draw_splits(network.x, training, count, config.seed)
-    outcome = judge(network.x, _shown(splits), methods_for(network, config, asked), asked)
+    asked, tables = np.array(periods, dtype=float), []
+    networks = read_networks(config, MOST_SITES)
+    with showing("validating", "splits", count * len(networks)) as meter:
+        for network in networks:
+            splits = draw_splits(network.x, training, count, config.seed)
+            outcome = judge(network.x, _counted(splits, meter), methods_for(network, config, asked), asked)
+            tables.append(_table(outcome, network.origin.own.hours, config.seed))
     notes = [
         f"Scored {outcome.sites:,} sites in {count} splits of {len(splits[0].training)} training years and "
         f"{len(splits[0].kept)} kept back.",
@@ -41,19 +45,19 @@ def validate(config: Config, periods: Sequence[float], count: int, training: int
     if not network.origin.is_rainfall(config.input.units):
         notes.append("The values are not known to be rainfall, so no prior was used. If they are, set input.units.")
     notes += [f"Not used: {problem}" for problem in network.sites.problem[network.sites.problem != ""][:5]]
-    return _table(outcome, config.seed), notes
+    return {header: np.concatenate([table[header] for table in tables]) for header in tables[0]}, notes
 
 
-def _shown(splits: list[Split]) -> Iterator[Split]:
-    with showing("validating", "splits", len(splits)) as meter:
-        for split in splits:
-            yield split
-            meter.done += 1
+def _counted(splits: list[Split], meter: Meter) -> Iterator[Split]:
+    for split in splits:
+        yield split
+        meter.done += 1
 
 
 def methods_for(network: Network, config: Config, periods: np.ndarray) -> Methods:
     """METHODS, with the run's settings. The fits are stationary, because the years of a split are in no order."""
-    request = design.Request.of(config.design, periods.tolist(), network.origin.is_rainfall(config.input.units))
+    origin = network.origin
+    request = design.Request.of(config.design, periods.tolist(), origin.is_rainfall(config.input.units), origin.own)
     first_test = choice.Method.of(config.select).headline
     at_site = estimate.Request(periods, "delta", config.levels.weights, 0, np.array([np.nan]), in_time=False)
 
@@ -70,7 +74,7 @@ def methods_for(network: Network, config: Config, periods: np.ndarray) -> Method
     return levels
 
 
-def _table(outcome: Outcome, seed: int) -> Columns:
+def _table(outcome: Outcome, hours: float, seed: int) -> Columns:
     weights = outcome.resampled_years(seed)
     score, scores = outcome.score(), outcome.score(weights)
     figures = {"score": score, "relative": score / score[YARDSTICK]}
@@ -80,6 +84,7 @@ def _table(outcome: Outcome, seed: int) -> Columns:
         outcome.exceedance(weights), [0.025, 0.975], axis=-1
     )
     labels = {
+        "duration_h": np.full(score.size, hours),
         "period": np.repeat(outcome.periods, len(METHODS)),
         "method": np.tile(np.array(METHODS, dtype=object), len(outcome.periods)),
     }

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rlargest.steps.plan import PART_VALUES, Plan
+from rlargest.steps.plan import PART_VALUES
+from rlargest.steps.shares import Plan
 
 PROGRAM = """
 import rlargest

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from rlargest.durations import DAY, parse_duration
 from rlargest.errors import InputError
 from rlargest.settings.checking import Section
 from rlargest.units import parse_unit
@@ -27,6 +28,7 @@ Level = Annotated[Number, Field(gt=0, lt=1)]
 Month = Annotated[Whole, Field(ge=1, le=12)]
 Text = Annotated[str, Field(min_length=1)]
 Names = Annotated[list[Text], BeforeValidator(_as_list)]
+LONGEST = 90 * DAY
 TestName = Literal["ccdf", "spacings", "marginal", "ed", "score_pb", "score_mult"]
 FamilyName = Literal["gev", "kappa", "glo", "ggumbel"]
 
@@ -40,6 +42,7 @@ class Columns(Section):
     year: Text | None = None
     month: Text | None = None
     day: Text | None = None
+    hour: Text | None = None
     value: Names | None = None
 
 
@@ -56,8 +59,13 @@ class Input(Section):
     missing: Annotated[list[Number], BeforeValidator(_as_list)] = Field(
         default=[], description="more codes for missing values"
     )
-    columns: Columns = Field(default=Columns(), description="headers for site, name, date, year, month, day, value")
+    columns: Columns = Field(
+        default=Columns(), description="headers for site, name, date, year, month, day, hour, value"
+    )
     date_order: Literal["auto", "dmy", "mdy"] = Field(default="auto", description="for 01/02/2024: auto | dmy | mdy")
+    stamp: Literal["auto", "start", "end"] = Field(
+        default="auto", description="what a sub-daily time marks; auto: its step's end in tables, its start in NetCDF"
+    )
     encoding: Text | None = Field(default=None, description="for text that is not UTF-8, UTF-16, CP949 or Latin-1")
     bbox: tuple[Number, Number, Number, Number] | None = Field(
         default=None, description="[west, south, east, north] in degrees"
@@ -91,6 +99,9 @@ class Extract(Section):
     """Which days and years count."""
 
     r_max: Whole = Field(default=20, ge=1, le=366, description="R, the number of values kept from each year")
+    durations: Literal["auto"] | Annotated[list[str], Field(min_length=1)] = Field(
+        default="auto", description="such as [1h, 24h, 3d]; auto: 1d, a table's own, or 1h to 72h for sub-daily tables"
+    )
     years: tuple[Whole, Whole] | None = Field(default=None, description="[first, last]; null for all")
     year_starts: Month = Field(default=1, description="first month; a year is named after the one in which it ends")
     months: Annotated[list[Month], BeforeValidator(_as_list), Field(min_length=1)] | None = Field(
@@ -101,6 +112,18 @@ class Extract(Section):
     separation_days: Whole = Field(
         default=0, ge=0, le=60, description="above 0, rank storms that are more than this far apart"
     )
+
+    @field_validator("durations", mode="before")
+    @classmethod
+    def _labels(cls, given: Any) -> Any:
+        if given == "auto" or not isinstance(given := _as_list(given), list | tuple):
+            return given
+        durations = {}
+        for text in given:
+            if not (duration := parse_duration(str(text))) or duration.minutes > LONGEST:
+                raise ValueError(f"{text} should be a duration of up to 90 days with its unit, such as 10min, 6h or 3d")
+            durations[duration.minutes] = duration
+        return [duration.label for duration in sorted(durations.values())]
 
     @field_validator("years")
     @classmethod

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from rlargest.analysis import Analysis, Axes
+from rlargest.analysis import Analysis, Axes, Origin
 from rlargest.arrays import at_r
-from rlargest.records import NO_DESIGN, WARNINGS, Cautions, Largest, Levels
+from rlargest.durations import DAY
+from rlargest.readers.plausible import world_record
+from rlargest.records import BEYOND_RECORD, NO_DESIGN, WARNINGS, Cautions, Largest, Levels
 from rlargest.settings.sections import Config
 
 SHORT_RECORD = 30  # years
@@ -17,14 +19,14 @@ UNLIKE = 4  # discordance
 PLAUSIBLE_MM = (5, 500)  # the mean annual maximum of daily rainfall
 
 
-def find_cautions(sites: Analysis, config: Config, axes: Axes, daily: bool) -> Cautions:
-    """The warnings of each site. One that was not fitted has only those of its design level."""
+def find_cautions(sites: Analysis, config: Config, axes: Axes, origin: Origin) -> Cautions:
+    """The warnings of each site. One that was not fitted has only those of its data and its design level."""
     largest, fits, selection, levels = sites.largest, sites.fits, sites.selection, sites.levels
     select = config.select
     tried = np.arange(fits.converged.shape[1]) < largest.r_max[:, None]
     applies = {
         "annual_maxima_rejected": selection.r_selected == 0,
-        "implausible_values": daily and _implausible(largest),
+        "implausible_values": origin.daily and _implausible(largest, origin.own.minutes),
         "level_drifts": _drifts(levels, axes.headline),
         "short_record": largest.n_years < SHORT_RECORD,
         "years_left_out": largest.years_left_out > 0,
@@ -44,19 +46,22 @@ def find_cautions(sites: Analysis, config: Config, axes: Axes, daily: bool) -> C
     }
     fitted = sites.sites.status == "ok"
     has_levels = fitted | (sites.design.design_basis != NO_DESIGN)
-    of_design = {
+    of_any = {
+        "depth_falls": largest.depth_falls.any(axis=1),
+        "beyond_world_record": (largest.excluded == BEYOND_RECORD).any(axis=1),
         "far_beyond_record": has_levels & (max(axes.periods) > FAR_BEYOND * largest.n_years),
         "record_beyond_design": sites.design.record_chance < RARE_RECORD,
         "unlike_neighbours": sites.design.discordance > UNLIKE,
     }
     bits = np.zeros(len(fitted), dtype=np.int32)
     for bit, name in enumerate(WARNINGS):
-        bits[of_design[name] if name in of_design else fitted & applies[name]] |= 1 << bit
+        bits[of_any[name] if name in of_any else fitted & applies[name]] |= 1 << bit
     return Cautions(bits)
 
 
-def _implausible(largest: Largest) -> np.ndarray:
+def _implausible(largest: Largest, minutes: int) -> np.ndarray:
     typical = np.nansum(largest.value[:, :, 0], axis=1) / np.maximum(largest.n_years, 1)
+    typical *= world_record(DAY) / world_record(minutes)
     least, most = PLAUSIBLE_MM
     return (typical < least) | (typical > most)
 

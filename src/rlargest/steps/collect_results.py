@@ -9,9 +9,9 @@ from rlargest.arrays import NO_R, slices
 from rlargest.readers.netcdf.opening import open_dataset
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
-from rlargest.steps.plan import GridPlan
+from rlargest.steps.shares import GridPlan
 from rlargest.store.shards import BATCH, Shard
-from rlargest.store.staging import Stage
+from rlargest.store.staging import Stage, places_of
 from rlargest.store.writing import Frame, ResultsWriter
 
 
@@ -27,12 +27,16 @@ def run(
     config: Config,
     grid: GridPlan | None,
 ) -> None:
-    """Write `results.nc`. `config` has no `auto` left in it."""
+    """Write one duration's `results.nc`. `config` has no `auto` left in it."""
     with Shard(levels[0]) as last:
         axes = last.axes
     with Shard(pooled) as everyone:
+        axes, (name, *copies) = (
+            replace(axes, durations=everyone.axes.durations),
+            places_of("results.nc", everyone.origin),
+        )
         frame, window = _layout(everyone.size, grid, config)
-        with ResultsWriter(stage.path("results.nc"), frame, axes, everyone.origin, config) as writer:
+        with ResultsWriter(stage.path(name), frame, axes, everyone.origin, config) as writer:
             if grid and window:
                 with open_dataset(grid.stack.layers[0].source) as dataset:
                     writer.copy_grid(dataset, grid.stack.layers[0].variable, window)
@@ -41,8 +45,9 @@ def run(
                 with Shard(*paths) as shard:
                     for rows in slices(shard.size, frame.batch):
                         batch = _with_failures(_joined(shard, rows, everyone, done))
-                        writer.add(replace(batch, cautions=find_cautions(batch, config, axes, everyone.origin.daily)))
+                        writer.add(replace(batch, cautions=find_cautions(batch, config, axes, everyone.origin)))
                     done += shard.size
+    stage.copy(name, copies)
 
 
 def _layout(sites: int, grid: GridPlan | None, config: Config) -> tuple[Frame, dict[str, np.ndarray]]:

@@ -1,12 +1,14 @@
 """Extract one shard's `(site, year, rank)` array from the parts. From here on, stations and cells are alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from rlargest.analysis import Axes, Origin
 from rlargest.arrays import slices
+from rlargest.durations import Timing
 from rlargest.extract.completeness import status
 from rlargest.extract.grids import extract_cells
 from rlargest.extract.network import common_years, extract_stations, ids_inside
@@ -15,9 +17,9 @@ from rlargest.readers.naming import told_apart
 from rlargest.readers.series import READY_MADE, site_order
 from rlargest.records import Largest, Sites
 from rlargest.settings.sections import Extract, Input
-from rlargest.steps.plan import GridPlan, share
+from rlargest.steps.shares import GridPlan, share
 from rlargest.store import grid_parts, station_parts
-from rlargest.store.shards import BATCH, write_shard
+from rlargest.store.shards import BATCH, each_output, write_shard
 
 
 def run(
@@ -30,12 +32,15 @@ def run(
     options: Input,
     settings: Extract,
     notes: list[str],
+    timing: Timing,
+    others: Sequence[str] = (),
 ) -> None:
-    """Write the shard's Sites and Largest. `notes` are the plan's."""
+    """Write the shard's Sites and Largest for each duration: the first to `output`. `notes` are the plan's."""
+    by_duration: list[Iterable[tuple[Sites, Largest]]]
     if grid:
         rows, stack, years = share(grid.shape[0], shard, shards), grid.stack, from_to(*grid.years)
         count = (rows.stop - rows.start) * grid.shape[1]
-        batches = _cells(parts, rows, grid, options, settings)
+        by_duration = [_cells(parts, j, rows, grid, options, settings, timing.step) for j in range(1 + len(others))]
         formats = {f"{stack.format}; unit {stack.unit}": len(stack.layers)}
         origin = Origin(grid=True, daily=True, formats=formats, notes=notes)
     else:
@@ -44,14 +49,16 @@ def run(
         years, ids = common_years(index, settings), sorted(ids_inside(index, options), key=site_order)
         own = set(ids[share(len(ids), shard, shards)])
         series = station_parts.read_series(entry for entry in index if entry.site in own)
-        count, batches = len(own), iter([extract_stations(series, years, settings)])
+        count, by_duration = len(own), [[batch] for batch in extract_stations(series, years, settings, timing)]
         notes = list(dict.fromkeys(notes + contents.notes + on_ids))
         origin = Origin(grid=False, daily=index[0].calendar != READY_MADE, formats=contents.formats, notes=notes)
-    write_shard(output, count, batches, Axes(years=tuple(years.tolist()), r_max=settings.r_max), origin)
+    axes, labels = Axes(tuple(years.tolist()), settings.r_max), tuple(duration.label for duration in timing.durations)
+    for path, label, batches in zip(each_output(output, others), labels, by_duration, strict=True):
+        write_shard(path, count, batches, axes, replace(origin, duration=label, durations=labels, step=timing.step))
 
 
 def _cells(
-    parts: list[str], own: slice, grid: GridPlan, options: Input, settings: Extract
+    parts: list[str], duration: int, own: slice, grid: GridPlan, options: Input, settings: Extract, step: int
 ) -> Iterator[tuple[Sites, Largest]]:
     stack, years = grid.stack, from_to(*grid.years)
     space, days = stack.space(), days_of(years, stack.calendar, settings)
@@ -59,7 +66,8 @@ def _cells(
     with grid_parts.opened(parts) as datasets:
         for few in slices(own.stop - own.start, max(BATCH // len(columns), 1)):
             band = slice(own.start + few.start, own.start + few.stop)
-            largest, problems = extract_cells(grid_parts.read_rows(datasets, years, band), stack, days, settings)
+            tallies = grid_parts.read_rows(datasets, duration, years, band)
+            largest, problems = extract_cells(tallies, stack, days, settings, step)
             cells = np.ix_(rows[band], columns)
             sites = Sites(
                 site=np.array(space.cell_ids(rows[band], columns), dtype=object),

@@ -2,81 +2,27 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from rlargest.durations import DAY, Timing
 from rlargest.errors import InputError
 from rlargest.extract.years import span, year_of
 from rlargest.readers.discovery import Ours, discover, nothing_is_ours
+from rlargest.readers.formats import read_source
 from rlargest.readers.netcdf.opening import is_netcdf
-from rlargest.readers.netcdf.space import Box
 from rlargest.readers.netcdf.survey import Stack, survey
-from rlargest.readers.netcdf.timeline import DAY
 from rlargest.readers.sources import Source
 from rlargest.settings.sections import Config
+from rlargest.steps.shares import GridPart, GridPlan, Plan, Stamp, StationPart
+from rlargest.steps.timing import decide_timing
 
 PART_BYTES = 100e6  # Of station files.
 PART_VALUES = 400e6  # Of a grid.
 SHARD_CELLS = 20_000
 FEW_BYTES, FEW_VALUES, FEW_CELLS = 1e6, 30e6, 4000  # Below these, a second job costs more to start than it saves.
 STATION_BYTES = 50_000  # A guess, for counting stations before they are read.
-
-
-@dataclass(frozen=True)
-class Stamp:
-    """What tells that a file has changed. Snakemake alone would miss a file replaced by an older one."""
-
-    path: str
-    size: int
-    mtime_ns: int
-
-
-@dataclass(frozen=True)
-class StationPart:
-    """The station files that one job reads."""
-
-    tables: list[Source]
-    stacks: list[Stack]
-    files: list[Stamp]
-    size: int  # Bytes, unpacked.
-
-
-@dataclass(frozen=True)
-class GridPart:
-    """The years and rows of a grid that one job reads."""
-
-    stack: Stack
-    years: tuple[int, int]  # The first and the last.
-    rows: tuple[int, int]  # The start and the stop, among the rows inside the bounding box.
-    files: list[Stamp]
-    size: int  # Values.
-
-
-@dataclass(frozen=True)
-class GridPlan:
-    """The whole grid."""
-
-    stack: Stack
-    years: tuple[int, int]  # The first and the last.
-    shape: tuple[int, int]  # The rows and columns inside the bounding box.
-
-    def cell_ids(self, bbox: Box | None) -> list[str]:
-        """The ids of all sites, row by row."""
-        space = self.stack.space()
-        return space.cell_ids(*space.window(bbox, str(self.stack)))
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What each job takes."""
-
-    parts: list[StationPart] | list[GridPart]
-    shards: int
-    grid: GridPlan | None
-    sites: int  # A rough count where the input is station files.
-    notes: list[str]
 
 
 def make_plan(config: Config, ours: Ours = nothing_is_ours) -> Plan:
@@ -89,19 +35,18 @@ def make_plan(config: Config, ours: Ours = nothing_is_ours) -> Plan:
     stacks, more = survey([source for source in sources if netcdf[source]], config.input)
     notes = list(dict.fromkeys(notes + more))
     if not (grid := next((stack for stack in stacks if stack.is_grid), None)):
-        return _for_stations(tables, stacks, config, notes)
+        timing, on_timing = decide_timing(tables, stacks, config)
+        return _for_stations(tables, stacks, config, notes + on_timing, timing)
     if other := next((stack for stack in stacks if stack is not grid), None):
         raise InputError(
             f"{other}: its cells are not those of {grid}. A run takes one grid: run them apart, or join them."
         )
     for table in tables:
-        from rlargest.readers.formats import read_source  # Slow to import, and seldom needed beside a grid.
-
         readings, skipped = read_source(table, config.input)
         if readings:
             raise InputError(f"{table}: station files cannot be run together with the grid {grid}. Run them apart.")
         notes += skipped
-    return _for_grid(grid, config, notes)
+    return _for_grid(grid, config, notes, decide_timing([], [grid], config)[0])
 
 
 def stamps(paths: Iterable[str]) -> list[Stamp]:
@@ -110,17 +55,12 @@ def stamps(paths: Iterable[str]) -> list[Stamp]:
     return [Stamp(path, stat.st_size, stat.st_mtime_ns) for path, stat in stats.items()]
 
 
-def share(length: int, shard: int, shards: int) -> slice:
-    """One shard's part of so many sites or rows."""
-    return slice(length * shard // shards, length * (shard + 1) // shards)
-
-
 def _jobs(work: float, most: float, few: float) -> int:
     """Enough jobs that none has over `most` of the work, and at least two where there is more than a `few`."""
     return max(math.ceil(work / most), 2 if work > few else 1)
 
 
-def _for_stations(tables: list[Source], stacks: list[Stack], config: Config, notes: list[str]) -> Plan:
+def _for_stations(tables: list[Source], stacks: list[Stack], config: Config, notes: list[str], timing: Timing) -> Plan:
     groups: list[list[Source | Stack]] = []
     room = 0.0
     items: list[Source | Stack] = [*tables, *stacks]
@@ -131,20 +71,21 @@ def _for_stations(tables: list[Source], stacks: list[Stack], config: Config, not
             room = PART_BYTES
         groups[-1].append(item)
         room -= size
-    parts = [_station_part(group) for group in groups]
+    parts = [_station_part(group, timing.step) for group in groups]
     size = sum(part.size for part in parts)
     automatic = math.ceil(size / PART_BYTES) + 1 if size > FEW_BYTES else 1
     shards = automatic if config.run.shards == "auto" else config.run.shards
-    return Plan(parts, shards, None, math.ceil(size / STATION_BYTES), notes)
+    return Plan(parts, shards, None, math.ceil(size / STATION_BYTES), notes, timing)
 
 
-def _station_part(items: list[Source | Stack]) -> StationPart:
+def _station_part(items: list[Source | Stack], step: int) -> StationPart:
     sources = [source for item in items for source in _sources(item)]
     return StationPart(
         tables=[item for item in items if isinstance(item, Source)],
         stacks=[item for item in items if isinstance(item, Stack)],
         files=stamps(source.path for source in sources),
         size=_unpacked_size(sources),
+        step=step if any(isinstance(item, Stack) for item in items) else DAY,  # Other durations then reread no table.
     )
 
 
@@ -156,7 +97,7 @@ def _unpacked_size(sources: list[Source]) -> int:
     return sum(10 * file.size if file.name.lower().endswith((".gz", ".xlsx")) else file.size for file in sources)
 
 
-def _for_grid(stack: Stack, config: Config, notes: list[str]) -> Plan:
+def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) -> Plan:
     """Split by runs of years where a chunk spans a short time, and by bands of rows where it does not."""
     settings = config.extract
     rows, columns = stack.space().window(config.input.bbox, str(stack))
@@ -165,8 +106,9 @@ def _for_grid(stack: Stack, config: Config, notes: list[str]) -> Plan:
         raise InputError(f"{stack}: it covers {first} to {last}, so no site has any data in extract.years. Widen them.")
     cells, per_year = len(rows) * len(columns), 365 * DAY // stack.step
     wanted = _jobs(cells * len(years) * per_year, PART_VALUES, FEW_VALUES)
-    # A chunk that straddles two runs is unpacked twice. Storms are separated in one pass through time.
-    most = 1 if settings.separation_days else len(years) * per_year // (8 * stack.chunk.steps)
+    # A chunk that straddles two runs is unpacked twice. Windows and storms take one pass through time.
+    in_one_pass = settings.separation_days or timing.durations[-1].minutes > timing.step
+    most = 1 if in_one_pass else len(years) * per_year // (8 * stack.chunk.steps)
     runs = np.array_split(years, max(min(wanted, most, len(years)), 1))
     chunk_of_row = rows // stack.chunk.rows
     chunks = np.unique(chunk_of_row)
@@ -179,7 +121,7 @@ def _for_grid(stack: Stack, config: Config, notes: list[str]) -> Plan:
         for band in bands:
             held = np.flatnonzero(np.isin(chunk_of_row, band))
             size = len(held) * len(columns) * len(run) * per_year
-            parts.append(GridPart(own, (start, end), (int(held[0]), int(held[-1]) + 1), files, size))
+            parts.append(GridPart(own, (start, end), (int(held[0]), int(held[-1]) + 1), files, size, timing))
     shards = _jobs(cells, SHARD_CELLS, FEW_CELLS) if config.run.shards == "auto" else config.run.shards
     grid = GridPlan(stack, (int(years[0]), int(years[-1])), (len(rows), len(columns)))
-    return Plan(parts, min(shards, len(rows)), grid, cells, notes)
+    return Plan(parts, min(shards, len(rows)), grid, cells, notes, timing)

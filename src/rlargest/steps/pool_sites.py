@@ -1,50 +1,75 @@
 """The one step that sees all sites: their places, false-discovery control of their trends, and the design levels."""
 
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from rlargest.analysis import Axes, Origin
 from rlargest.errors import InputError
+from rlargest.fields import Record
 from rlargest.readers.stations import Station, listed, located
-from rlargest.records import Largest, Sites, Trend
-from rlargest.settings.sections import DesignSection, TrendSection
+from rlargest.records import Design, Discovery, Largest, Listing, Sites, Trend
+from rlargest.settings.sections import Config
 from rlargest.stats.discovery import control_false_discovery
 from rlargest.stats.regional.design import Request, estimate_design
+from rlargest.stats.regional.idf import join_durations
 from rlargest.stats.regional.jackknife import common_ranks, summarise
-from rlargest.store.shards import Shard, write_shard
+from rlargest.store.shards import Shard, each_output, write_shard
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """All sites, for one duration."""
+
+    sites: Sites
+    listing: Listing
+    discovery: Discovery
+    design: Design
+    axes: Axes
+    origin: Origin
 
 
 def run(
     output: Path,
     *,
+    others: list[str],
     largest: list[str],
     trend: list[str],
     stations: dict[str, Station],
-    settings: TrendSection,
-    design: DesignSection,
-    periods: list[float],
-    units: str | None,
+    config: Config,
 ) -> None:
-    """Write the `Sites`, `Listing`, `Discovery` and `Design` of the whole run."""
+    """Write a file for each duration: the first to `output`. The shards' files come duration by duration."""
+    by_duration = np.array([largest, trend]).T.reshape(1 + len(others), -1, 2).tolist()
+    pooled = [_pool(paths, stations, config) for paths in by_duration]
+    _require_data(Sites.joined([own.sites for own in pooled]))
+    designs, together, hours = [own.design for own in pooled], list[Record](), tuple[float, ...]()
+    if others:
+        hours = tuple(own.origin.own.hours for own in pooled)
+        designs, curves = join_durations(designs, 60 * np.array(hours))
+        together.append(curves)
+    for path, own, design in zip(each_output(output, others), pooled, designs, strict=True):
+        records = [own.sites, own.listing, own.discovery, design, *together]
+        write_shard(path, len(own.sites.site), [records], replace(own.axes, durations=hours), own.origin)
+
+
+def _pool(paths: list[list[str]], stations: dict[str, Station], config: Config) -> Pooled:
     with ExitStack() as opened:
-        shards = [opened.enter_context(Shard(*paths)) for paths in zip(largest, trend, strict=True)]
-        sites = Sites.joined([shard.read(Sites) for shard in shards])
-        _require_data(sites)
-        sites, listing = located(sites, stations), listed(sites, stations)
-        trends = Trend.joined([shard.read(Trend) for shard in shards])
-        discovery = control_false_discovery(trends, settings.rule, settings.alpha)
-        axes, origin = replace(shards[0].axes, periods=tuple(periods)), shards[0].origin
+        shards = [opened.enter_context(Shard(*own)) for own in paths]
+        sites = located(Sites.joined([shard.read(Sites) for shard in shards]), stations)
+        listing, trends = listed(sites, stations), Trend.joined([shard.read(Trend) for shard in shards])
+        discovery = control_false_discovery(trends, config.trend.rule, config.trend.alpha)
+        axes, origin = replace(shards[0].axes, periods=tuple(config.levels.periods)), shards[0].origin
         ranks = common_ranks(np.concatenate([shard.read(Largest).r_max for shard in shards]))
         values = (batch.largest.value for shard in shards for batch in shard.batches())
-        summaries = summarise(values, len(sites.site), len(axes.years), ranks, design.min_years)
-        request = Request.of(design, periods, origin.is_rainfall(units))
-        levels = estimate_design(summaries, sites.lat, sites.lon, listing.region, request)
-        write_shard(output, len(sites.site), [(sites, listing, discovery, levels)], axes, origin)
+        summaries = summarise(values, len(sites.site), len(axes.years), ranks, config.design.min_years)
+    request = Request.of(config.design, axes.periods, origin.is_rainfall(config.input.units), origin.own)
+    design = estimate_design(summaries, sites.lat, sites.lon, listing.region, request)
+    return Pooled(sites, listing, discovery, design, axes, origin)
 
 
 def _require_data(sites: Sites) -> None:
     if np.isin(sites.status, ["no_data", "bad_data"]).all():
-        problems = "\n".join(sites.problem[sites.problem != ""][:5])
+        problems = "\n".join(list(dict.fromkeys(sites.problem[sites.problem != ""]))[:5])
         raise InputError(problems or "No site has any data in the years and months asked for. Try rlargest inspect.")

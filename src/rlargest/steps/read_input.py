@@ -12,7 +12,7 @@ from rlargest.readers.netcdf.points import read_points
 from rlargest.readers.netcdf.stream import Stream, tiles
 from rlargest.readers.series import Series
 from rlargest.settings.sections import Extract, Input
-from rlargest.steps.plan import GridPart, StationPart
+from rlargest.steps.shares import GridPart, StationPart
 from rlargest.store import grid_parts, station_parts
 
 
@@ -28,7 +28,7 @@ def read_stations(part: StationPart, options: Input) -> tuple[list[Series], Coun
     """Every series in a part, how many files were read in each way, and notes for the user."""
     from rlargest.readers.formats import read_source  # Slow to import, and a grid does not need it.
 
-    readings, notes = [read_points(stack, options.missing) for stack in part.stacks], []
+    readings, notes = [read_points(stack, options.missing, part.step) for stack in part.stacks], []
     for table in part.tables:
         own, more = read_source(table, options)
         readings += own
@@ -46,11 +46,12 @@ def _read_grid(output: Path, part: GridPart, options: Input, settings: Extract) 
     def patches() -> Iterator[grid_parts.Patch]:
         for tile in tiles(stack, rows, columns):
             band, strip = _positions(rows, tile[0]), _positions(columns, tile[1])
-            with Stream(stack, space.dims, tile, options.missing) as stream:
-                for year, tallies in enumerate(tally_years(stream, days, settings)):
-                    yield grid_parts.Patch(year, band, strip, tallies)
+            with Stream(stack, space.dims, tile, options.missing, part.timing.step) as stream:
+                for duration, year, tallies in tally_years(stream, days, settings, part.timing):
+                    yield grid_parts.Patch(duration, year, band, strip, tallies)
 
     sizes = {"year": len(years), "row": len(rows), "column": len(columns), "rank": settings.r_max}
+    sizes["duration"] = len(part.timing.durations)
     grid_parts.write_part(output, patches(), sizes, first_year=part.years[0], first_row=part.rows[0])
 
 

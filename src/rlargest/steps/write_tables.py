@@ -1,9 +1,13 @@
-"""The CSV tables."""
+"""One duration's CSV tables. The headline duration's job also writes those of all durations."""
+
+from collections.abc import Iterable
 
 from rlargest.analysis import Analysis
+from rlargest.durations import Timing
 from rlargest.reports.warnings import all_sentences
 from rlargest.store import tables
-from rlargest.store.staging import Stage, collected
+from rlargest.store.opening import Results
+from rlargest.store.staging import Stage, collected, places_of
 
 MAX_CELLS = 1000  # Larger grids get the summary and the design levels alone; results.nc has the rest.
 
@@ -11,18 +15,33 @@ MAX_CELLS = 1000  # Larger grids get the summary and the design levels alone; re
 def run(stage: Stage, *, results: str) -> None:
     """Write the summary, the design levels, and the tables of details."""
 
-    def summary(batch: Analysis) -> tables.Columns:
-        return tables.summary(batch, stored.axes, [" ".join(own) for own in all_sentences(batch, stored.config)])
-
-    def design(batch: Analysis) -> tables.Columns:
-        own = batch.design
-        limits = (own.design, own.design_low, own.design_high)
-        return tables.design_table(batch.sites.site, stored.periods, *limits, stored.origin.daily)
+    def write(names: list[str], batches: Iterable[tables.Columns]) -> None:
+        tables.write_table(stage.path(names[0]), batches)
+        stage.copy(names[0], names[1:])
 
     with collected(results) as stored:
-        tables.write_table(stage.path("summary.csv"), map(summary, stored.batches(10_000)))
-        tables.write_table(stage.path("design.csv"), map(design, stored.batches(10_000)))
-        if not stored.origin.grid or stored.size <= MAX_CELLS:
-            for name, columns in tables.DETAILS.items():
-                batches = (columns(batch, stored.axes) for batch in stored.batches(500))
-                tables.write_table(stage.path(f"{name}.csv"), batches)
+        origin, detailed = stored.origin, not stored.origin.grid or stored.size <= MAX_CELLS
+        write(places_of("summary.csv", origin), (_summary(batch, stored) for batch in stored.batches(10_000)))
+        own, *at_top = places_of("design.csv", origin)
+        write([own], (_design(batch, stored) for batch in stored.batches(10_000)))
+        if at_top:
+            write(at_top, (_all_durations(batch, stored) for batch in stored.batches(10_000)))
+        if at_top and detailed:
+            write(["idf.csv"], (tables.formulas(batch, stored.axes) for batch in stored.batches(10_000)))
+        for name, columns in tables.DETAILS.items() if detailed else ():
+            write(places_of(f"{name}.csv", origin), (columns(batch, stored.axes) for batch in stored.batches(1000)))
+
+
+def _summary(batch: Analysis, stored: Results) -> tables.Columns:
+    return tables.summary(batch, stored.axes, [" ".join(own) for own in all_sentences(batch, stored.config)])
+
+
+def _design(batch: Analysis, stored: Results) -> tables.Columns:
+    own, timing = batch.design, Timing((stored.origin.own,), stored.origin.step)
+    levels = (level[:, None] for level in (own.design, own.design_low, own.design_high))
+    return tables.design_table(batch.sites.site, timing, stored.periods, *levels)
+
+
+def _all_durations(batch: Analysis, stored: Results) -> tables.Columns:
+    levels = (batch.curves.depth, batch.curves.depth_low, batch.curves.depth_high)
+    return tables.design_table(batch.sites.site, stored.origin.timing, stored.periods, *levels)

@@ -14,8 +14,9 @@ from rlargest.store.netcdf import create
 
 @dataclass(frozen=True)
 class Patch:
-    """One year's tallies of a rectangle of cells, and where they lie within the part."""
+    """One duration's and year's tallies of a rectangle of cells, and where they lie within the part."""
 
+    duration: int
     year: int
     rows: slice
     columns: slice
@@ -23,19 +24,20 @@ class Patch:
 
 
 def write_part(path: Path, patches: Iterable[Patch], sizes: Mapping[str, int], first_year: int, first_row: int) -> None:
-    """Write patches that cover the `sizes` of year, row, column and rank."""
+    """Write patches that cover the `sizes` of duration, year, row, column and rank."""
     with netCDF4.Dataset(path, "w") as dataset:
         dataset.set_fill_off()
         dataset.setncatts({"first_year": first_year, "first_row": first_row})
         for dim, size in sizes.items():
             dataset.createDimension(dim, size)
         for name, about in Tallies.declared().items():
-            create(dataset, name, about, ("year", "row", "column", *about.dims[1:]))
+            create(dataset, name, about, ("duration", "year", "row", "column", *about.dims[1:]))
         for patch in patches:
             height = patch.rows.stop - patch.rows.start
             for name in Tallies.declared():
                 array = getattr(patch.tallies, name)
-                dataset[name][patch.year, patch.rows, patch.columns] = array.reshape(height, -1, *array.shape[1:])
+                where = (patch.duration, patch.year, patch.rows, patch.columns)
+                dataset[name][where] = array.reshape(height, -1, *array.shape[1:])
 
 
 @contextmanager
@@ -48,19 +50,21 @@ def opened(paths: Sequence[str]) -> Iterator[list[netCDF4.Dataset]]:
         yield parts
 
 
-def read_rows(parts: Sequence[netCDF4.Dataset], years: np.ndarray, rows: slice) -> Tallies:
+def read_rows(parts: Sequence[netCDF4.Dataset], duration: int, years: np.ndarray, rows: slice) -> Tallies:
     """The tallies of some rows for all years."""
-    return Tallies(**{name: _read_field(parts, name, years, rows) for name in Tallies.declared()})
+    return Tallies(**{name: _read_field(parts, name, duration, years, rows) for name in Tallies.declared()})
 
 
-def _read_field(parts: Sequence[netCDF4.Dataset], name: str, years: np.ndarray, rows: slice) -> np.ndarray:
-    _, _, columns, *ranks = parts[0][name].shape
+def _read_field(
+    parts: Sequence[netCDF4.Dataset], name: str, duration: int, years: np.ndarray, rows: slice
+) -> np.ndarray:
+    _, _, _, columns, *ranks = parts[0][name].shape
     whole = np.empty((rows.stop - rows.start, columns, len(years), *ranks), parts[0][name].dtype)
     for part in parts:
-        count, height = part[name].shape[:2]
+        count, height = part[name].shape[1:3]
         top, first = part.first_row, part.first_year - years[0]
         start, stop = max(rows.start, top), min(rows.stop, top + height)
         if start < stop:
-            stored = np.moveaxis(part[name][:, start - top : stop - top], 0, 2)
+            stored = np.moveaxis(part[name][duration, :, start - top : stop - top], 0, 2)
             whole[start - rows.start : stop - rows.start, :, first : first + count] = stored
     return whole.reshape(-1, *whole.shape[2:])

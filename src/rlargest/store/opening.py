@@ -57,6 +57,7 @@ class Results:
             tests=tuple(dataset["test"][:]),
             periods=tuple(self.periods.tolist()),
             covariates=tuple(dataset["covariate"][:]),
+            durations=tuple(dataset["duration"][:].tolist()) if "duration" in dataset.variables else (),
         )
 
     def __enter__(self) -> Self:

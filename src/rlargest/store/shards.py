@@ -16,10 +16,19 @@ from rlargest.arrays import slices
 from rlargest.fields import Record, Stored
 from rlargest.records import Sites
 from rlargest.store import netcdf
+from rlargest.store.files import atomic
 
 BATCH = 1000
 AXES = TypeAdapter(Axes)
 R = TypeVar("R", bound=Record)
+
+
+def each_output(first: Path, others: Sequence[str]) -> Iterator[Path]:
+    """Where to write each of a job's files in turn. The job itself has made `first` safe against a kill."""
+    yield first
+    for other in others:
+        with atomic(Path(other)) as path:
+            yield path
 
 
 def write_shard(

@@ -5,10 +5,11 @@ job's staging folder, or published.
 """
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from rlargest.analysis import Origin
 from rlargest.store.files import Seal
 from rlargest.store.manifest import Manifest
 from rlargest.store.opening import Results
@@ -37,6 +38,11 @@ class Stage:
         (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
         return self.folder / name
 
+    def copy(self, name: str, others: Iterable[str]) -> None:
+        """Give a result further names."""
+        for other in others:
+            shutil.copyfile(self.folder / name, self.path(other))
+
     def write(self, name: str, content: str | bytes) -> None:
         """Write a small result."""
         self.path(name).write_bytes(content.encode() if isinstance(content, str) else content)
@@ -55,11 +61,18 @@ class Stage:
         return all(seal.holds(self.find(name)) for name, seal in self.files.items())
 
 
+def places_of(name: str, origin: Origin) -> list[str]:
+    """Where one duration's file stands in the results: in its own folder, at the top, or both."""
+    timing, own = origin.timing, f"durations/{origin.own.label}/{name}"
+    if len(timing.durations) == 1:
+        return [name]
+    return [own, name] if origin.own == timing.headline else [own]
+
+
 def collected(receipt: str) -> Results:
     """The `results.nc` that a receipt stands for."""
     stage = Stage(receipt)
-    (name,) = stage.files
-    return Results(stage.find(name))
+    return Results(stage.find(min(stage.files, key=len)))  # The headline duration's job lists two copies.
 
 
 def void_broken_receipts(root: Path) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from rlargest.readers.series import Heading, Series, site_order
 
-COLUMNS = {"dates": "i4", "values": "f8", "lines": "i4"}
+COLUMNS = {"dates": "i4", "values": "f8", "lines": "i4", "slots": "i2", "spans": "i1"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +69,7 @@ def read_series(entries: Iterable[Entry]) -> Iterator[Series]:
         base = held[0].start
         with netCDF4.Dataset(path) as dataset:
             dataset.set_auto_maskandscale(False)
-            dates, values, lines = (dataset[name][base : held[-1].stop] for name in COLUMNS)
+            columns = {name: dataset[name][base : held[-1].stop] for name in COLUMNS}
         for entry in held:
             own = slice(entry.start - base, entry.stop - base)
-            yield Series(**entry.heading(), dates=dates[own], values=values[own], lines=lines[own])
+            yield Series(**entry.heading(), **{name: column[own] for name, column in columns.items()})

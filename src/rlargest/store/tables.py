@@ -14,9 +14,10 @@ import pyarrow.csv
 
 from rlargest.analysis import Analysis, Axes
 from rlargest.calendars import date_text
+from rlargest.durations import Timing
 from rlargest.extract.completeness import reason_text
 from rlargest.fields import WHOLE
-from rlargest.records import OUTSIDE
+from rlargest.records import FITTED, OUTSIDE
 from rlargest.stats.regional.sliding import sliding_factor
 from rlargest.store.variables import Variable, variables
 
@@ -105,21 +106,27 @@ DETAILS: dict[str, Callable[[Analysis, Axes], Columns]] = {
 }
 
 
+def formulas(batch: Analysis, axes: Axes) -> Columns:
+    """A row for each site, period and intensity formula."""
+    return _long(batch, axes, FITTED, lambda own: ~np.isnan(own.curves.formula_a))
+
+
 def design_table(
-    sites: np.ndarray, periods: np.ndarray, level: np.ndarray, low: np.ndarray, high: np.ndarray, daily: bool
+    sites: np.ndarray, timing: Timing, periods: np.ndarray, level: np.ndarray, low: np.ndarray, high: np.ndarray
 ) -> Columns:
-    """A row for each site and period that has a level. A ready-made table does not say what its duration is."""
-    row, column = np.nonzero(~np.isnan(level))
-    hours, to_sliding = (24.0, sliding_factor(1)) if daily else (np.nan, np.nan)
+    """A row for each `(site, duration, period)` that has a level. A table of ranks states no duration."""
+    site, duration, period = where = np.nonzero(~np.isnan(level))
+    hours = np.array([own.hours for own in timing.durations])
+    factors = [sliding_factor(own.minutes // timing.step) if own.minutes else np.nan for own in timing.durations]
     return {
-        "site": sites[row],
-        "duration_h": np.full(len(row), hours),
-        "period": periods[column],
-        "level": level[row, column],
-        "low": low[row, column],
-        "high": high[row, column],
-        "level_sliding": level[row, column] * to_sliding,
-        "intensity": level[row, column] / hours,
+        "site": sites[site],
+        "duration_h": hours[duration],
+        "period": periods[period],
+        "level": level[where],
+        "low": low[where],
+        "high": high[where],
+        "level_sliding": level[where] * np.array(factors)[duration],
+        "intensity": level[where] / hours[duration],
     }
 
 

@@ -29,7 +29,10 @@ def variables(record: Record, axes: Axes) -> list[Variable]:
     """The published variables, in the order of their fields. None is loaded until its values are used."""
     found = []
     for name, about in record.declared().items():
-        if about.each:
+        if "duration" in about.dims or "formula" in about.dims:
+            if axes.durations:
+                found.append(Variable(name, about, record, name))
+        elif about.each:
             for entry, label in enumerate(axes.labels[about.dims[-1]]):
                 own = replace(about, title=about.title.format(parameter_title(label)), dims=about.dims[:-1])
                 found.append(Variable(about.each.format(label), own, record, name, entry))

@@ -66,8 +66,11 @@ class ResultsWriter:
         for dim, size in zip(frame.dims, frame.shape, strict=True):
             dataset.createDimension(dim, size)
         for dim, labels in axes.labels.items():
-            dataset.createDimension(dim, len(labels))
-            dataset.createVariable(dim, str if labels.dtype == object else labels.dtype, (dim,))[:] = labels
+            if len(labels):
+                dataset.createDimension(dim, len(labels))
+                dataset.createVariable(dim, str if labels.dtype == object else labels.dtype, (dim,))[:] = labels
+        if axes.durations:
+            dataset["duration"].long_name = "duration in hours"
         dataset["period"].long_name = "return period in years"
 
     def __enter__(self) -> Self:

@@ -1,4 +1,4 @@
-"""Reading a stack as blocks of daily millimetres, so that memory stays flat and each chunk is unpacked once."""
+"""Reading a stack as blocks of millimetres, so that memory stays flat and each chunk is unpacked once."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -52,7 +52,7 @@ class OpenLayer:
         with explained(layer.source):
             self.rain = rain = self.dataset[layer.variable]
             timeline = read_timeline(self.dataset, rain, layer.source)
-        self.slots = timeline.minutes // stack.step
+        self.slots = (timeline.minutes - stack.stamps_end) // stack.step
         self.time, self.tile = timeline.dimension, dict(zip(dims, tile, strict=False))
         kept = [dim for dim in rain.dimensions if dim in (self.time, *dims)]
         self.order = [kept.index(dim) for dim in (self.time, *dims)]
@@ -112,7 +112,11 @@ class OpenLayer:
 class Stream:
     """Days of one tile, read in the order of time. It refuses values that cannot be rainfall as it goes."""
 
-    def __init__(self, stack: Stack, dims: tuple[str, ...], tile: Tile, missing: Sequence[float]) -> None:
+    def __init__(
+        self, stack: Stack, dims: tuple[str, ...], tile: Tile, missing: Sequence[float], step: int = DAY
+    ) -> None:
+        """The file's steps are summed to those of `step` minutes."""
+        self.summed = step // stack.step
         self.stack, self.opener = stack, partial(OpenLayer, stack=stack, dims=dims, tile=tile, missing=missing)
         self.cells, self.per_day = math.prod(side.stop - side.start for side in tile), DAY // stack.step
         self.open: dict[Layer, OpenLayer] = {}
@@ -131,7 +135,7 @@ class Stream:
             self._judge()
 
     def blocks(self, days: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-        """Millimetres as `(day, cell)` for rising day numbers, each block with its positions in `days`."""
+        """Millimetres as `(step, cell)` for rising day numbers, each block with its positions in `days`."""
         for run in runs(days):
             for start in range(run.start, run.stop, self.window):
                 stop = min(start + self.window, run.stop)
@@ -151,15 +155,9 @@ class Stream:
                 if layer.last_day < first + count:
                     self.open.pop(layer).dataset.close()
         if steps is None:
-            return np.full((count, self.cells), np.nan, dtype=np.float32)
-        days = steps
-        if self.per_day > 1:
-            by_day = steps.reshape(count, self.per_day, -1)
-            lowest = by_day.min(axis=1)  # A negative step must not hide in a day's sum.
-            with np.errstate(over="ignore", invalid="ignore"):
-                days = np.where(lowest < 0, lowest, by_day.sum(axis=1, dtype=float)).astype(np.float32)
-        self._watch(steps, days)
-        return days
+            return np.full((size // self.summed, self.cells), np.nan, dtype=np.float32)
+        self._watch(steps[:, :: self.cells // 64 + 1])
+        return _summed(steps, self.summed)
 
     def _merge(
         self, steps: np.ndarray | None, size: int, slots: np.ndarray, values: np.ndarray, layer: OpenLayer, first: int
@@ -184,12 +182,12 @@ class Stream:
             np.copyto(old, new, where=np.isnan(old))
         return steps
 
-    def _watch(self, steps: np.ndarray, days: np.ndarray) -> None:
-        few = slice(None, None, self.cells // 64 + 1)
+    def _watch(self, few: np.ndarray) -> None:
         with np.errstate(invalid="ignore"):
-            self.steps.add(steps[:, few])
-        self.wet += int(np.count_nonzero(days[:, few] > 0))
-        self.absurd += int(np.count_nonzero(days[:, few] > plausible.MAX_MM))
+            self.steps.add(few)
+        days = _summed(few, self.per_day)
+        self.wet += int(np.count_nonzero(days > 0))
+        self.absurd += int(np.count_nonzero(days > plausible.MAX_MM))
         if self.steps.seen > 700:
             self._judge()
 
@@ -204,3 +202,13 @@ class Stream:
                 "any rainfall on record. The unit must be wrong: set input.units, "
                 "or list a fill value in input.missing."
             )
+
+
+def _summed(steps: np.ndarray, count: int) -> np.ndarray:
+    """The totals of so many steps each."""
+    if count == 1:
+        return steps
+    grouped = steps.reshape(-1, count, steps.shape[1])
+    lowest = grouped.min(axis=1)  # A negative step must not hide in a sum.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.where(lowest < 0, lowest, grouped.sum(axis=1, dtype=float)).astype(np.float32)

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from rlargest.calendars import dates_of, day_number
+from rlargest.durations import step_text
 from rlargest.errors import InputError
 from rlargest.readers.netcdf.opening import attribute, explained, find_rainfall, open_dataset
 from rlargest.readers.netcdf.space import Space, read_space, rows_and_columns
 from rlargest.readers.netcdf.timeline import DAY, Timeline, read_timeline, step_of
+from rlargest.readers.series import stamp_text
 from rlargest.readers.sources import Source
 from rlargest.settings.sections import Input
 from rlargest.units import parse_unit
@@ -43,6 +45,8 @@ class Stack:
     calendar: str
     step: int  # minutes
     bounded: bool
+    stamps_end: bool  # A sub-daily time with no bounds marks the end of its step.
+    stamps_reason: str
     absent_days: int
     is_grid: bool
     chunk: Chunk
@@ -74,7 +78,9 @@ class Stack:
     @property
     def format(self) -> str:
         """A description for the user."""
-        step = "daily" if self.step == DAY else f"steps of {self.step / 60:g} h summed to days"
+        step = "daily" if self.step == DAY else f"steps of {step_text(self.step)}"
+        if self.step < DAY and not self.bounded:
+            step = stamp_text(self.step, self.stamps_end, self.stamps_reason)
         dated = "bounds" if self.bounded else "stamps"
         return f"NetCDF, variable {self.layers[0].variable}, {step}, dated by time {dated}, {self.calendar} calendar"
 
@@ -106,7 +112,7 @@ def survey(sources: list[Source], options: Input) -> tuple[list[Stack], list[str
         stated, unit = header.stated_unit, header.layer.unit
         if stated and parse_unit(stated) != parse_unit(unit):
             notes.append(f"NetCDF that states {stated} was read as {unit}, as input.units says.")
-    return [_stacked(headers) for headers in by_sites.values()], notes
+    return [_stacked(headers, options) for headers in by_sites.values()], notes
 
 
 def _read_header(source: Source, options: Input) -> Header:
@@ -126,7 +132,7 @@ def _read_header(source: Source, options: Input) -> Header:
         return Header(layer, stated, timeline, sites, space.is_grid, _chunk(rain, timeline, space))
 
 
-def _stacked(headers: list[Header]) -> Stack:
+def _stacked(headers: list[Header], options: Input) -> Stack:
     headers = sorted(headers, key=lambda header: header.layer.first_day)
     first, timelines = headers[0], [header.timeline for header in headers]
     for header in headers:
@@ -135,13 +141,21 @@ def _stacked(headers: list[Header]) -> Stack:
                 f"{header.layer.source}: its calendar is not that of {first.layer.source}. Run them apart."
             )
     step = step_of(str(first.layer.source), timelines)
-    slots = np.unique(np.concatenate([timeline.minutes for timeline in timelines]) // step)
-    steps_in_day = np.bincount(slots // (DAY // step) - first.layer.first_day)
+    bounded = all(timeline.length for timeline in timelines)
+    ends = step < DAY and not bounded and options.stamp == "end"
+    moments = [timeline.minutes - ends for timeline in timelines]
+    layers = [
+        replace(header.layer, first_day=int(own.min() // DAY), last_day=int(own.max() // DAY))
+        for header, own in zip(headers, moments, strict=True)
+    ]
+    steps_in_day = np.bincount(np.unique(np.concatenate(moments) // step) // (DAY // step) - layers[0].first_day)
     return Stack(
-        layers=[header.layer for header in headers],
+        layers=layers,
         calendar=first.timeline.calendar,
         step=step,
-        bounded=all(timeline.length for timeline in timelines),
+        bounded=bounded,
+        stamps_end=ends,
+        stamps_reason="assumed; input.stamp changes it" if options.stamp == "auto" else "as input.stamp says",
         absent_days=int(np.count_nonzero(steps_in_day < DAY // step)),
         is_grid=first.is_grid,
         chunk=max((header.chunk for header in headers), key=math.prod),

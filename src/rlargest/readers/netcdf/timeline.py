@@ -9,11 +9,11 @@ import netCDF4
 import numpy as np
 
 from rlargest.calendars import ALIASES, CALENDARS, EPOCH
+from rlargest.durations import DAY
 from rlargest.errors import InputError
 from rlargest.readers.netcdf.opening import attribute
 from rlargest.readers.sources import Source
 
-DAY = 1440
 MINUTES_IN = {"d": DAY, "day": DAY, "h": 60, "hr": 60, "hour": 60, "min": 1, "minute": 1, "s": 1 / 60, "sec": 1 / 60}
 MINUTES_IN |= {"second": 1 / 60, "millisecond": 1 / 6e4, "microsecond": 1 / 6e7, "nanosecond": 1 / 6e10}
 

@@ -26,6 +26,7 @@ DECORATION = re.compile(
     r"|(?:[-_ .]*(?:annual|max(?:imum)?|rain(?:fall)?|precip(?:itation)?|depth|total|최[대다]|강[수우]량?))+$"
 )
 BRACKETS = re.compile(r"\s*[(\[].*[)\]]$|[_ ](?:mm|in|inch|inches)$")
+ASSUMED = "mm (assumed)"
 LEAST_SHARE = 0.005  # Of the world record. Typical annual maxima below it are not in mm.
 
 
@@ -70,6 +71,10 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
     values = np.array([parse_numbers(sheet, j, missing=options.missing) for j in positions])
     unit = _to_depths(sheet, columns, options, values)
     _refuse_intensities(sheet, values)
+    if ASSUMED in unit:
+        for column, row in zip(columns, values, strict=True):
+            _require_millimetres(sheet, column, row[row > 0])
+        sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
     if site is None:
         _refuse_unnamed_sites(sheet, dates, unused)
     if unused:
@@ -110,15 +115,14 @@ def _to_depths(sheet: Sheet, columns: list[DurationColumn], options: Input, valu
             raise InputError(f"{sheet.label}: it states {stated}, but input.units is {options.units}. Correct one.")
         if known := unit or given:
             row *= known.to_mm(seconds)
-        elif (row > 0).any():
-            _require_millimetres(sheet, column, float(np.median(row[row > 0])))
-        texts.append(stated if unit else options.units or "mm (assumed)")
-    if "mm (assumed)" in texts:
-        sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
+        texts.append(stated if unit else options.units or ASSUMED)
     return ", ".join(dict.fromkeys(texts))
 
 
-def _require_millimetres(sheet: Sheet, column: DurationColumn, typical: float) -> None:
+def _require_millimetres(sheet: Sheet, column: DurationColumn, wet: np.ndarray) -> None:
+    if not len(wet):
+        return
+    typical = np.median(wet)
     share = typical / world_record(column.duration.minutes)
     if not LEAST_SHARE < share < 0.3:
         guess, looks = ("inches", "inches") if share < 0.3 else ("0.1 mm", "tenths of a millimetre")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rlargest.durations import DAY, Duration
 from rlargest.stats.regional.jackknife import RHO, T3, B, T
 from rlargest.stats.regional.lmoments import frequency_factor, yearly_rate
 
@@ -19,6 +20,11 @@ class Prior:
 
     t3: float = 0.245
     spread: float = 0.04
+
+    @classmethod
+    def of(cls, duration: Duration) -> "Prior":
+        """The figure is for daily rain, so it says less of shorter durations."""
+        return cls(spread=0.07) if 0 < duration.minutes < DAY else cls()
 
 
 def toward_prior(

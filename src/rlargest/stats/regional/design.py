@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from rlargest.arrays import slices
+from rlargest.durations import ONE_DAY, Duration
 from rlargest.records import ALONE, LONE, NO_DESIGN, NO_PLACE, POOLED, SET_APART, SIGNED, Design
 from rlargest.settings.sections import DesignSection
 from rlargest.stats.regional import curve
@@ -19,6 +20,7 @@ from rlargest.stats.regional.screening import APART, discordance
 from rlargest.stats.regional.shrinkage import Pool, Pull
 
 FEW_SITES = 5
+TO_SPARE = 0.7  # Standard errors of the variance between sites.
 T3_VARIANCE = 0.6  # Times 1/n. With few sites the jackknife's own is too often far too small.
 
 
@@ -31,9 +33,11 @@ class Request:
     pool: bool = True
 
     @classmethod
-    def of(cls, settings: DesignSection, periods: Sequence[float], is_rainfall: bool) -> Self:
+    def of(
+        cls, settings: DesignSection, periods: Sequence[float], is_rainfall: bool, duration: Duration = ONE_DAY
+    ) -> Self:
         """From a run's settings."""
-        prior = Prior() if is_rainfall and settings.prior == "auto" else None
+        prior = Prior.of(duration) if is_rainfall and settings.prior == "auto" else None
         return cls(np.array(periods, dtype=float), prior, settings.pool == "auto")
 
 
@@ -126,12 +130,9 @@ def _levels(
 
 
 def _real_differences(excess: np.ndarray, pool: Pool) -> np.ndarray:
-    """The variance that pooling adds where sites truly differ, with half a standard error to spare.
-
-    A site that was pulled further than the others is more likely to differ, so a third of its own excess is added.
-    """
+    """The variance that pooling adds where sites truly differ, with some to spare."""
     lenders = pool.lenders[:, None]
     count = np.maximum(pool.total(np.ones((len(excess), 1)), lenders), 1)
     mean = pool.total(excess, lenders) / count
     spread = np.sqrt(np.maximum(pool.total(excess**2, lenders) / count - mean**2, 0))
-    return np.maximum(mean + excess / 3, 0) + 0.5 * spread / np.sqrt(count)
+    return np.maximum(mean, 0) + TO_SPARE * spread / np.sqrt(count)

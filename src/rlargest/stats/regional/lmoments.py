@@ -29,7 +29,8 @@ def l_moments(x: np.ndarray) -> LMoments:
     """Of each row of `(site, year)`, in which absent years are NaN. A row needs three values."""
     ordered, n, j = np.sort(x, axis=1), (~np.isnan(x)).sum(axis=1), np.arange(x.shape[1])
     above = np.nan_to_num(ordered - ordered[:, :1])
-    b0, b1, b2 = (above @ _choose(j, r) / (n * _choose(n - 1, r)) for r in range(3))
+    # Not a matrix product, whose last digit would depend on which sites share the batch.
+    b0, b1, b2 = ((above * _choose(j, r)).sum(axis=1) / (n * _choose(n - 1, r)) for r in range(3))
     return _from_weighted(b0, b1, b2, ordered[:, 0])
 
 

@@ -22,7 +22,7 @@ LEAST_REACH, SPACINGS = 50, 5  # A place may lie so many km from a gauge, or so 
 
 @dataclass(frozen=True)
 class Gauges:
-    """The sites that have a place and a design level."""
+    """Sites and their design levels. Those without a place or statistics take no part."""
 
     site: np.ndarray
     lat: np.ndarray
@@ -34,10 +34,13 @@ class Gauges:
 
     @classmethod
     def of(cls, site: np.ndarray, lat: np.ndarray, lon: np.ndarray, region: np.ndarray, design: Design) -> Self:
-        """Those of a run's sites that can tell of the places around them. A site that lends nothing is left out."""
-        kept = ~np.isnan(lat + lon + design.pool_final[:, B]) & ~(design.discordance > APART)
-        arrays = (site, lat, lon, region, design.pool_final, design.design, design.design_high)
-        return cls(*(array[kept] for array in arrays))
+        """All sites of a run with one duration."""
+        return cls(site, lat, lon, region, lent_statistics(design), design.design, design.design_high)
+
+
+def lent_statistics(design: Design) -> np.ndarray:
+    """The final statistics, but NaN at a site that is too unlike its neighbours to tell of the places around it."""
+    return np.where((design.discordance > APART)[:, None], np.nan, design.pool_final)
 
 
 @dataclass(frozen=True)
@@ -65,13 +68,14 @@ class Network:
     """Gauges, ready to be asked about places."""
 
     def __init__(self, gauges: Gauges, periods: np.ndarray) -> None:
-        if len(gauges.site) < FEWEST:
+        kept = np.flatnonzero(~np.isnan(gauges.lat + gauges.lon + gauges.value[:, B]))
+        if len(kept) < FEWEST:
             raise InputError(
                 f"Levels between sites need {FEWEST} sites with coordinates and a design level of amounts, and there "
-                f"are {len(gauges.site)}. Give the sites' coordinates, or more sites."
+                f"are {len(kept)}. Give the sites' coordinates, or more sites."
             )
         # In order of place, so that which of two equally distant gauges is taken does not depend on the input's order.
-        order = np.lexsort((gauges.value[:, B], gauges.lon, gauges.lat))
+        order = kept[np.lexsort((gauges.value[kept, B], gauges.lon[kept], gauges.lat[kept]))]
         self.gauges = gauges = Gauges(**{name: array[order] for name, array in vars(gauges).items()})
         self.periods, self.points = periods, in_space(gauges.lat, gauges.lon)
         self.tree = tree_of(self.points)

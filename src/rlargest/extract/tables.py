@@ -1,0 +1,77 @@
+"""A station's largest values, from ready-made tables."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rlargest.durations import DAY, UNSTATED, Duration, Timing
+from rlargest.errors import InputError
+from rlargest.extract.completeness import summarised
+from rlargest.extract.merging import merge
+from rlargest.readers.plausible import world_record
+from rlargest.readers.series import Series
+from rlargest.records import BEYOND_RECORD, OUTAGE, OUTSIDE, SHORT_ROW, USED, Largest
+
+# An outage lies so many times below the median year, and so many robust standard deviations of the logs. The second
+# keeps a desert's dry years.
+TIMES_BELOW, SPREADS_BELOW = 4, 3.5
+ROUNDING = 0.051  # mm
+
+
+def from_tables(pieces: list[Series], years: np.ndarray, ranks: int, timing: Timing) -> list[Largest]:
+    """A record for each duration of the run."""
+    listed = np.isin(years, np.concatenate([piece.dates // 10000 for piece in pieces]))
+    tables = {
+        minutes: _table([piece for piece in pieces if piece.duration == minutes], years, ranks)
+        for minutes in sorted({piece.duration for piece in pieces})
+    }
+    if list(tables) == [UNSTATED.minutes] and len(timing.durations) == 1:
+        return [_record(tables[UNSTATED.minutes], np.where(listed, USED, OUTSIDE), years)]
+    if UNSTATED.minutes in tables or timing.headline == UNSTATED:
+        raise InputError(
+            f"{pieces[0].where(0)}: some tables have a column for each duration, and others do not. Run them apart."
+        )
+    maxima = np.array([table[:, 0] for table in tables.values()])  # (duration, year)
+    beyond = (maxima > np.array(list(map(world_record, tables)))[:, None]).any(axis=0)
+    nearest_a_day = np.abs(np.log(np.array(list(tables)) / DAY)).argmin()
+    code = np.select([~listed, beyond, _outages(maxima[nearest_a_day])], [OUTSIDE, BEYOND_RECORD, OUTAGE], USED)
+    falls = ((maxima > 0) & (maxima < np.fmax.accumulate(maxima) - ROUNDING)).any(axis=0)
+
+    def record(duration: Duration) -> Largest:
+        if (table := tables.get(duration.minutes)) is None:
+            return Largest.blank(1, {"year": len(years), "rank": ranks})
+        own = _record(table, np.where((code == USED) & (table[:, 0] == 0), OUTAGE, code), years)
+        return replace(own, depth_falls=falls & (own.excluded == USED))
+
+    return list(map(record, timing.durations))
+
+
+def _table(pieces: list[Series], years: np.ndarray, ranks: int) -> np.ndarray:
+    """`(year, rank)`."""
+    table = merge(pieces, (years[:, None] * 10000 + np.arange(ranks)).ravel()).values.reshape(len(years), ranks)
+    if (rising := (table[:, 1:] > table[:, :-1]).any(axis=1)).any():
+        raise InputError(f"{pieces[0].where(0)}: the values of {years[rising.argmax()]} rise with the rank. Sort them.")
+    return table
+
+
+def _outages(maxima: np.ndarray) -> np.ndarray:
+    """Agencies fill gaps with zeros, and then take the year's maximum."""
+    logs = np.log(maxima[maxima > 0])
+    if len(logs) < 3:
+        return maxima == 0
+    usual = np.median(logs)
+    below = max(np.log(TIMES_BELOW), SPREADS_BELOW * 1.4826 * float(np.median(np.abs(logs - usual))))
+    return maxima < np.exp(usual - below)
+
+
+def _record(table: np.ndarray, code: np.ndarray, years: np.ndarray) -> Largest:
+    """Rows shorter than R are left out. R is the length that nine tenths of the rows reach."""
+    lengths = np.logical_and.accumulate(~np.isnan(table), axis=1).sum(axis=1)
+    if not lengths.any():
+        return Largest.blank(1, {"year": len(years), "rank": table.shape[1]})
+    given = np.sort(lengths[lengths > 0])
+    r_max = given[len(given) // 10]
+    code = np.where((code == USED) & (lengths < r_max), SHORT_ROW, code)
+    table[code != USED], table[:, r_max:] = np.nan, np.nan
+    no_dates = np.zeros(table.shape, dtype=np.int32)
+    return summarised(table[None], no_dates[None], code[None], np.where(code == SHORT_ROW, lengths, 0)[None], years[0])
