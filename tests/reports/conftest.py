@@ -1,5 +1,6 @@
 import pytest
 import worked_out_design
+from reports import by_duration
 from reports.known import PERIODS, PLACES, VALUES, publish
 
 import rlargest
@@ -10,6 +11,12 @@ from rlargest.stats.regional.screening import APART
 def out(tmp_path_factory):
     """The results folder of the network whose truth is known."""
     return publish(tmp_path_factory.mktemp("known"))
+
+
+@pytest.fixture(scope="session")
+def several(tmp_path_factory):
+    """The results folder of a table with three durations."""
+    return by_duration.publish(tmp_path_factory.mktemp("several"))
 
 
 @pytest.fixture(scope="session")

@@ -164,7 +164,7 @@ def test_how_the_methods_agree(index, summary):
 
 
 def test_the_clickable_map(index):
-    own = index.data["map"]
+    own = index.data["places"] | index.data["map"]
     assert dict(zip(own["site"], zip(own["lat"], own["lon"], strict=True), strict=True)) == {
         site: approx(place) for site, place in PLACES.items()
     }

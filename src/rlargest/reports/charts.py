@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rlargest.reports.figures import COLOURS, GREY, INK, Axis, Chart, Layer, Panel
+from rlargest.reports.idf import idf_curves
 from rlargest.reports.site import Site, plotting_positions
 from rlargest.reports.warnings import TITLES
 from rlargest.reports.wording import applies_to, parameter_label, with_unit
@@ -244,6 +245,7 @@ def levels_through_time(site: Site) -> Chart | None:
 
 
 OF_THE_DATA: dict[str, Callable[[Site], Chart | None]] = {
+    "idf_curves": idf_curves,
     "design_levels": design_levels,
     "time_series": time_series,
     "scatter_matrix": scatter_matrix,

@@ -23,6 +23,7 @@ class Layer:
     label: str = ""
     colour: str = COLOURS[0]
     dashed: bool = False
+    group: str = ""  # Layers of one group are shown and hidden together. Their bands are faint, as they overlap.
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Chart:
     title: str
     caption: str
     panels: list[Panel]
-    size: Literal["wide", "normal", "small", "tiny"] = "normal"
+    size: Literal["tall", "wide", "normal", "small", "tiny"] = "normal"
     columns: int | None = None
 
 

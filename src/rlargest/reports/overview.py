@@ -1,7 +1,7 @@
 """The index page."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import combinations
 from typing import Any
@@ -13,13 +13,15 @@ from rlargest.arrays import NO_R
 from rlargest.records import BASES, NO_DESIGN, Sites
 from rlargest.reports import wording
 from rlargest.reports.figures import COLOURS, Axis, Chart, Layer, Panel, plain
-from rlargest.reports.geography import View, has_coordinates, r_classes
+from rlargest.reports.geography import Class, View, has_coordinates, r_classes
 from rlargest.reports.rendering import render
+from rlargest.reports.themes import design_themes
 from rlargest.reports.warnings import TITLES, all_sentences, flagged
 from rlargest.settings.sections import Config
 from rlargest.store.opening import Results
 
 Json = dict[str, Any]  # What the page carries for assets/index.js.
+OF_ALL_DURATIONS = ("design.csv", "idf.csv")
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,53 @@ class Choice:
     r: np.ndarray
 
 
-def index_page(results: Results, pages: Mapping[str, str], files: list[str]) -> str:
-    """`pages` has the file stem of each site with a page, and `files` the tables and maps that were written."""
+@dataclass(frozen=True)
+class Section:
+    """What the index shows of one duration."""
+
+    html: str
+    data: Json
+
+
+def index_page(
+    results: Results, pages: Mapping[str, str], files: list[str], by_duration: Sequence[Results] = ()
+) -> str:
+    """`pages` has the file stem of each site with a page, and `files` the tables and maps that were written.
+
+    `by_duration` has the results of every duration of a run with several.
+    """
+    sites, headline = results.analysis(), results.origin.own.label
+    maps = [name.removesuffix(".png") for name in files if name.endswith(".png")]
+    sections = {}
+    for own in by_duration or [results]:
+        label = own.origin.own.label
+        tables = [*_tables_in(f"durations/{label}", files), f"durations/{label}/results.nc"]
+        sections[label] = _section(own, pages, maps if label == headline else [], tables)
+    data = {
+        **sections[headline].data,
+        "pages": dict(pages),
+        "places": _places(sites.sites, pages),
+        "durations": {label: section.data for label, section in sections.items() if label != headline},
+    }
+    return render(
+        "index.html",
+        results,
+        root="",
+        simulated=wording.is_simulated(sites.sites),
+        data=data,
+        view=sections[headline].html,
+        views={label: section.html for label, section in sections.items() if by_duration},
+        design_name=wording.design_name(results, sites.design.design_basis),
+        maps=maps,
+        tables=[name for name in _tables_in("", files) if not by_duration or name in OF_ALL_DURATIONS],
+    )
+
+
+def _tables_in(folder: str, files: list[str]) -> list[str]:
+    return [name for name in files if name.endswith(".csv") and name.rpartition("/")[0] == folder]
+
+
+def _section(results: Results, pages: Mapping[str, str], maps: list[str], tables: list[str]) -> Section:
     sites = results.analysis()
     ok = sites.sites.status == "ok"
     fitted, unfitted = sites[ok], sites[~ok]
@@ -46,18 +93,16 @@ def index_page(results: Results, pages: Mapping[str, str], files: list[str]) -> 
         agreement = [_agreement(a, b) for a, b in combinations(choices, 2)]
     data = {
         "charts": {name: plain(chart) for name, chart in charts.items()},
-        "pages": dict(pages),
         "tables": {
             "sites": _names(listed.sites, named) + _results(listed, results),
             "unfitted": _names(unfitted.sites, named) + _reasons(unfitted, results.config),
         },
-        "map": _map(sites, pages, results.config),
+        **_maps(sites, pages, results),
     }
-    return render(
-        "index.html",
+    html = render(
+        "duration.html",
         results,
-        root="",
-        simulated=wording.is_simulated(sites.sites),
+        pages=len(pages),
         data=data,
         charts=charts,
         fitted=ok.sum(),
@@ -69,12 +114,14 @@ def index_page(results: Results, pages: Mapping[str, str], files: list[str]) -> 
         surviving=sites.discovery.trend_fdr.sum(),
         models=Counter(fitted.models.model),
         quartiles=quartiles,
+        r_max=sites.largest.r_max.max(),
         agreement=agreement,
         cautions=[(words.title, len(rows)) for words, rows in flagged(sites)],
         notes=wording.region_notes(results),
-        maps=[name.removesuffix(".png") for name in files if name.endswith(".png")],
-        tables=[name for name in files if name.endswith(".csv")],
+        maps=maps,
+        tables=tables,
     )
+    return Section(html, data)
 
 
 def _design_range(levels: np.ndarray) -> np.ndarray | None:
@@ -157,25 +204,43 @@ def _reasons(unfitted: Analysis, config: Config) -> list[Json]:
     return [_texts("Status", unfitted.sites.status.tolist()), _texts("Reason", reasons)]
 
 
-def _map(analysis: Analysis, pages: Mapping[str, str], config: Config) -> Json | None:
-    """The sites that have a page, for clicking on."""
-    sites, placed = analysis.sites, has_coordinates(analysis.sites)
-    clickable = placed & np.array([site in pages for site in sites.site])
-    if not clickable.any():
+def _clickable(sites: Sites, pages: Mapping[str, str]) -> np.ndarray:
+    return has_coordinates(sites) & np.array([site in pages for site in sites.site])
+
+
+def _places(sites: Sites, pages: Mapping[str, str]) -> Json | None:
+    """The sites that have a page, for clicking on, and the outlines around them."""
+    placed, shown = has_coordinates(sites), sites[_clickable(sites, pages)]
+    if not len(shown.site):
         return None
     view = View.around(sites.lat[placed], sites.lon[placed])
     outline = np.vstack([view.outlines("gshhs"), view.outlines("countries")])
-    scale, shown = r_classes(config.extract.r_max), analysis[clickable]
     return {
         "outline": plain(list(outline.T)),
         "x": [view.west, view.east],
         "y": [view.south, view.north],
         "aspect": view.aspect,
-        "classes": [asdict(own) for own in scale.classes],
-        "class": scale.classify(shown.selection.r_selected, shown.largest.r_max).tolist(),
-        "lon": view.unwrap(shown.sites.lon).round(4).tolist(),
-        "site": shown.sites.site.tolist(),
-        "name": shown.sites.name.tolist(),
-        "lat": shown.sites.lat.tolist(),
-        "r_selected": shown.selection.r_selected.tolist(),
+        "lon": view.unwrap(shown.lon).round(4).tolist(),
+        "site": shown.site.tolist(),
+        "name": shown.name.tolist(),
+        "lat": shown.lat.tolist(),
     }
+
+
+def _maps(sites: Analysis, pages: Mapping[str, str], results: Results) -> Json:
+    """The colours of `_places`: by r, and by design level where the drawn maps show only one of the durations."""
+    maps: Json = {"map": None, "design_map": None}
+    if not (clickable := _clickable(sites.sites, pages)).any():
+        return maps
+    scale, r = r_classes(results.config.extract.r_max), sites.selection.r_selected[clickable]
+    texts = ["" if own == NO_R else f"r = {own}" for own in r.tolist()]
+    maps["map"] = _colours("r", scale.classes, scale.classify(r, sites.largest.r_max[clickable]), texts)
+    if results.axes.durations and (themes := list(design_themes(sites, results))):
+        theme, levels = themes[results.axes.headline], sites.design.design[clickable, results.axes.headline]
+        texts = ["" if np.isnan(level) else f"{wording.number(level)} {results.unit}" for level in levels]
+        maps["design_map"] = _colours(theme.legend, theme.classes, theme.values[clickable], texts)
+    return maps
+
+
+def _colours(legend: str, classes: Sequence[Class], positions: np.ndarray, texts: list[str]) -> Json:
+    return {"legend": legend, "classes": [asdict(own) for own in classes], "class": positions.tolist(), "text": texts}

@@ -1,7 +1,7 @@
 """The sites' pages. They open from disk: scripts and styles lie beside them, once per results folder."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -16,10 +16,16 @@ from rlargest.store.opening import Results
 SITES_AT_ONCE = 50
 
 
-def site_pages(results: Results, stems: Mapping[str, str], shard: int, shards: int) -> Iterator[tuple[str, str]]:
-    """One shard's pages, each with its place in the results folder. `stems` has the sites that get one."""
-    for stored in _share(results, list(stems), shard, shards):
-        site = Site(results, stored)
+def site_pages(
+    results: Results, stems: Mapping[str, str], shard: int, shards: int, by_duration: Sequence[Results] = ()
+) -> Iterator[tuple[str, str]]:
+    """One shard's pages, each with its place in the results folder.
+
+    `stems` has the sites that get one, and `by_duration` the results of every duration of a run with several.
+    """
+    shares = [_share(own, list(stems), shard, shards) for own in (results, *by_duration)]
+    for stored, *every in zip(*shares, strict=True):
+        site = Site(results, stored, every)
         yield f"reports/{stems[site.id]}.html", _page(site)
 
 

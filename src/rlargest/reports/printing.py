@@ -19,7 +19,13 @@ from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 from rlargest.reports.figures import GREY, Chart, Layer, Panel
 
-INCHES = {"wide": (6.5, 4.0, 1), "normal": (3.4, 2.7, 2), "small": (1.8, 1.8, 4), "tiny": (1.5, 1.4, 5)}  # and columns
+INCHES = {  # and columns
+    "tall": (6.5, 5.0, 1),
+    "wide": (6.5, 4.0, 1),
+    "normal": (3.4, 2.7, 2),
+    "small": (1.8, 1.8, 4),
+    "tiny": (1.5, 1.4, 5),
+}
 SAVING: dict[str, dict[str, Any]] = {
     "png": {"pil_kwargs": {"compress_level": 3}},
     "pdf": {"metadata": {"CreationDate": None}},
@@ -92,7 +98,7 @@ def _draw_layer(axes: Axes, layer: Layer, size: float) -> None:
     x, y, low, high = (np.ma.masked_invalid(np.asarray(a, float)) for a in (layer.x, layer.y, layer.low, layer.high))
     style: dict[str, Any] = {"color": layer.colour, "label": layer.label or None}
     if layer.kind == "band":
-        axes.fill_between(x, low, high, alpha=0.18, linewidth=0, **style)
+        axes.fill_between(x, low, high, alpha=0.1 if layer.group else 0.18, linewidth=0, **style)
     elif layer.kind == "errors":
         axes.errorbar(x, y, [y - low, high - y], fmt="s", markersize=size, capsize=2, linewidth=1, **style)
     elif layer.kind == "bars":

@@ -17,10 +17,10 @@ FILE_SETTINGS = ("paths", "path", "stations")
 ITEMS_SHOWN = 12
 
 
-def render(template: str, results: Results, **values: Any) -> str:
+def render(template: str, results: Results, **values: Any) -> Markup:
     """Fill a template."""
     settings = list(_settings(results.stored_config))
-    return _environment().get_template(template).render(results=results, settings=settings, **values)
+    return Markup(_environment().get_template(template).render(results=results, settings=settings, **values))
 
 
 @cache

@@ -1,6 +1,6 @@
 """One site's stored results, and the curves that follow from its stored fit by formula."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from rlargest.analysis import Analysis
 from rlargest.example import SIMULATED
 from rlargest.extract.completeness import reason_text
 from rlargest.records import OUTSIDE
+from rlargest.reports.curves import SiteCurves
 from rlargest.reports.design import SiteDesign
 from rlargest.reports.warnings import sentences
 from rlargest.reports.wording import design_name
@@ -25,9 +26,12 @@ def plotting_positions(n: int) -> np.ndarray:
 
 
 class Site:
-    """What a page or a figure shows. `stored` has the site's records, without the site axis."""
+    """What a page or a figure shows. `stored` has the site's records, without the site axis.
 
-    def __init__(self, results: Results, stored: Analysis) -> None:
+    `by_duration` has the same for every duration of a run with several. Only pages need them.
+    """
+
+    def __init__(self, results: Results, stored: Analysis, by_duration: Sequence[Analysis] = ()) -> None:
         self.results, self.stored = results, stored
         self.id, name = str(stored.sites.site), str(stored.sites.name)
         self.title = f"{name} ({self.id})" if name else self.id
@@ -40,6 +44,7 @@ class Site:
         self.ranks = np.arange(1, self.r_max + 1)
         self.x = stored.largest.value[self.used, : self.r_max]
         self.design = SiteDesign(stored.design, results.periods)
+        self.curves = SiteCurves(stored.curves, results.origin.timing, by_duration)
         self.design_name = design_name(results, stored.design.design_basis)
 
     @cached_property

@@ -42,7 +42,7 @@ def choice_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
     select, scale = results.config.select, r_classes(results.config.extract.r_max)
 
     def of_r(name: str, method: str, r: np.ndarray) -> Theme:
-        title = f"Selected r: {method} (α = {select.alpha:g})"
+        title = f"Selected r: {method} (α = {select.alpha:g}){_duration_line(results)}"
         return Theme(f"r_{name}", title, "r", scale.classes, scale.classify(r, sites.largest.r_max))
 
     rule = ", familywise rule" if select.rule == "familywise" else ""
@@ -52,12 +52,17 @@ def choice_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
     yield _trend_theme(sites, results)
 
 
+def _duration_line(results: Results) -> str:
+    name = wording.notable_duration(results.origin)
+    return f"\nFor {name}" if name else ""
+
+
 def _trend_theme(sites: Analysis, results: Results) -> Theme:
     found, survives = sites.trend.trend, sites.discovery.trend_fdr
     falling = _deciding_s(sites.trend, results.config.trend.rule) < 0
     # In the order of TREND_CLASSES. The first that holds is the site's class.
     conditions = [sites.sites.status != "ok", falling & survives, falling & found, ~found, ~survives, survives]
-    title = f"Model and trend\n{_models_used(results)}"
+    title = f"Model and trend\n{_models_used(results)}{_duration_line(results)}"
     return Theme("model", title, "Trend (FDR: false-\ndiscovery control)", TREND_CLASSES, np.argmax(conditions, axis=0))
 
 
@@ -82,20 +87,21 @@ def _models_used(results: Results) -> str:
 
 def level_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
     """The design level for each period, the shape, and the level at the selected r for each period."""
-    yield from _design_themes(sites, results)
-    title = "Shape k at the selected r (below 0: heavy tail; ξ = −k)"
+    yield from design_themes(sites, results)
+    title = f"Shape k at the selected r (below 0: heavy tail; ξ = −k){_duration_line(results)}"
     yield _graded("shape", title, "k", sites.levels.k_selected, "PuOr", centre=0.0)
     when = _when_levels_apply(set(sites.models.model), results.config.model.family)
     for period, level in zip(results.periods, sites.levels.level.T, strict=True):
-        title = f"{period:.10g}-year return level at the selected r{when}"
+        title = f"{period:.10g}-year return level at the selected r{when}{_duration_line(results)}"
         yield _graded(f"level_{period:.10g}", title, wording.with_unit("Level", results), level, "YlGnBu")
 
 
-def _design_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
+def design_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
+    """The design level for each period, if any site has one."""
     if (sites.design.design_basis == NO_DESIGN).all():
         return
     name = wording.design_name(results, sites.design.design_basis)
-    duration = ", for the calendar day" if results.origin.daily else ""
+    duration = f", for {own}" if (own := wording.duration_name(results.origin)) else ""
     for period, level in zip(results.periods, sites.design.design.T, strict=True):
         title = f"{period:.10g}-year {name}{duration}"
         yield _graded(f"design_{period:.10g}", title, wording.with_unit("Level", results), level, "YlGnBu")

@@ -1,6 +1,6 @@
 """The words of each site's warnings, for tables and pages. `stats.cautions` says when they apply."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,15 @@ NOT_FITTED = {
     "no_data": "There are no values in the years asked for.",
     "fit_failed": "The likelihood has no maximum at any r that the tests allow; the values may be constant or too few.",
 }
+OF_DATA_AND_DESIGN = (
+    "implausible_values",
+    "years_left_out",
+    "far_beyond_record",
+    "record_beyond_design",
+    "unlike_neighbours",
+    "depth_falls",
+    "beyond_world_record",
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,10 @@ class Words:
 
     title: str
     text: str | Callable[[Analysis, Config], Iterator[str]]
+
+    def said_of(self, sites: Analysis, rows: np.ndarray, config: Config) -> list[str]:
+        """The sentence of each site at these positions."""
+        return [self.text] * len(rows) if isinstance(self.text, str) else list(self.text(sites[rows], config))
 
 
 def _short_record(sites: Analysis, config: Config) -> Iterator[str]:
@@ -94,6 +107,17 @@ def _unlike_neighbours(sites: Analysis, config: Config) -> Iterator[str]:
             )
 
 
+def _depth_falls(sites: Analysis, config: Config) -> Iterator[str]:
+    largest = sites.largest
+    first_used = (~np.isnan(largest.value[:, :, 0])).argmax(axis=1)
+    for start, falls in zip(largest.first_year - first_used, largest.depth_falls, strict=True):
+        years = ", ".join(map(str, start + np.flatnonzero(falls)))
+        yield (
+            f"The table has less rain in a longer duration than in a shorter one in {years}. "
+            "The rows were used; check them."
+        )
+
+
 WORDS = {
     "annual_maxima_rejected": Words(
         "Even the annual maxima do not fit",
@@ -141,14 +165,17 @@ WORDS = {
     "far_beyond_record": Words("Return period far beyond the record", _far_periods),
     "record_beyond_design": Words("Record far above the design curve", _rare_record),
     "unlike_neighbours": Words("Unlike its neighbours", _unlike_neighbours),
+    "depth_falls": Words("Depth falls with duration", _depth_falls),
+    "beyond_world_record": Words(
+        "Beyond the world record", "A value is beyond the world record for its duration, so its year was left out."
+    ),
 }
 
 
-def flagged(sites: Analysis) -> Iterator[tuple[Words, np.ndarray]]:
+def flagged(sites: Analysis, among: Collection[str] = WARNINGS) -> Iterator[tuple[Words, np.ndarray]]:
     """Each warning that any site has, and the positions of those sites."""
     for bit, name in enumerate(WARNINGS):
-        rows = np.flatnonzero(sites.cautions.warnings & (1 << bit))
-        if len(rows):
+        if name in among and len(rows := np.flatnonzero(sites.cautions.warnings & (1 << bit))):
             yield WORDS[name], rows
 
 
@@ -156,8 +183,7 @@ def all_sentences(sites: Analysis, config: Config) -> list[list[str]]:
     """Each site's warnings, after why it was not fitted."""
     found: list[list[str]] = [[] for _ in sites.sites.status]
     for words, rows in flagged(sites):
-        texts = [words.text] * len(rows) if isinstance(words.text, str) else words.text(sites[rows], config)
-        for row, text in zip(rows.tolist(), texts, strict=True):
+        for row, text in zip(rows.tolist(), words.said_of(sites, rows, config), strict=True):
             found[row].append(text)
     for row in np.flatnonzero(sites.sites.status != "ok").tolist():
         found[row].insert(0, _why_not_fitted(sites, row, config))
@@ -168,6 +194,13 @@ def sentences(site: Analysis, config: Config) -> list[str]:
     """`all_sentences` for one site, whose records have no site axis."""
     batch = Analysis(*map(_with_site_axis, site))
     return all_sentences(batch, config)[0]
+
+
+def design_sentences(site: Analysis, config: Config) -> list[str]:
+    """One site's warnings about its data and its design level, without those about its own fit and its r."""
+    batch = Analysis(*map(_with_site_axis, site))
+    found = [words.said_of(batch, rows, config)[0] for words, rows in flagged(batch, OF_DATA_AND_DESIGN)]
+    return [str(site.sites.problem), *found] if site.sites.problem else found
 
 
 def _with_site_axis(record: Record) -> Any:

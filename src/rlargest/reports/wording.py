@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from markupsafe import Markup
 
-from rlargest.analysis import Analysis
+from rlargest.analysis import Analysis, Origin
+from rlargest.durations import DAY, UNSTATED, Duration, Timing, step_text
 from rlargest.example import SIMULATED
-from rlargest.records import SIGNED, Sites
+from rlargest.records import FORMULAS, SIGNED, Sites
 from rlargest.reports.geography import has_coordinates
 from rlargest.reports.warnings import TITLES
 from rlargest.settings.sections import Extract, LevelsSection, Select
@@ -31,6 +33,8 @@ STATISTICS = {
     "t": "Spread between years (L-CV)",
     "t3": "Tail (L-skewness)",
 }
+TIME_UNITS = {"min": "minute", "h": "hour", "d": "day"}
+FORMULA_TITLES = [name.capitalize() for name in FORMULAS]
 
 
 def is_known(value: Any) -> bool:
@@ -67,6 +71,56 @@ def percent(share: float) -> str:
 def bandwidth(km: float) -> str:
     """How far pooling reaches."""
     return "any distance" if np.isinf(km) else f"{km:,.0f} km"
+
+
+def length(label: str) -> str:
+    """A duration's label in words, such as "3 hours"."""
+    unit = label.lstrip("0123456789")
+    count = label.removesuffix(unit)
+    return f"{count} {TIME_UNITS[unit]}{'' if count == '1' else 's'}"
+
+
+def duration_name(origin: Origin) -> str:
+    """What these results are for, such as "the calendar day" or "6 hours". Empty where that is not stated."""
+    if origin.own == UNSTATED:
+        return ""
+    if origin.daily and origin.step == DAY:
+        days = origin.own.minutes // DAY
+        return "the calendar day" if days == 1 else f"{days} calendar days"
+    return length(origin.own.label)
+
+
+def is_calendar_day(origin: Origin) -> bool:
+    """Whether the run is of daily totals and nothing else."""
+    return origin.daily and origin.step == DAY and [own.minutes for own in origin.timing.durations] == [DAY]
+
+
+def notable_duration(origin: Origin) -> str:
+    """`duration_name`, or nothing where it goes without saying."""
+    return "" if is_calendar_day(origin) else duration_name(origin)
+
+
+def which(durations: Sequence[Duration], timing: Timing) -> str:
+    """Some of a run's durations."""
+    if len(durations) == len(timing.durations):
+        return "Every duration"
+    return ", ".join(length(duration.label) for duration in durations)
+
+
+def windows(origin: Origin) -> str:
+    """How the totals were cut from the record."""
+    step = length(step_text(origin.step))
+    if origin.daily:
+        return f"Totals are over windows that move in steps of {step}."
+    return f"The input does not say by what step its windows moved; its shortest duration, {step}, is assumed."
+
+
+def formula(a: float, b: float, n: float) -> Markup:
+    """a/(tⁿ + b), as it is written by hand."""
+    power = {1.0: "t", 0.5: "√t"}.get(n) or Markup("t<sup>{}</sup>").format(number(n))
+    if b == 0:
+        return Markup("{} / {}").format(number(a, 5), power)
+    return Markup("{} / ({} {} {})").format(number(a, 5), power, "+" if b > 0 else "−", number(abs(b)))
 
 
 def design_name(results: Results, basis: np.ndarray) -> str:
@@ -124,7 +178,7 @@ def methods(results: Results) -> str:
     """A paragraph for a report or a paper."""
     config = results.config
     parts = [
-        _how_extracted(config.extract, results.origin.daily),
+        _how_extracted(config.extract, results.origin),
         _how_fitted(results),
         _how_selected(config.select),
         _how_estimated(config.levels),
@@ -134,15 +188,22 @@ def methods(results: Results) -> str:
     return " ".join(parts)
 
 
-def _how_extracted(extract: Extract, daily: bool) -> str:
-    text = [f"Up to {extract.r_max} of the largest {'daily values' if daily else 'values'} of each year were used."]
+def _how_extracted(extract: Extract, origin: Origin) -> str:
+    values = "daily values" if is_calendar_day(origin) else "values"
+    text = [f"Up to {extract.r_max} of the largest {values} of each year were used."]
+    if notable_duration(origin):
+        lengths = [length(duration.label) for duration in origin.timing.durations]
+        text.append(f"They are totals over {', '.join(lengths)}{', each analysed alone' if len(lengths) > 1 else ''}.")
+        text.append(windows(origin))
+        if origin.daily:
+            text.append("The windows that were kept do not overlap.")
     if extract.year_starts > 1:
         text.append(f"Years start in month {extract.year_starts}, and are named after the year in which they end.")
     if extract.months:
         text.append(f"Only months {', '.join(map(str, extract.months))} count.")
     if extract.separation_days:
         text.append(f"Values within {extract.separation_days} days of a larger one that was kept were struck out.")
-    if daily:
+    if origin.daily:
         scaled = " (scaled to the season)" if extract.months else ""
         text.append(
             f"Years with over {extract.max_missing_days} missing days{scaled}, "
@@ -191,7 +252,10 @@ def _how_designed(results: Results) -> str:
         text.append("Where a site has neighbours, its statistics were shrunk toward their mean, weighted by distance.")
     if config.design.prior == "auto" and results.origin.is_rainfall(config.input.units):
         text.append("The L-skewness of amounts was shrunk toward that of rainfall worldwide.")
-    return " ".join([*text, "Its 95% interval rests on a jackknife over years."])
+    text.append("Its 95% interval rests on a jackknife over years.")
+    if results.axes.durations:
+        text.append("Where depth fell as the duration or the period grew, the levels were moved until it did not.")
+    return " ".join(text)
 
 
 def is_simulated(sites: Sites) -> bool:

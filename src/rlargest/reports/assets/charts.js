@@ -3,7 +3,7 @@
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
 // Panels have fixed sizes that fit a printed page, and flow into the width that there is.
-const SIZES = { wide: [680, 340], normal: [335, 250], small: [168, 172], tiny: [136, 122] };
+const SIZES = { tall: [680, 440], wide: [680, 340], normal: [335, 250], small: [168, 172], tiny: [136, 122] };
 const GREY = "#7a8591";
 const FONT = { family: getComputedStyle(document.body).fontFamily, color: "#1d2733" };
 
@@ -11,7 +11,7 @@ const FONT = { family: getComputedStyle(document.body).fontFamily, color: "#1d27
 const asText = (text) => String(text ?? "").replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 function traces(layer, dot) {
-  const shared = { x: layer.x, y: layer.y, name: asText(layer.label), showlegend: Boolean(layer.label) };
+  const shared = { x: layer.x, y: layer.y, name: asText(layer.label), showlegend: Boolean(layer.label), legendgroup: layer.group };
   const marker = { color: layer.colour, size: dot };
   if (layer.kind === "bars") return [{ ...shared, type: "bar", marker: { color: layer.colour } }];
   if (layer.kind === "band") return band(layer, shared);
@@ -35,7 +35,7 @@ function band(layer, shared) {
       x: [...own, ...back].map((i) => layer.x[i]),
       y: [...own.map((i) => layer.low[i]), ...back.map((i) => layer.high[i])],
       showlegend: shared.showlegend && number === 0,
-      mode: "lines", line: { width: 0 }, fill: "toself", fillcolor: `${layer.colour}2e`, hoverinfo: "skip",
+      mode: "lines", line: { width: 0 }, fill: "toself", fillcolor: layer.colour + (layer.group ? "1a" : "2e"), hoverinfo: "skip",
     };
   });
 }
@@ -63,23 +63,26 @@ function drawPanel(element, panel, chart, room) {
   const compact = chart.size === "small" || chart.size === "tiny";
   const [width, height] = [Math.min(SIZES[chart.size][0], room), SIZES[chart.size][1]];
   const legend = panel.layers.some((layer) => layer.label);
-  const above = (panel.title ? 24 : 6) + (legend ? (width < 400 && chart.size === "wide" ? 44 : 22) : 0);
+  const beside = chart.size === "tall" && width >= 500;
+  const above = (panel.title ? 24 : 6) + (legend && !beside ? (width < 400 && chart.size === "wide" ? 44 : 22) : 0);
   const layout = {
     width, height, font: { ...FONT, size: compact ? 9 : 11 }, bargap: 0.1, shapes: marks(panel), showlegend: legend,
     margin: { l: compact ? 38 : 58, r: compact ? 6 : 12, t: above, b: compact ? 32 : 42 },
     title: { text: asText(panel.title), font: { size: compact ? 11 : 13 }, yref: "container", y: 1, yanchor: "top", pad: { t: 8 } },
     legend: { orientation: "h", x: width < 400 ? -0.15 : 0, y: 1, yanchor: "bottom", font: { size: width < 400 ? 10 : 11 } },
+    ...(beside && { legend: { tracegroupgap: 0 } }),
     xaxis: axis(panel.x, compact), yaxis: axis(panel.y, compact),
   };
   const data = panel.layers.flatMap((layer) => traces(layer, compact ? 3.5 : 5));
   return Plotly.newPlot(element, data, layout, { displayModeBar: false, staticPlot: compact });
 }
 
-async function drawCharts() {
+async function drawCharts(charts) {
+  delete document.body.dataset.drawn;
   const room = document.querySelector("main").clientWidth - 32;
   const waiting = [];
   for (const holder of document.querySelectorAll("[data-chart]")) {
-    const chart = DATA.charts[holder.dataset.chart];
+    const chart = charts[holder.dataset.chart];
     const [width, height] = SIZES[chart.size];
     if (chart.columns) holder.style.width = `${chart.columns * width}px`;
     for (const panel of chart.panels) {
@@ -97,4 +100,4 @@ async function drawCharts() {
   document.body.dataset.drawn = "true";
 }
 
-drawCharts();
+drawCharts(DATA.charts);

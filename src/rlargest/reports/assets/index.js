@@ -1,4 +1,4 @@
-// The index page's tables and clickable map. It runs after charts.js.
+// The index page's tables, clickable maps and duration picker. It runs after charts.js.
 "use strict";
 
 const PAGES = new Map(Object.entries(DATA.pages));
@@ -7,8 +7,10 @@ const pageOf = (site) => `reports/${PAGES.get(site)}.html`;
 // Decomposing makes "zurich" find Zürich, and a half-typed Hangul syllable find its name.
 const searchable = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
 
-function setUpTable(holder) {
-  const columns = DATA.tables[holder.dataset.table];
+// Each table's search and order, which outlast a change of duration.
+const CHOSEN = { sites: {}, unfitted: {} };
+
+function setUpTable(holder, columns, chosen) {
   const [search, count, more, head, body] = ["input", ".count", ".controls button", "thead", "tbody"].map((s) => holder.querySelector(s));
   const isText = (column) => column.decimals === undefined;
   const value = (column, row) => (column.labels ? column.labels[column.values[row]] : column.values[row]);
@@ -27,6 +29,7 @@ function setUpTable(holder) {
   }
 
   function show() {
+    chosen.search = search.value;
     const wanted = searchable(search.value.trim());
     if (wanted) texts ??= all.map((row) => searchable(columns.filter(isText).map((column) => value(column, row)).join(" ")));
     const rows = wanted ? order.filter((row) => texts[row].includes(wanted)) : order;
@@ -39,8 +42,9 @@ function setUpTable(holder) {
     more.hidden = shown >= rows.length;
   }
 
-  function sortBy(column, heading) {
-    const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+  function sortBy(position, sign) {
+    const [column, heading] = [columns[position], headings.cells[position]];
+    chosen.sort = [position, sign];
     head.querySelectorAll("th").forEach((other) => other.removeAttribute("aria-sort"));
     heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     const compare = isText(column) ? new Intl.Collator(undefined, { numeric: true }).compare : (a, b) => a - b;
@@ -50,16 +54,18 @@ function setUpTable(holder) {
   }
 
   const headings = head.insertRow();
-  for (const column of columns) {
+  for (const [position, column] of columns.entries()) {
     const heading = headings.appendChild(document.createElement("th"));
     heading.className = isText(column) ? "text" : "";
     heading.append(Object.assign(document.createElement("button"), { type: "button", textContent: column.title }));
-    heading.addEventListener("click", () => sortBy(column, heading));
+    heading.addEventListener("click", () => sortBy(position, heading.getAttribute("aria-sort") === "ascending" ? -1 : 1));
   }
   search.addEventListener("input", show);
   more.addEventListener("click", () => { shown *= 3; show(); });
   addEventListener("beforeprint", () => { shown = Math.max(shown, 2000); show(); });
-  show();
+  search.value = chosen.search ?? "";
+  if (chosen.sort) sortBy(...chosen.sort);
+  else show();
 }
 
 function drawMap(element, map) {
@@ -68,7 +74,7 @@ function drawMap(element, map) {
     const pick = (values) => members.map((i) => values[i]);
     return {
       x: pick(map.lon), y: pick(map.lat), customdata: pick(map.site), name: asText(own.label), mode: "markers", hoverinfo: "text",
-      text: members.map((i) => asText(`${map.site[i]} ${map.name[i]}`) + (map.r_selected[i] < 0 ? "" : `<br>r = ${map.r_selected[i]}`)),
+      text: members.map((i) => asText(`${map.site[i]} ${map.name[i]}`) + (map.text[i] && `<br>${map.text[i]}`)),
       marker: { color: own.colour, symbol: own.marker, size: map.site.length > 300 ? 8 : 12, line: { color: "#1d2733", width: 0.7 } },
     };
   });
@@ -80,12 +86,29 @@ function drawMap(element, map) {
   const layout = {
     width, height: Math.max(260, Math.min(560, (width - (narrow ? 50 : 200)) * ratio + 40)) + (narrow ? 90 : 0),
     font: { ...FONT, size: 11 }, margin: { l: 44, r: 6, t: 10, b: 30 }, hovermode: "closest", showlegend: true,
-    legend: { title: { text: "r" }, traceorder: "reversed", ...(narrow && { orientation: "h", y: -0.1 }) },
+    legend: { title: { text: asText(map.legend) }, traceorder: "reversed", ...(narrow && { orientation: "h", y: -0.1 }) },
     xaxis: { ...frame, range: map.x }, yaxis: { ...frame, range: map.y, scaleanchor: "x", scaleratio: map.aspect },
   };
   Plotly.newPlot(element, [outline, ...sites], layout, { displayModeBar: false });
   element.on("plotly_click", (event) => { location.href = pageOf(event.points[0].customdata); });
 }
 
-document.querySelectorAll("[data-table]").forEach(setUpTable);
-if (DATA.map) drawMap(document.getElementById("map"), DATA.map);
+function setUpView(own) {
+  for (const holder of document.querySelectorAll("[data-table]")) {
+    setUpTable(holder, own.tables[holder.dataset.table], CHOSEN[holder.dataset.table]);
+  }
+  if (own.map) drawMap(document.getElementById("map"), { ...DATA.places, ...own.map });
+  if (own.design_map) drawMap(document.getElementById("design-map"), { ...DATA.places, ...own.design_map });
+}
+
+function pickDuration(label) {
+  const [view, own, top] = [document.getElementById("view"), DATA.durations[label] ?? DATA, scrollY];
+  view.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+  view.replaceChildren(document.getElementById(`view-${label}`).content.cloneNode(true));
+  setUpView(own);
+  drawCharts(own.charts);
+  scrollTo(0, top);
+}
+
+document.querySelector(".picker")?.addEventListener("change", (event) => pickDuration(event.target.value));
+setUpView(DATA);

@@ -1,0 +1,57 @@
+"""The figure of intensity against duration."""
+
+import numpy as np
+
+from rlargest.durations import DAY
+from rlargest.reports.figures import Axis, Chart, Layer, Panel
+from rlargest.reports.site import Site
+
+RAMP = np.array([(86, 180, 233), (0, 114, 178), (0, 158, 115), (230, 159, 0), (213, 94, 0), (122, 25, 90)])  # RGB
+TICK_GAP = 0.04  # The least share of the axis between two labels.
+
+
+def idf_curves(site: Site) -> Chart | None:
+    """A curve and its band for each period, the longest first, as they lie."""
+    curves, periods = site.curves, site.results.periods
+    if not curves.exist:
+        return None
+    known = np.isfinite(curves.stored.depth).any(axis=1)
+    level, low, high = (
+        curves.per_hour(depth)[known]
+        for depth in (curves.stored.depth, curves.stored.depth_low, curves.stored.depth_high)
+    )
+    x, x_axis = _duration_axis(np.array([duration.minutes for duration in curves.timing.durations])[known])
+    bands, lines = [], []
+    for j, colour in reversed(list(enumerate(_colours(len(periods))))):
+        label = f"{periods[j]:g} years"
+        bands.append(Layer("band", x, low=low[:, j], high=high[:, j], colour=colour, group=label))
+        lines.append(Layer("joined", x, level[:, j], label=label, colour=colour, group=label))
+    panel = Panel(bands + lines, x_axis, _intensity_axis(np.array([level, low, high])))
+    caption = "Both axes are logarithmic. Each return period's curve has its 95% band, and joins the estimated points."
+    return Chart("Intensity, duration and frequency (IDF)", caption, [panel], "tall")
+
+
+def _colours(count: int) -> list[str]:
+    """From blue for the shortest period to red for the longest."""
+    at = np.linspace(0, len(RAMP) - 1, count)
+    channels = [np.interp(at, np.arange(len(RAMP)), channel).round().astype(int) for channel in RAMP.T]
+    return [f"#{red:02x}{green:02x}{blue:02x}" for red, green, blue in zip(*channels, strict=True)]
+
+
+def _duration_axis(minutes: np.ndarray) -> tuple[np.ndarray, Axis]:
+    """The durations in the largest unit in which all are whole, with a tick at each that has room."""
+    size, unit = next(own for own in ((DAY, "days"), (60, "hours"), (1, "minutes")) if not (minutes % own[0]).any())
+    x = minutes / size
+    ticks = [float(x[0])]
+    for value in x[1:].tolist():
+        if np.log(value / ticks[-1]) >= TICK_GAP * np.log(x[-1] / x[0]):
+            ticks.append(value)
+    return x, Axis(f"Duration ({unit})", log=True, ticks=ticks)
+
+
+def _intensity_axis(values: np.ndarray) -> Axis:
+    positive = values[np.isfinite(values) & (values > 0)]
+    least, most = (0.9 * positive.min(), 1.1 * positive.max()) if len(positive) else (0.1, 1)
+    steps = (1, 2, 5) if most > 15 * least else (1, 1.5, 2, 3, 4, 5, 7)
+    ticks = [float(f"{step}e{power}") for power in range(-3, 5) for step in steps]
+    return Axis("Intensity (mm/h)", log=True, limits=(least, most), ticks=[t for t in ticks if least <= t <= most])
