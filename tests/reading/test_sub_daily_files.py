@@ -182,6 +182,13 @@ def test_one_irregular_site_leaves_the_others(tmp_path):
     assert "at site B, the times are irregular" in bad.problem
 
 
+def test_a_stray_row_is_not_taken_for_a_day(tmp_path):
+    text = lines("site,time,rain", "108,{e},{mm}").replace("108", "１０８", 1) + "90,2004-01-01 05:00,3\n"
+    stray, good = sorted(read(saved(tmp_path, text)).series, key=lambda one: int(one.site))
+    assert_same(good, RAIN)
+    assert stray.step == 60 and "one row a day" in stray.problem
+
+
 def test_asos_flags_and_winter_totals(tmp_path):
     cells = {
         "03-31 03": "6,",

@@ -94,4 +94,4 @@ def _of_sheet(sheet: Sheet, options: Input, whole: bool) -> Glance | None:
     sites = sorted((real[rows] for rows in groups(codes)), key=len, reverse=True)[:20]
     sites = [rows for rows in sites if len(rows) >= min(ENOUGH, len(sites[0]) if whole else ENOUGH)]
     steps = [pace.step for pace in map(table.pace, sites) if not pace.problem]
-    return Glance(max(steps)) if steps else None
+    return Glance(max((step for step in steps if step < DAY), default=DAY)) if steps else None

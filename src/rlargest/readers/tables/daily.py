@@ -51,6 +51,8 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) 
     table, values = _values(table, blank, options)
     sheet, sites = table.sheet, list(_sites(table.sheet, layout, unnamed.site))
     paces = [table.pace(sites[0][2])] * len(sites) if layout.wide else [table.pace(rows) for *_, rows in sites]
+    if any(pace.step < DAY and not pace.problem for pace in paces):
+        paces = [sub_daily.AMONG_FINER if pace == Pace(DAY) else pace for pace in paces]
     steps = sorted({pace.step for pace in paces if not pace.problem})
     _refuse_other_steps(table, steps)
     ends, why = sub_daily.stamps_end(sheet, table.layout, options.stamp) if min(steps, default=0) < DAY else (True, "")

@@ -58,7 +58,8 @@ def clean(cell: str) -> str:
 
 
 def site_id(cell: str) -> str:
-    """A whole number that a program wrote as 108.0 is the id 108."""
+    """A whole number that a program wrote as 108.0, or in full-width digits, is the id 108."""
+    cell = unicodedata.normalize("NFKC", cell) if cell.isdecimal() else cell
     return cell[:-2] if cell.endswith(".0") and cell[:-2].isdigit() else cell
 
 

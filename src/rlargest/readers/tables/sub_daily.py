@@ -26,6 +26,12 @@ class Pace:
     at: int = 0
 
 
+# Such a row could hold a day's rain or one step's.
+AMONG_FINER = Pace(
+    DAY, "there is one row a day, but other sites have several. Put daily totals in a file of their own."
+)
+
+
 def instants(dates: np.ndarray, minutes: np.ndarray) -> np.ndarray:
     """Minutes since 1970."""
     return days_of_dates(dates) * DAY + minutes
