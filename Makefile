@@ -30,6 +30,8 @@ benchmarks: .venv/installed
 	$(BIN)/python benchmarks/fitting.py
 	$(BIN)/python benchmarks/stations.py
 	for part in real simulated ungauged speed; do $(BIN)/python benchmarks/design.py $$part; done
+	$(BIN)/python benchmarks/hours.py
+	for part in accuracy speed; do $(BIN)/python benchmarks/durations.py $$part; done
 	$(BIN)/python benchmarks/grid.py speed
 	$(BIN)/python benchmarks/grid.py scale
 	$(BIN)/python benchmarks/grid.py layouts

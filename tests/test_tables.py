@@ -93,6 +93,7 @@ def expected(out):
     known["trend_fdr"] = known.trend_q.dropna("site") < 0.05
     used, outage = known.value.notnull().all("rank"), (known.site == "102") & (known.year == 1995)
     known["excluded"] = xr.where(used, 0, xr.where(outage, 2, 1))
+    known["depth_falls"] = xr.zeros_like(used)
     known["excluded_count"] = xr.where(outage, 40, 0)
     known["resolution"] = xr.DataArray(list(STEPS.values()), dims="site").where(used & (known.status == "ok"))
     known["covariates"] = (known.year - fitted.first_year + 1).expand_dims(covariate=["t"])
@@ -146,7 +147,7 @@ def test_the_stations_differ_enough_to_show_a_mix_up(expected):
     assert (fitted.stability_low < fitted.stability_high).any()
     assert list(fitted.ties_matter.values) == [False, False, True]
     assert ((expected.pool_weight > 0.05) & (expected.pool_weight < 0.95)).any()
-    assert np.isfinite(expected.pool_bandwidth).any() and (expected.prior_weight > 0.05).all()
+    assert (expected.prior_weight > 0.05).all()
 
 
 def test_every_table_has_a_test(out):
@@ -183,7 +184,7 @@ def test_warnings(out, expected):
         known = warnings_of(expected.sel(site=site))
         assert {name for name, mask in masks.items() if int(flags.sel(site=site)) & mask} == known
         assert {name for name, words in WARNING_WORDS.items() if words in sentences[site]} == known
-    assert flags.sel(site=SHORT) == 0
+    assert flags.sel(site=SHORT) == masks["far_beyond_record"]
     assert "8" in sentences[SHORT] and "min_years" in sentences[SHORT]
 
 
@@ -230,7 +231,7 @@ def test_design(out, expected):
 
 def test_pooling(out, expected):
     columns = {name: f"pool_{name}" for name in ("own", "regional", "weight", "final")}
-    columns |= {"bandwidth_km": "pool_bandwidth", "own_share": "pool_share"}
+    columns |= {"bandwidth_km": "pool_bandwidth", "own_share": "pool_share", "prior_shift": "pool_shift"}
     assert_table(out / "pooling.csv", rows(expected, ["quantity"], columns))
 
 

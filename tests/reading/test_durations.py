@@ -182,9 +182,7 @@ def test_a_desert_keeps_its_dry_years(tmp_path):
     assert extracted(maxima(tmp_path, changes=years), extract={"durations": "24h"}).n_years == 20
 
 
-@pytest.mark.parametrize(
-    ("scale", "advice"), [((1, 1 / 6, 1 / 24), "mm/h"), (1 / 25.4, "inches"), (10, "0.1 mm")]
-)
+@pytest.mark.parametrize(("scale", "advice"), [((1, 1 / 6, 1 / 24), "mm/h"), (1 / 25.4, "inches"), (10, "0.1 mm")])
 def test_other_units_are_refused_with_advice_that_works(tmp_path, scale, advice):
     path = maxima(tmp_path, scale=scale)
     with pytest.raises(InputError, match=f"Set input.units to '{advice}'"):
@@ -200,4 +198,6 @@ def test_cheongju(data):
     assert largest == [17.4, 34.7, 64.5, 71.8, 104.8] and found["1h"].date[site, 0, 0] == 20210806
     rules = {"years": [2021, 2021], "durations": "1d", "r_max": 80}
     summed = extracted(data / "durations/OBS_ASOS_TIM_2021.csv", extract=rules)
-    assert_array_equal(summed.value[site], extracted(data / "durations/SURFACE_ASOS_131_DAY_2021.csv", extract=rules).value[0])
+    assert_array_equal(
+        summed.value[site], extracted(data / "durations/SURFACE_ASOS_131_DAY_2021.csv", extract=rules).value[0]
+    )

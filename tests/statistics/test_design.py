@@ -4,6 +4,7 @@ import lmoments3
 import numpy as np
 import pandas as pd
 import pytest
+import worked_out_design
 import xarray as xr
 from lmoments3 import distr
 from numpy.testing import assert_allclose
@@ -99,6 +100,15 @@ def test_it_beats_index_flood_on_simulated_daily_rain_and_covers(name):
         covered.append((low < sample.truth) & (sample.truth < high))
     ours, theirs = np.sqrt(np.mean(np.square(errors), axis=(0, 2)))
     assert ours < 1.03 * theirs and np.mean(covered) > 0.9
+
+
+def test_levels_can_be_retraced_from_the_stored_bandwidths_and_weights():
+    x, lat, lon = world(name="Two climates", sites=16, years=20)
+    found = design_levels(x, lat, lon, PERIODS).assign(value=(("site", "year", "rank"), x))
+    assert np.isfinite(found.pool_bandwidth).any() and (found.discordance < 6).all()
+    retraced = worked_out_design.network(dict(enumerate(x)), np.column_stack([lat, lon]), found, PERIODS)
+    for name, known in retraced.rename(design="level").items():
+        assert_allclose(found[name], known, rtol=1e-5, err_msg=name)
 
 
 @pytest.fixture(params=["pairwise", "mesh"])

@@ -73,7 +73,7 @@ rule estimate_levels:
     resources:
         **RUN.needs("estimate_levels"),
     params:
-        fingerprint=STEPS.uses("estimate_levels", settings=CONFIG.levels, model=CONFIG.model, seed=CONFIG.seed),
+        fingerprint=STEPS.uses("estimate_levels", settings=RUN.levels, model=CONFIG.model, seed=CONFIG.seed),
     run:
         STEPS.perform(rule, wildcards, input, output, log)
 

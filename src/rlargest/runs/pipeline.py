@@ -18,6 +18,7 @@ class Run:
 
     config: Config
     plan: Plan
+    resamples_asked: bool  # `levels.resamples` was not left to `auto`.
     kind: str  # "run", or "example"
     stations: dict[str, Station]
     covariates: CovariateTable | None
@@ -97,9 +98,14 @@ class Run:
         levels, units = LevelsSection(periods=given.levels.periods), Input(units=given.input.units)
         return Config(input=units, trend=given.trend, levels=levels, design=given.design)
 
-    @property
-    def recorded(self) -> Config:
+    def levels(self, wildcards: Any) -> LevelsSection:
+        """A duration's `levels` keys. Resampling is most of the cost, so `auto` does it for the headline alone."""
+        if self.resamples_asked or wildcards.duration == self.headline:
+            return self.config.levels
+        return self.config.levels.model_copy(update={"resamples": 0})
+
+    def recorded(self, wildcards: Any) -> Config:
         """The settings that `results.nc` records: those that can change a number in it."""
         defaults = Config()
         unused = {key: getattr(defaults, key) for key in ("output", "run", "study", "report")}
-        return self.config.model_copy(update=unused)
+        return self.config.model_copy(update=unused | {"levels": self.levels(wildcards)})

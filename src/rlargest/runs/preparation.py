@@ -80,7 +80,8 @@ def _planned(config: Config, kind: str) -> Run:
         config.levels.point(covariates.names)
     plan = make_plan(config) if kind == "example" else make_plan(config, OwnFiles(Path(config.output)))
     _require_cells(config, plan)
-    return Run(config.resolved(grid=plan.grid is not None), plan, kind, stations, covariates)
+    resolved = config.resolved(grid=plan.grid is not None)
+    return Run(resolved, plan, config.levels.resamples != "auto", kind, stations, covariates)
 
 
 def _require_cells(config: Config, plan: Plan) -> None:

@@ -237,7 +237,7 @@ class LevelsSection(Section):
         default="equal", description="in the averaged level: equal | variance"
     )
     resamples: Annotated[Whole, Field(ge=0, le=100_000)] | Literal["auto"] = Field(
-        default="auto", description="for the averaged level's interval; auto: 500 for stations, 0 for grids"
+        default="auto", description="for the averaged level's interval; auto: 500 for stations at the headline duration"
     )
     at: dict[str, Number] | None = Field(
         default=None, description="covariate values for the levels; null for the last year's"

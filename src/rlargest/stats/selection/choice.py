@@ -43,6 +43,11 @@ class Method:
         """The same method with its first test alone."""
         return replace(self, tests=self.tests[:1])
 
+    @property
+    def draws(self) -> bool:
+        """Whether any test takes random numbers, which depend on the shape of the data."""
+        return any(test.startswith("score") or not self.keeps_ties(test) for test in (*self.tests, "ccdf"))
+
     def keeps_ties(self, test: str) -> bool:
         """Whether the test sees tied values as they were recorded."""
         return self.ties == "keep" and not (self.gof == "ad" and test in USES_GAPS)
@@ -136,7 +141,8 @@ def stability(x: np.ndarray, model: Model, r: np.ndarray, method: Method, seeds:
     for site in np.flatnonzero(r != NO_R):
         years = np.flatnonzero(has[site])
         copies = np.full(len(years), site)
-        reruns, models = x[copies], model[copies]
+        ranks = x.shape[2] if method.draws else np.count_nonzero(~np.isnan(x[site, years[0]]))
+        reruns, models = x[copies, :, :ranks], model[copies]
         reruns[np.arange(len(years)), years] = np.nan
         again = run_selection(reruns, models, fit_all(reruns, models).theta, method.headline, seeds[copies]).r_selected
         share[site] = np.mean(again == r[site])
