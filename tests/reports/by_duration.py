@@ -28,6 +28,5 @@ def publish(folder):
     places = pd.DataFrame({"site": SITES, "lat": [35, 35.5, 36, 36.5], "lon": [127, 128, 127.5, 128.5]})
     places.to_csv(folder / "places.csv", index=False)
     settings = [f"input.stations={folder / 'places.csv'}", f"levels.periods={PERIODS}", "design.pool=none"]
-    settings.append("extract.min_years=20")
     run("run", folder / "maxima.csv", "--out", folder / "out", *(f"--set={setting}" for setting in settings))
     return folder / "out"

@@ -23,8 +23,8 @@ def several(tmp_path_factory):
 def design(out):
     """Its design levels, retraced from the stored weights. The limits are as stored."""
     with rlargest.open_results(out) as results:
-        stored = results[["pool_weight", "pool_bandwidth", "prior_weight", "design_low", "design_high", "discordance"]]
-        stored = stored.sel(site=list(VALUES)).load()
+        weights = ["pool_weight", "pool_bandwidth", "prior_weight", "discordance"]
+        stored = results[["value", *weights, "design_low", "design_high"]].sel(site=list(VALUES)).load()
     values = {site: own.to_numpy() for site, own in VALUES.items()}
     lenders = stored.discordance.values <= APART
     return stored.assign(worked_out_design.network(values, list(PLACES.values()), stored, PERIODS, lenders))

@@ -187,8 +187,10 @@ def test_without_pooling_the_site_and_the_prior_are_named(tmp_path):
         prior = results.prior_weight.sel(site="usual0").item()
     shown = page.numbers("comes #% from the site and #% from the prior")
     assert shown == approx([100 * (1 - prior), 100 * prior], abs=0.51)
-    final = retraced.jackknifed(planted()["usual0"].to_numpy())
-    final[3] += prior * (retraced.PRIOR_T3 - final[3])
+    x = planted()["usual0"].to_numpy()
+    final, psi = retraced.jackknifed(x), retraced.influences(x, np.ones(len(x), bool))
+    gain = np.append(psi[:3] @ psi[3] / 2 * (1 - prior) / 0.04**2, prior)  # The others move with the L-skewness.
+    final += gain * (retraced.PRIOR_T3 - final[3])
     assert page.numbers("100-year design rainfall # mm") == approx([retraced.curve(final).isf(0.01)], rel=1e-3)
     assert "depend on the other sites" not in Page(out / "index.html").text
 

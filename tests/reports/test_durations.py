@@ -42,10 +42,10 @@ def test_the_depth_table_equals_the_csv_files(several, page, design, site):
     assert shown(page, "limits", 6) == approx(np.stack([design.low, design.high], -1).reshape(-1, 6), rel=5e-4)
     assert shown(page, "intensities", 3) == approx(level / hours, rel=5e-4)
     assert shown(page, "sliding", 3) == approx(level * (0.1346 * hours**-1.417 + 1.0014), rel=5e-4)
-    years, r = shown(page, "depths", 5).T[3:]
-    assert years.tolist() == MAXIMA.loc[site].count().tolist()
+    years, r = zip(*(row.split()[5:7] for row in page.rows("depths")), strict=True)
+    assert list(map(int, years)) == MAXIMA.loc[site].count().tolist()
     summaries = [read_csv(several / f"durations/{own}h/summary.csv").set_index("site") for own in HOURS]
-    assert r.tolist() == [summary.r[site] for summary in summaries]
+    assert list(r) == [f"{summary.r[site]:g}".replace("nan", "–") for summary in summaries]
     assert "its shortest duration, 1 hour, is assumed" in page.text and "calendar day" not in page.text
     assert "The rest of this page is for 24 hours" in page.text
     assert page.numbers("100-year design rainfall # mm") == approx([design.level.loc[24, 100]], rel=5e-4)
@@ -88,8 +88,11 @@ def test_the_design_curve_passes_through_levels_that_were_moved(page, design):
 
 
 def test_warnings_name_their_durations(several):
-    assert "1 hour: A value is beyond the world record" in Page(several / "reports/b.html").text
-    assert "Every duration: Levels for 100 years or more" in Page(several / "reports/a.html").text
+    text = Page(several / "reports/b.html").text
+    assert "Every duration: A value is beyond the world record" in text and "as incomplete or implausible" in text
+    text = Page(several / "reports/crossing.html").text
+    assert "1 hour, 6 hours: Levels for 100 years or more lie far beyond the 30-year record" in text
+    assert "24 hours: Levels for 100 years or more lie far beyond the 24-year record" in text
     page = Page(several / "reports/hourless.html")
     assert "1 hour: There is no design level" in page.text and page.rows("depths")[0].startswith("1 hour – – –")
     assert page.panels("idf_curves")[0]["layers"][-1]["x"] == HOURS[1:]

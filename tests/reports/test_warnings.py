@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rlargest.analysis import Analysis, Axes
-from rlargest.records import POOLED, WARNINGS
+from rlargest.analysis import Analysis, Axes, Origin
+from rlargest.records import BEYOND_RECORD, NO_DESIGN, POOLED, USED, WARNINGS
 from rlargest.reports.warnings import WORDS, all_sentences, sentences
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
@@ -17,6 +17,7 @@ UNREMARKABLE = {
     "level": [300.0] * 7, "level_low": [250.0] * 7, "level_high": [400.0] * 7,
     "level_by_r_low": np.full((8, 7), 200.0), "level_by_r_high": np.full((8, 7), 500.0),
     "record_chance": 0.011, "discordance": 1, "design_basis": POOLED,
+    "excluded": [USED] * 80, "depth_falls": [False] * 80, "first_year": 1941,
 }  # fmt: skip
 CASES = {
     "annual_maxima_rejected": ({"r_selected": 0, "penalised": [False] * 8}, {}),
@@ -37,6 +38,8 @@ CASES = {
     "score_multiplier weak_test": ({}, {"tests": ["marginal", "score_mult", "ccdf"]}),
     "record_beyond_design": ({"record_chance": 0.009}, {}),
     "unlike_neighbours": ({"discordance": 20}, {}),
+    "depth_falls": ({"depth_falls": [True] + [False] * 79}, {}),
+    "beyond_world_record": ({"excluded": [BEYOND_RECORD] + [USED] * 79}, {}),
     "": ({}, {}),
 }
 
@@ -48,7 +51,8 @@ def analysed(changes, config, daily=True):
         return np.array([(UNREMARKABLE | changed)[name] for changed in changes], about.kind.dtype)
 
     sites = Analysis.of(lambda kind: kind.lazily(load))
-    return replace(sites, cautions=find_cautions(sites, config, Axes(periods=tuple(config.levels.periods)), daily))
+    axes, origin = Axes(periods=tuple(config.levels.periods)), Origin(False, daily, {}, [])
+    return replace(sites, cautions=find_cautions(sites, config, axes, origin))
 
 
 @pytest.mark.parametrize("expected", CASES)
@@ -68,12 +72,19 @@ def test_a_ready_made_table_may_have_any_unit():
     assert analysed([CASES["implausible_values"][0]], Config(), daily=False).cautions.warnings[0] == 0
 
 
+def test_the_years_in_which_depth_falls_are_named():
+    value = np.full((80, 8), 100.0)
+    value[:3] = np.nan
+    changed = {"value": value, "first_year": 1944, "depth_falls": np.isin(np.arange(1941, 2021), [1950, 2020])}
+    assert "in 1950, 2020." in all_sentences(analysed([changed], Config()), Config())[0][0]
+
+
 def test_each_site_of_a_batch_gets_its_own_numbers():
     changes = [
         {"years_left_out": 1, "stability": 0.4},
         {"status": "too_few_years", "n_years": 8, "years_left_out": 2},
         {},
-        {"status": "bad_data", "problem": "Line 4 is wrong.", "n_years": 0},
+        {"status": "bad_data", "problem": "Line 4 is wrong.", "n_years": 0, "design_basis": NO_DESIGN},
         {"years_left_out": 3, "selected": [2, 7, 1], "r_selected": 8, "n_years": 60},
     ]
     expected = [
@@ -97,4 +108,4 @@ def test_each_site_of_a_batch_gets_its_own_numbers():
     sites = analysed(changes, Config())
     assert all_sentences(sites, Config()) == expected
     assert [sentences(sites[i], Config()) for i in range(len(changes))] == expected
-    assert sites.cautions.warnings[[1, 3]].tolist() == [0, 0]
+    assert sites.cautions.warnings[[1, 3]].tolist() == [1 << WARNINGS.index("far_beyond_record"), 0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from rlargest.analysis import Analysis
 from rlargest.fields import Record
-from rlargest.records import SET_APART, WARNINGS
+from rlargest.records import BEYOND_RECORD, OUTAGE, SET_APART, WARNINGS
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import FAR_BEYOND
 
@@ -53,8 +53,10 @@ def _short_record(sites: Analysis, config: Config) -> Iterator[str]:
 
 
 def _years_left_out(sites: Analysis, config: Config) -> Iterator[str]:
-    for count in sites.largest.years_left_out.tolist():
-        yield f"{count} {'year was' if count == 1 else 'years were'} left out as incomplete."
+    doubted = np.isin(sites.largest.excluded, (OUTAGE, BEYOND_RECORD)).any(axis=1)
+    for count, implausible in zip(sites.largest.years_left_out.tolist(), doubted.tolist(), strict=True):
+        why = "incomplete or implausible" if implausible else "incomplete"
+        yield f"{count} {'year was' if count == 1 else 'years were'} left out as {why}."
 
 
 def _disagreement(sites: Analysis, config: Config) -> Iterator[str]:
