@@ -17,7 +17,7 @@ UNREMARKABLE = {
     "level": [300.0] * 7, "level_low": [250.0] * 7, "level_high": [400.0] * 7,
     "level_by_r_low": np.full((8, 7), 200.0), "level_by_r_high": np.full((8, 7), 500.0),
     "record_chance": 0.011, "discordance": 1, "design_basis": POOLED,
-    "excluded": [USED] * 80, "depth_falls": [False] * 80, "first_year": 1941,
+    "excluded": [USED] * 80, "depth_falls": [False] * 80, "first_year": 1941, "remark": "",
 }  # fmt: skip
 CASES = {
     "annual_maxima_rejected": ({"r_selected": 0, "penalised": [False] * 8}, {}),
@@ -40,6 +40,7 @@ CASES = {
     "unlike_neighbours": ({"discordance": 20}, {}),
     "depth_falls": ({"depth_falls": [True] + [False] * 79}, {}),
     "beyond_world_record": ({"excluded": [BEYOND_RECORD] + [USED] * 79}, {}),
+    "doubtful_input": ({"remark": "Check line 4."}, {}),
     "": ({}, {}),
 }
 

@@ -32,6 +32,7 @@ OF_DATA_AND_DESIGN = (
     "unlike_neighbours",
     "depth_falls",
     "beyond_world_record",
+    "doubtful_input",
 )
 
 
@@ -167,6 +168,7 @@ WORDS = {
     "far_beyond_record": Words("Return period far beyond the record", _far_periods),
     "record_beyond_design": Words("Record far above the design curve", _rare_record),
     "unlike_neighbours": Words("Unlike its neighbours", _unlike_neighbours),
+    "doubtful_input": Words("Doubtful input", lambda sites, config: iter(sites.sites.remark)),
     "depth_falls": Words("Depth falls with duration", _depth_falls),
     "beyond_world_record": Words(
         "Beyond the world record", "A value is beyond the world record for its duration, so its year was left out."
