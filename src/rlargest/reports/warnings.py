@@ -55,7 +55,7 @@ def _short_record(sites: Analysis, config: Config) -> Iterator[str]:
 
 def _years_left_out(sites: Analysis, config: Config) -> Iterator[str]:
     doubted = np.isin(sites.largest.excluded, (OUTAGE, BEYOND_RECORD)).any(axis=1)
-    for count, implausible in zip(sites.largest.years_left_out.tolist(), doubted.tolist(), strict=True):
+    for count, implausible in zip(sites.largest.years_left_out.tolist(), np.ravel(doubted), strict=True):
         why = "incomplete or implausible" if implausible else "incomplete"
         yield f"{count} {'year was' if count == 1 else 'years were'} left out as {why}."
 
