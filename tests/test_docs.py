@@ -48,8 +48,8 @@ def test_links_lead_somewhere():
 
 def test_results_carry_their_format_and_a_newer_one_is_refused(results):
     with rlargest.open_results("results") as stored:
-        assert stored.attrs["format_version"] == 1 and stored.converged.dtype == bool
+        assert stored.attrs["format_version"] == 2 and stored.converged.dtype == bool
     with netCDF4.Dataset(results, "a") as stored:
-        stored.format_version = 2
+        stored.format_version = 3
     with pytest.raises(rlargest.InputError, match="newer"):
         rlargest.open_results(results)

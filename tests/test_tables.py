@@ -237,7 +237,7 @@ def test_pooling(out, expected):
 
 def test_results_nc(out, expected):
     with rlargest.open_results(out) as results:
-        assert set(results.variables) == {*expected.variables, "warnings", "problem"}
+        assert set(results.variables) == {*expected.variables, "warnings", "problem", "remark"}
         assert_array_equal(results.year, YEARS)
         assert list(results.problem.values) == [""] * 4
         for name in expected.variables:

@@ -43,6 +43,21 @@ class Analysis:
         return type(self)(*(cast(Any, record[sites]) for record in self))
 
 
+AXIS_TITLES = {
+    "year": "year, named after the calendar year in which it ends",
+    "rank": "rank within the year, from the largest",
+    "r": "number of each year's largest values that is fitted",
+    "test": "test that selects r",
+    "period": "return period in years",
+    "covariate": "covariate",
+    "quantity": "statistic that is pooled",
+    "duration": "duration in hours",
+    "formula": "formula for the intensity",
+    "parameter": "parameter",
+    "other_parameter": "parameter, along the second side of a covariance",
+}
+
+
 @dataclass(frozen=True)
 class Axes:
     """The labels along every dimension but the site."""

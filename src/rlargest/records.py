@@ -40,6 +40,7 @@ WARNINGS = (
     "unlike_neighbours",
     "depth_falls",
     "beyond_world_record",
+    "doubtful_input",
 )
 BASES = ("none", "pooled", "no_neighbours", "no_coordinates", "pooling_off", "set_apart", "negative_values")
 USED, OUTSIDE, MISSING_DAYS, NO_RAIN, DRY_RUN, SHORT_ROW, OUTAGE, BEYOND_RECORD = range(len(REASONS))
@@ -58,6 +59,7 @@ class Sites(Record):
     lon: Annotated[Array, Stored("longitude", unit="degrees_east")]
     status: Annotated[Array, Stored("ok, or why the site was not fitted", kind=TEXT)]
     problem: Annotated[Array, Stored("why the site's data cannot be used", kind=TEXT, column=None)]
+    remark: Annotated[Array, Stored("what to beware of in the site's data", kind=TEXT, column=None)]
 
 
 @dataclass(frozen=True)

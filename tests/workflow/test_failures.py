@@ -15,7 +15,7 @@ from samples import COMMAND, assert_same_results, rlargest, run
 def start_and_wait_for(arguments, out, rule):
     """A run whose job for `rule` has opened its log, and so is at work."""
     process = subprocess.Popen([*COMMAND, *arguments, "--out", out], start_new_session=True, stdout=subprocess.DEVNULL)
-    while not (out / f"work/logs/{rule}/0.log").exists():
+    while not any(out.glob(f"work/logs/{rule}/**/0.log")):
         assert process.poll() is None
         time.sleep(0.001)
     return process

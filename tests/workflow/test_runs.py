@@ -44,8 +44,8 @@ def test_the_example(example):
     }
     assert maps | {f"reports/{site}.html" for site in summary.site} <= visible_files(out)
     for rule in ("extract_largest", "check_trend", "fit_models", "select_r", "write_reports"):
-        assert "Finished" in (out / f"work/logs/{rule}/0.log").read_text()
-        assert (out / f"work/benchmarks/{rule}/0.tsv").exists()
+        assert "Finished" in next(out.glob(f"work/logs/{rule}/**/0.log")).read_text()
+        assert any(out.glob(f"work/benchmarks/{rule}/**/0.tsv"))
 
 
 def test_the_pipeline_equals_the_library(example):

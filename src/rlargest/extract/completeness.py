@@ -1,5 +1,7 @@
 """Which years are used, and why the others are not."""
 
+import math
+from calendar import monthrange
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from rlargest.arrays import NO_R, even_out, first_and_last, present
 from rlargest.extract.years import Days
 from rlargest.records import BEYOND_RECORD, DRY_RUN, MISSING_DAYS, NO_RAIN, OUTAGE, OUTSIDE, SHORT_ROW, USED, Largest
+from rlargest.settings.sections import Extract
 
 if TYPE_CHECKING:  # Its module loads numba, which those who only want `reason_text` should not wait for.
     from rlargest.extract.tally import Tallies
@@ -21,10 +24,29 @@ def reason_text(code: int, count: int) -> str:
         MISSING_DAYS: f"{count} missing day{plural}",
         NO_RAIN: "no rain at all",
         DRY_RUN: f"a dry run of {count} days, likely an outage stored as zeros",
-        SHORT_ROW: f"a short row, with {count} value{plural}",
+        SHORT_ROW: f"a short row, with {count} value{plural}" if count else "a row with no value",
         OUTAGE: "zero, or far below every usual year, likely an outage",
         BEYOND_RECORD: "a value beyond the world record for its duration",
     }[code]
+
+
+def why_no_year(largest: Largest, settings: Extract) -> str:
+    """The cause and a remedy, where none of these sites has a year that can be used."""
+    if not len(codes := largest.excluded[largest.excluded > OUTSIDE]):
+        return "No site has any data in the years and months asked for. Widen extract.years and extract.months."
+    if MISSING_DAYS not in codes:
+        cause = reason_text(codes[0], largest.excluded_count[largest.excluded > OUTSIDE][0])
+        return (
+            f"No year can be used: the first has {cause}. Check that the column or variable that was read is the rain."
+        )
+    fewest = int(largest.excluded_count[largest.excluded == MISSING_DAYS].min())
+    in_season = 365 if settings.months is None else sum(monthrange(2001, month)[1] for month in set(settings.months))
+    needed = min(math.ceil(fewest * 366 / in_season), 366)
+    return (
+        f"No year can be used: even the fullest lacks {fewest} days. If blank cells are dry days, set input.blank to "
+        "dry. If the record covers only a season, list its months in extract.months. Otherwise give a longer record, "
+        f"or set extract.max_missing_days to {needed} to accept such years, whose maxima may be too low."
+    )
 
 
 def complete_years(tallies: "Tallies", days: Days, max_missing: int) -> Largest:

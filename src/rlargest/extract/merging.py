@@ -48,10 +48,13 @@ def merge(pieces: list[Series], wanted: np.ndarray) -> Merged:
     used = np.flatnonzero((wanted[days] == dates) & ~np.isnan(values))
     places, given = (days * (DAY // step) + slots)[used], values[used]
 
+    ends = np.cumsum([len(piece.dates) for piece in pieces])
+
+    def holder(index: int) -> int:
+        return int(np.searchsorted(ends, index, side="right"))
+
     def where(index: int) -> str:
-        ends = np.cumsum([len(piece.dates) for piece in pieces])
-        own = int(np.searchsorted(ends, index, side="right"))
-        return pieces[own].where(index - ends[own])
+        return pieces[holder(index)].where(index - ends[holder(index)])
 
     def when(index: int) -> str:
         if is_table:
@@ -63,7 +66,7 @@ def merge(pieces: list[Series], wanted: np.ndarray) -> Merged:
         wrong = plausible.is_code(given) if is_table else plausible.is_impossible(given, step)
         if wrong.any():
             first = used[wrong.argmax()]
-            problem = plausible.impossible(values[first], step)
+            problem = plausible.impossible(values[first], step, pieces[holder(first)].to_mm)
             raise InputError(f"{where(first)}: at station {site} {'in' if is_table else 'on'} {when(first)}, {problem}")
     merged = np.full(len(wanted) * (DAY // step), np.nan)
     merged[places[::-1]] = given[::-1]  # Backwards, so that the earliest is written last.

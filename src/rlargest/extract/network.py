@@ -9,11 +9,12 @@ import numpy as np
 from rlargest.durations import Timing
 from rlargest.errors import InputError
 from rlargest.extract.completeness import status
+from rlargest.extract.doubts import stray_years, without_codes
 from rlargest.extract.stations import extract_station
 from rlargest.extract.years import span, year_of
 from rlargest.readers.netcdf.space import within
 from rlargest.readers.series import READY_MADE, Heading, Series, site_order
-from rlargest.records import Largest, Sites
+from rlargest.records import USED, Largest, Sites
 from rlargest.settings.sections import Extract, Input
 
 
@@ -62,9 +63,11 @@ def extract_stations(
     sizes = {"year": len(years), "rank": settings.r_max}
     headings, records = [], [[Largest.blank(0, sizes)] * len(timing.durations)]
     for site in sorted(by_site, key=site_order):
-        heading = _latest(by_site[site])
+        heading, (pieces, on_codes) = _latest(by_site[site]), without_codes(by_site[site])
         try:
-            records.append(extract_station(by_site[site], years, settings, timing))
+            records.append(own := extract_station(pieces, years, settings, timing))
+            on_years = stray_years(years[own[timing.durations.index(timing.headline)].excluded[0] == USED])
+            heading = replace(heading, remark=" ".join(filter(None, (heading.remark, on_codes, on_years))))
         except InputError as error:
             records.append([Largest.blank(1, sizes)] * len(timing.durations))
             heading = replace(heading, problem=str(error))
@@ -77,7 +80,8 @@ def _latest(pieces: list[Series]) -> Heading:
     """A station's heading, with the most recent name and place that any of its files gives."""
     pieces = sorted(pieces, key=lambda piece: -piece.last)
     placed = next((piece for piece in pieces if not np.isnan(piece.lat)), pieces[0])
-    return replace(placed, name=next((piece.name for piece in pieces if piece.name), ""))
+    remarks = list(dict.fromkeys(piece.remark for piece in pieces if piece.remark))
+    return replace(placed, name=next((piece.name for piece in pieces if piece.name), ""), remark=" ".join(remarks[:3]))
 
 
 def _sites(headings: Sequence[Heading]) -> Sites:
@@ -88,4 +92,5 @@ def _sites(headings: Sequence[Heading]) -> Sites:
         lon=np.array([one.lon for one in headings], dtype=float),
         status=np.full(len(headings), "", dtype=object),
         problem=np.array([one.problem for one in headings], dtype=object),
+        remark=np.array([one.remark for one in headings], dtype=object),
     )

@@ -41,16 +41,18 @@ def is_code(mm: np.ndarray) -> np.ndarray:
     return (mm < 0) | (mm == 999) | (np.abs(mm - 999.9) < 1e-4)
 
 
-def impossible(mm: float, step: int = DAY) -> str:
-    """The cause and the remedy for a value that `is_impossible`."""
+def impossible(mm: float, step: int = DAY, to_mm: float = 1) -> str:
+    """The cause and the remedy for a value that `is_impossible`. input.missing takes it as the file has it."""
+    written = f"{mm / to_mm:.7g}"
+    value = f"{mm:g} mm" if to_mm == 1 else f"{written} ({mm:g} mm)"
     if mm > most_in(step):
         what = "day's rainfall" if step == DAY else f"rainfall in {step_text(step)}"
         return (
-            f"{mm:g} mm is more than any {what} on record ({world_record(step):,.0f} mm). "
-            "Correct it, set input.units, or list it in input.missing."
+            f"{value} is more than any {what} on record ({world_record(step):,.0f} mm). "
+            f"Correct it, set input.units, or list {written} in input.missing."
         )
     cause = "negative, and no known code for a missing value" if mm < 0 else "most likely a code for a missing value"
-    return f"{mm:g} mm is {cause}. Correct it, or list it in input.missing."
+    return f"{value} is {cause}. Correct it, or list {written} in input.missing."
 
 
 def require_millimetres(label: str, values: np.ndarray) -> None:
@@ -81,26 +83,28 @@ class Steps:
     """Counts rises and falls from step to step. Rainfall has as many of each; a running total falls only to restart."""
 
     def __init__(self, per_day: int = 1) -> None:
-        self.rises, self.falls, self.seen = 0, np.zeros(per_day), 0
+        self.rises, self.falls, self.seen = np.zeros(per_day), np.zeros(per_day), 0
 
     def add(self, values: np.ndarray, slots: np.ndarray | None = None) -> "Steps":
         """Count `(step, site)` values. Unless `slots` places them in their days, they begin at the start of one."""
         change = np.diff(values, axis=0)
         noise = 0.02 / len(self.falls) + 1e-3 * values[:-1]
-        self.rises += int(np.count_nonzero((change > noise) & (values[:-1] > 0)))
         slots = np.arange(len(change)) % len(self.falls) if slots is None else slots[:-1]
+        self.rises += np.bincount(slots, ((change > noise) & (values[:-1] > 0)).sum(axis=1), len(self.falls))
         self.falls += np.bincount(slots, (change < -noise).sum(axis=1), len(self.falls))
         self.seen += len(change)
         return self
 
     def problem(self, label: str) -> str:
         """A message if these are running totals, which restart at one hour of the day, or each month or year."""
+        rises = self.rises.sum()
         if len(self.falls) == 1:
             enough, share, falls, hint = 60, 0.3, self.falls.sum(), ""
         else:
             enough, share, falls = 12, 0.1, self.falls.sum() - self.falls.max()
+            rises -= self.rises[self.falls.argmax()]  # A rate that is constant within days changes only there.
             hint = " (in ERA5-Land, the 00:00 step holds the previous day's total)"
-        if self.seen < enough or self.rises < 30 or falls >= share * self.rises:
+        if self.seen < enough or rises < 30 or falls >= share * rises:
             return ""
         return (
             f"{label}: the values only rise until they restart, so they are running accumulations and cannot be "

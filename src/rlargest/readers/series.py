@@ -32,7 +32,9 @@ class Heading:
     lon: float = np.nan
     calendar: str = STANDARD
     step: int = DAY  # Minutes. It divides a day.
+    to_mm: float = 1.0  # What the file's numbers were multiplied by, so that messages can quote them.
     duration: int = 0  # Minutes, where a ready-made table states them.
+    remark: str = ""  # A sentence on what to beware of in the site's data. It becomes one of the site's warnings.
     problem: str = ""  # Why the site cannot be used, though the rest of the file can.
 
     def heading(self) -> dict[str, Any]:

@@ -2,13 +2,13 @@
 
 import codecs
 import io
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
 from rlargest.errors import InputError
+from rlargest.readers.encodings import guess_encoding
 from rlargest.readers.series import NotRainfall
 
 MARKS = {
@@ -63,11 +63,12 @@ def read_text(label: str, data: bytes, encoding: str | None = None) -> Text:
         data = data.replace(b"\r\r\n", b"\n")
     elif data.count(b"\r", 0, SAMPLE) > data.count(b"\n", 0, SAMPLE) + 1 or b"\n" not in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    text = Text(label, data.rstrip(b"\x1a"), "utf-8" if encoding else _narrow(data))
-    if text.encoding != "utf-8" and "지점".encode("cp949") not in data[:SAMPLE]:
-        text.notes.append(
-            f"Text that is not Unicode was taken for {text.encoding}. If names look wrong, set input.encoding."
-        )
+    found, is_guess = ("utf-8", False) if encoding else guess_encoding(data)
+    if found in ("gb18030", "cp932"):  # The second byte of a character may be that of a delimiter.
+        data = _decode(label, data, found, data).encode()
+    text = Text(label, data.rstrip(b"\x1a"), "utf-8" if found in ("gb18030", "cp932") else found)
+    if is_guess:
+        text.notes.append(f"Text that is not Unicode was taken for {found}. If names look wrong, set input.encoding.")
     return text
 
 
@@ -77,23 +78,6 @@ def _wide(data: bytes) -> str | None:
     if max(even, odd) > len(data[:4096]) / 4 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _narrow(data: bytes) -> str:
-    first = None if data.isascii() else re.search(rb"[\x80-\xff]", data)
-    if not first:
-        return "utf-8"
-    sample = data[first.start() : first.start() + SAMPLE // 4]
-
-    def foreign(encoding: str) -> str:
-        return re.sub(r"[\x00-\x7f]+", "", codecs.getincrementaldecoder(encoding)("replace").decode(sample))
-
-    if (read := foreign("utf-8")) and read.count("\ufffd") <= len(read) / 20:
-        return "utf-8"
-    # Latin-1 pairs such as °C are valid CP949 too, but give rare syllables outside the older EUC-KR.
-    if len(re.findall("[가-힣℃°㎜]", foreign("euc-kr"))) > len(foreign("cp949")) / 2:
-        return "cp949"
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
 def _decode(label: str, data: bytes, encoding: str, whole: bytes) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from rlargest.calendars import date_text
 from rlargest.durations import Timing, step_text
 from rlargest.errors import InputError
-from rlargest.extract.completeness import complete_years, reason_text
+from rlargest.extract.completeness import complete_years, reason_text, why_no_year
 from rlargest.extract.grids import problems_of, tally_years
 from rlargest.extract.network import common_years, extract_stations, ids_inside
 from rlargest.extract.tally import Tallies
@@ -62,11 +62,15 @@ def _stations(parts: list[StationPart], config: Config, timing: Timing) -> Itera
             records = (np.fmax.reduce(own.value[i, :, 0]) for _, own in by_duration)
             pairs = zip(timing.durations, records, strict=True)
             yield f"    records: {', '.join(f'{duration.label} {mm:g}' for duration, mm in pairs)}"
+        if sites.remark[i]:
+            yield f"    warning: {sites.remark[i]}"
         if largest.depth_falls[i].any():
             yield f"    depth falls with duration in {', '.join(map(str, years[largest.depth_falls[i]]))}"
         yield from (f"    {line}" for line in _left_out(years, largest[i]))
     if problems := [problem for problem in sites.problem if problem]:
         raise InputError("\n".join(problems[:20]))
+    if not largest.n_years.any():
+        yield why_no_year(largest, config.extract)
 
 
 def _used(site: Largest) -> str:
@@ -110,5 +114,7 @@ def _grid(grid: GridPlan, config: Config, timing: Timing) -> Iterator[str]:
     for year, codes in zip(years, largest.excluded.T, strict=True):
         if reasons := Counter(REASONS[code].replace("_", " ") for code in codes[codes > OUTSIDE]):
             yield f"    left out {year}: {', '.join(f'{n} cells for {reason}' for reason, n in reasons.items())}"
+    if not largest.n_years.any() and not empty.all():
+        yield why_no_year(largest, settings)
     if problem := next(filter(None, problems_of(tallies, stack, timing.step)), None):
         raise InputError(problem)

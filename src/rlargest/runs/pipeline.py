@@ -95,8 +95,17 @@ class Run:
     def pooling(self) -> Config:
         """The settings that pooling depends on."""
         given = self.config
-        levels, units = LevelsSection(periods=given.levels.periods), Input(units=given.input.units)
-        return Config(input=units, trend=given.trend, levels=levels, design=given.design)
+        levels, units = (
+            LevelsSection(periods=given.levels.periods),
+            Input(paths=given.input.paths, units=given.input.units),
+        )
+        return Config(
+            input=units,
+            extract=Extract(months=given.extract.months),
+            trend=given.trend,
+            levels=levels,
+            design=given.design,
+        )
 
     def levels(self, wildcards: Any) -> LevelsSection:
         """A duration's `levels` keys. Resampling is most of the cost, so `auto` does it for the headline alone."""

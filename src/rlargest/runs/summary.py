@@ -20,6 +20,8 @@ def summary_lines(folder: Path) -> Iterator[str]:
         yield from (f"Read {count} × {summary}" for summary, count in results.origin.formats.items())
         yield from _listed("Note", region_notes(results))
         yield from _listed("Not used", list(sites.problem[sites.problem != ""]))
+        remarks = zip(sites.site, sites.remark, strict=True)
+        yield from _listed("Warning", [f"site {site}: {remark}" for site, remark in remarks if remark])
         if len((timing := results.origin.timing).durations) > 1:
             labels = ", ".join(duration.label for duration in timing.durations)
             yield f"Durations: {labels}. The counts below are for {timing.headline.label}."

@@ -47,6 +47,7 @@ def find_cautions(sites: Analysis, config: Config, axes: Axes, origin: Origin) -
     fitted = sites.sites.status == "ok"
     has_levels = fitted | (sites.design.design_basis != NO_DESIGN)
     of_any = {
+        "doubtful_input": sites.sites.remark != "",
         "depth_falls": largest.depth_falls.any(axis=1),
         "beyond_world_record": (largest.excluded == BEYOND_RECORD).any(axis=1),
         "far_beyond_record": has_levels & (max(axes.periods) > FAR_BEYOND * largest.n_years),

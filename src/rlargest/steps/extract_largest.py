@@ -76,5 +76,6 @@ def _cells(
                 lon=space.lon[cells].ravel(),
                 status=status(largest, problems, settings.min_years),
                 problem=problems,
+                remark=np.full(len(problems), "", dtype=object),
             )
             yield sites, largest

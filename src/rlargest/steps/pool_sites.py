@@ -2,13 +2,15 @@
 
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import numpy as np
 
 from rlargest.analysis import Axes, Origin
 from rlargest.errors import InputError
+from rlargest.extract.completeness import why_no_year
 from rlargest.fields import Record
+from rlargest.readers.naming import some
 from rlargest.readers.stations import Station, listed, located
 from rlargest.records import Design, Discovery, Largest, Listing, Sites, Trend
 from rlargest.settings.sections import Config
@@ -29,6 +31,7 @@ class Pooled:
     design: Design
     axes: Axes
     origin: Origin
+    unusable: str  # Why no site has a year, or nothing.
 
 
 def run(
@@ -43,7 +46,8 @@ def run(
     """Write a file for each duration: the first to `output`. The shards' files come duration by duration."""
     by_duration = np.array([largest, trend]).T.reshape(1 + len(others), -1, 2).tolist()
     pooled = [_pool(paths, stations, config) for paths in by_duration]
-    _require_data(Sites.joined([own.sites for own in pooled]))
+    if all(own.unusable for own in pooled):
+        raise InputError(pooled[0].unusable)
     designs, together, hours = [own.design for own in pooled], list[Record](), tuple[float, ...]()
     if others:
         hours = tuple(own.origin.own.hours for own in pooled)
@@ -61,15 +65,18 @@ def _pool(paths: list[list[str]], stations: dict[str, Station], config: Config) 
         listing, trends = listed(sites, stations), Trend.joined([shard.read(Trend) for shard in shards])
         discovery = control_false_discovery(trends, config.trend.rule, config.trend.alpha)
         axes, origin = replace(shards[0].axes, periods=tuple(config.levels.periods)), shards[0].origin
-        ranks = common_ranks(np.concatenate([shard.read(Largest).r_max for shard in shards]))
+        largest = Largest.joined([shard.read(Largest) for shard in shards])
+        ranks, unusable = common_ranks(largest.r_max), "" if largest.n_years.any() else _why(sites, largest, config)
         values = (batch.largest.value for shard in shards for batch in shard.batches())
         summaries = summarise(values, len(sites.site), len(axes.years), ranks, config.design.min_years)
     request = Request.of(config.design, axes.periods, origin.is_rainfall(config.input.units), origin.own)
     design = estimate_design(summaries, sites.lat, sites.lon, listing.region, request)
-    return Pooled(sites, listing, discovery, design, axes, origin)
+    return Pooled(sites, listing, discovery, design, axes, origin, unusable)
 
 
-def _require_data(sites: Sites) -> None:
-    if np.isin(sites.status, ["no_data", "bad_data"]).all():
-        problems = "\n".join(list(dict.fromkeys(sites.problem[sites.problem != ""]))[:5])
-        raise InputError(problems or "No site has any data in the years and months asked for. Try rlargest inspect.")
+def _why(sites: Sites, largest: Largest, config: Config) -> str:
+    reasons = list(dict.fromkeys(sites.problem[sites.problem != ""]))[:5]
+    if not reasons or (sites.status == "too_few_years").any():
+        names = some([PurePath(path).name for path in config.input.paths], 3)
+        reasons.append(f"{names}: {why_no_year(largest, config.extract)}")
+    return "\n".join(reasons)

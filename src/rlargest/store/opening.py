@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import netCDF4
 import numpy as np
@@ -23,7 +23,9 @@ from rlargest.store import netcdf
 if TYPE_CHECKING:
     import xarray
 
-FORMAT_VERSION = 1  # A change that an older reader would misread raises it, and needs a migration.
+# A change that an older reader would misread raises it, and needs a migration. Format 1 has text as coordinate
+# variables, where format 2 has `label_of` them.
+FORMAT_VERSION = 2
 ALL = slice(None)
 R = TypeVar("R", bound=Record)
 
@@ -33,7 +35,18 @@ def open_results(path: str | PathLike[str]) -> "xarray.Dataset":
     import xarray  # It takes 0.4 s, and no step needs it.
 
     with Results(path) as results:
-        return xarray.open_dataset(results.path)
+        stored = xarray.open_dataset(results.path)
+    labelled = {label_of(str(dim)): dim for dim in stored.dims if label_of(str(dim)) in stored.variables}
+    dataset = stored.drop_vars(labelled).assign_coords({dim: stored[name].variable for name, dim in labelled.items()})
+    for variable in dataset.variables.values():
+        variable.encoding.pop("coordinates", None)  # It would name the labels, if the dataset were saved.
+    dataset.set_close(stored.close)
+    return dataset
+
+
+def label_of(dim: str) -> str:
+    """CF's coordinate variables are numbers, so the text along a dimension is stored under another name."""
+    return f"{dim}_label"
 
 
 class Results:
@@ -54,9 +67,9 @@ class Results:
         self.axes = Axes(
             years=tuple(self.years.tolist()),
             r_max=len(dataset.dimensions["r"]),
-            tests=tuple(dataset["test"][:]),
+            tests=tuple(self._variable("test")[:]),
             periods=tuple(self.periods.tolist()),
-            covariates=tuple(dataset["covariate"][:]),
+            covariates=tuple(self._variable("covariate")[:]),
             durations=tuple(dataset["duration"][:].tolist()) if "duration" in dataset.variables else (),
         )
 
@@ -98,9 +111,14 @@ class Results:
         where = np.unravel_index(self.ids[site], self.shape)
         return self.analysis(*(slice(i, i + 1) for i in where))[0]
 
+    def _variable(self, name: str) -> Any:
+        """By the name that users know, or None."""
+        stored = self.dataset.variables
+        return next((stored[own] for own in (f"cell_{name}", label_of(name), name) if own in stored), None)
+
     def _array(self, name: str, about: Stored, rows: slice, columns: slice) -> np.ndarray:
         """A field that is newer than the file is blank, unless it follows from an older one."""
-        variable = self.dataset.variables.get(f"cell_{name}", self.dataset.variables.get(name))
+        variable = self._variable(name)
         if variable is None and name == "xi_selected":
             return 0 - self._array("k_selected", about, rows, columns)
         if variable is None:

@@ -1,6 +1,7 @@
 """Writing `results.nc`, a band of sites at a time."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
@@ -10,11 +11,11 @@ from typing import Any, Self
 import netCDF4
 import numpy as np
 
-from rlargest.analysis import Analysis, Axes, Origin
+from rlargest.analysis import AXIS_TITLES, Analysis, Axes, Origin
 from rlargest.fields import DATA, REAL, TEXT, WHOLE, Stored
 from rlargest.settings.sections import Config
 from rlargest.store import netcdf
-from rlargest.store.opening import FORMAT_VERSION
+from rlargest.store.opening import FORMAT_VERSION, label_of
 from rlargest.store.variables import variables
 from rlargest.version import __version__
 
@@ -55,6 +56,7 @@ class ResultsWriter:
                 "Conventions": "CF-1.10",
                 "title": "Return levels from the r largest values of each year",
                 "source": f"rlargest {__version__}",
+                "history": f"Written by rlargest {__version__}",
                 "format_version": np.int32(FORMAT_VERSION),
                 "site_dimensions": " ".join(frame.dims),
                 "versions": json.dumps({"rlargest": __version__} | {name: version(name) for name in LIBRARIES}),
@@ -68,10 +70,12 @@ class ResultsWriter:
         for dim, labels in axes.labels.items():
             if len(labels):
                 dataset.createDimension(dim, len(labels))
-                dataset.createVariable(dim, str if labels.dtype == object else labels.dtype, (dim,))[:] = labels
-        if axes.durations:
-            dataset["duration"].long_name = "duration in hours"
-        dataset["period"].long_name = "return period in years"
+                is_text = labels.dtype == object
+                axis = dataset.createVariable(
+                    label_of(dim) if is_text else dim, str if is_text else labels.dtype, (dim,)
+                )
+                axis[:] = labels
+                axis.long_name = AXIS_TITLES[dim]
 
     def __enter__(self) -> Self:
         return self
@@ -83,7 +87,11 @@ class ResultsWriter:
         """Copy the input's axes, their bounds and its grid mapping."""
         names = [dim for dim in window if dim in source.variables]
         names += [str(getattr(source[name], "bounds", "")) for name in names]
-        if (mapping := str(getattr(source[rain], "grid_mapping", ""))) in source.variables:
+        # The long form lists mappings with their coordinates, as in "osgb: x y wgs84: lat lon".
+        stated = str(getattr(source[rain], "grid_mapping", "")).strip()
+        listed = re.findall(r"([^\s:]+)\s*:((?:\s*[^\s:]+(?![^\s:]|\s*:))*)", stated) or [(stated, "")]
+        mapping, _ = max(listed, key=lambda entry: len(set(entry[1].split()) & set(window)))
+        if mapping in source.variables:
             self.grid_mapping = mapping
         for name in (name for name in [*names, self.grid_mapping] if name in source.variables):
             theirs = source[name]
@@ -97,6 +105,8 @@ class ResultsWriter:
 
     def add(self, batch: Analysis) -> None:
         """Write the next rows."""
+        if self.frame.is_grid and not self.row:
+            self._name_grid_axes()
         shape = batch.sites.site.reshape(-1, *self.frame.shape[1:]).shape
         rows = slice(self.row, self.row + shape[0])
         for record in batch:
@@ -110,6 +120,14 @@ class ResultsWriter:
                 else:
                     variable[rows] = array
         self.row = rows.stop
+
+    def _name_grid_axes(self) -> None:
+        """Supply what CF asks of the input's own axes, where the input lacked it."""
+        for axis in (self.dataset[dim] for dim in self.frame.dims if dim in self.dataset.variables):
+            names = {"long_name": axis.name}
+            if found := re.fullmatch("degrees?_?(?:(N|north)|E|east)", str(getattr(axis, "units", ""))):
+                names["standard_name"] = "latitude" if found[1] else "longitude"
+            axis.setncatts({key: name for key, name in names.items() if key not in axis.ncattrs()})
 
     def _create(self, name: str, about: Stored) -> None:
         frame = self.frame
@@ -134,8 +152,8 @@ class ResultsWriter:
         if name in ("lat", "lon"):
             attributes["standard_name"] = about.title
         elif name != "site":
-            labels = ("lat", "lon") if "site" in self.frame.dims else ("site", "lat", "lon")
-            attributes["coordinates"] = " ".join(map(self._stored_as, labels))
+            texts = [label_of(dim) for dim in about.dims if self.axes.labels[dim].dtype == object]
+            attributes["coordinates"] = " ".join([*map(self._stored_as, ("site", "lat", "lon")), *texts])
             if self.grid_mapping:
                 attributes["grid_mapping"] = self.grid_mapping
         if about.bits:
@@ -148,4 +166,6 @@ class ResultsWriter:
 
     def _stored_as(self, name: str) -> str:
         """The input's own axes may be called lat and lon."""
+        if name == "site" and name in self.frame.dims:
+            return label_of(name)
         return f"cell_{name}" if self.frame.is_grid and name in self.frame.dims else name

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from rlargest.example import daily_rain
-from rlargest.extract.storms import separated
+from rlargest.extract.windows import Windows
 from rlargest.settings.sections import Study
 from rlargest.stats.levels.averaged import average, resampled_interval
 from rlargest.stats.levels.delta import Z_95, level_and_error
@@ -67,8 +67,8 @@ def _draw(block: Block, rng: np.random.Generator) -> tuple[np.ndarray, float]:
     name, _, shape = block.population.partition(" ")
     if block.population in DAILY:
         rain = daily_rain(block.size * block.n, rng).T
-        ((_, _, storms),) = separated([(slice(0, 366), rain)], np.arange(366), DAILY[block.population])
-        return -np.sort(-storms.T.astype(float))[:, :RANKS].reshape(block.size, block.n, RANKS), _daily_level()
+        (storms,) = Windows(np.arange(366), 1, DAILY[block.population]).add(rain)
+        return -np.sort(-storms.rankable.T.astype(float))[:, :RANKS].reshape(block.size, block.n, RANKS), _daily_level()
     if name == "rGEV":
         x = sample_rgev(block.n, RANKS, 3, 1, float(shape), sites=block.size, seed=rng)
         return x, stats.genextreme.isf(1 / PERIOD, float(shape), 3, 1)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,10 +14,11 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.daily import rows_by_site
 from rlargest.readers.tables.dates import parse_years
 from rlargest.readers.tables.generic import column_for, unit_above
-from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers
+from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers, unit_in_cells
+from rlargest.readers.tables.ready_made import without_units_row
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
-from rlargest.units import parse_unit
+from rlargest.units import Unit, parse_unit
 
 # What may stand beside the duration in a header, such as max_1h, P24h, Rx1day or 1시간최다강수량.
 DECORATION = re.compile(
@@ -65,11 +66,17 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
     unused = [sheet.header[j] for j in others if not headers.role(sheet.header[j])]
     sheet = sheet.load([year, site, name, rank, *positions, sheet.find("lat"), sheet.find("lon")], ragged=True)
     assert year is not None
+    sheet, row_of_units = without_units_row(sheet, year, positions)
+    columns = [
+        replace(own, unit=unit_in_cells(sheet, own.position) or under or own.unit)
+        for own, under in zip(columns, row_of_units, strict=True)
+    ]
     sheet = sheet.without_footer(sheet.matches(year, r"\d"))
     ranks = 0 if rank is None else parse_years(sheet, rank).clip(max=1000) - 1
     dates = (parse_years(sheet, year) * 10000 + ranks).astype(np.int32)
     values = np.array([parse_numbers(sheet, j, missing=options.missing) for j in positions])
-    unit = _to_depths(sheet, columns, options, values)
+    unit, factors = _to_depths(sheet, columns, options)
+    values *= np.array(factors)[:, None]
     _refuse_intensities(sheet, values)
     if ASSUMED in unit:
         for column, row in zip(columns, values, strict=True):
@@ -95,28 +102,28 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
             lon=float(lon[rows[-1]]),
             calendar=READY_MADE,
             duration=column.duration.minutes,
+            to_mm=factor,
         )
         for site_id, rows in sites
-        for column, own in zip(columns, values, strict=True)
+        for column, own, factor in zip(columns, values, factors, strict=True)
     ]
     listed = ", ".join(column.duration.label for column in columns)
     return Reading(f"table of annual maxima for {listed}", unit, series, notes=sheet.notes)
 
 
-def _to_depths(sheet: Sheet, columns: list[DurationColumn], options: Input, values: np.ndarray) -> str:
-    """Convert `values` in place to mm over each duration, and return the unit that they had."""
-    given, above, texts = parse_unit(options.units or ""), unit_above(sheet), []
-    for column, row in zip(columns, values, strict=True):
+def _to_depths(sheet: Sheet, columns: list[DurationColumn], options: Input) -> tuple[str, list[float]]:
+    """The table's unit, and the factor that gives each column in mm over its duration."""
+    given, above, texts, factors = parse_unit(options.units or ""), unit_above(sheet), [], []
+    for column in columns:
         seconds, stated = 60 * column.duration.minutes, column.unit or above or ""
         unit = parse_unit(stated)
         if stated and not (unit or given):
             raise InputError(f"{sheet.label}: {stated!r} is not a known unit of rainfall. Set input.units.")
         if unit and given and unit.to_mm(seconds) != given.to_mm(seconds):
             raise InputError(f"{sheet.label}: it states {stated}, but input.units is {options.units}. Correct one.")
-        if known := unit or given:
-            row *= known.to_mm(seconds)
+        factors.append((unit or given or Unit(1)).to_mm(seconds))
         texts.append(stated if unit else options.units or ASSUMED)
-    return ", ".join(dict.fromkeys(texts))
+    return ", ".join(dict.fromkeys(texts)), factors
 
 
 def _require_millimetres(sheet: Sheet, column: DurationColumn, wet: np.ndarray) -> None:

@@ -8,11 +8,14 @@ import numpy as np
 
 from rlargest.readers.plausible import is_missing_code
 from rlargest.readers.tables.sheet import Sheet
+from rlargest.units import Unit, parse_unit
 
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "m", "-", "--", "–", "—", ".", "?", "결측"}
 TRACE = {"t", "tr", "trace"}
 PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+ERROR_CELL = re.compile(r"#[A-Z/0_ ]{3,13}[!?]|#GETTING_DATA|#{3,}|Err:\d{3}")  # Such as #DIV/0! or #WERT!
+WITH_UNIT = re.compile(r"([-+0-9.,]+) ?([a-zA-Z]{2,6}(?:/[a-z]+)?)")
 SWAP = str.maketrans(",.", ".,")
 
 
@@ -20,6 +23,8 @@ def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Seq
     """A column as floats. Words and codes for a missing value give NaN, and a trace gives 0."""
     codes, labels = sheet.columns[column]
     texts = [t if t.isascii() else unicodedata.normalize("NFKC", t).replace("−", "-") for t in labels]
+    if unit_in_cells(sheet, column):
+        texts = [found[1] if (found := WITH_UNIT.fullmatch(text)) and parse_unit(found[2]) else text for text in texts]
     commas = [text for text in texts if "," in text]
     decimal_comma = bool(commas) and any(not THOUSANDS.fullmatch(text) for text in commas)
     if commas and not decimal_comma and not any("." in text for text in texts):
@@ -40,6 +45,10 @@ def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Seq
             numbers[code] = 0
         elif text.lower() in MISSING:
             numbers[code] = np.nan
+        elif ERROR_CELL.fullmatch(text):
+            numbers[code] = np.nan
+            if (has := codes == code).any():
+                sheet.notes.append(f"{sheet.place(has.argmax())}: {text}, here and elsewhere, was taken for missing.")
         else:
             numbers[code] = np.inf
         if abs(numbers[code]) == np.inf:
@@ -49,6 +58,20 @@ def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Seq
             raise sheet.error(np.argmax(codes == code), problem)
     numbers[is_missing_code(numbers, missing)] = np.nan
     return numbers[codes]
+
+
+def unit_in_cells(sheet: Sheet, column: int) -> str | None:
+    """The unit that follows the numbers, as in 1.2 mm."""
+    codes, labels = sheet.columns[column]
+    units: dict[Unit, tuple[int, str]] = {}
+    for code, label in enumerate(labels):
+        found = None if label[-1:].isdigit() else WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", label))
+        if found and (unit := parse_unit(found[2])):
+            units.setdefault(unit, (code, found[2]))
+    if len(units) > 1:
+        (_, one), (code, other), *_ = units.values()
+        raise sheet.error(np.argmax(codes == code), f"this cell is in {other}, and others are in {one}. Use one unit.")
+    return next((text for _, text in units.values()), None)
 
 
 def parse_coordinates(sheet: Sheet, role: str) -> np.ndarray:

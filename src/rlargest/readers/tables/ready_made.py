@@ -10,7 +10,7 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.daily import rows_by_site
 from rlargest.readers.tables.dates import MONTHS, parse_years
 from rlargest.readers.tables.generic import column_for
-from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers
+from rlargest.readers.tables.numbers import PLAIN, parse_coordinates, parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
 from rlargest.units import parse_unit
@@ -38,6 +38,7 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
     _refuse_rows_by_duration(sheet)
     columns = _value_columns(sheet, options, {year, site, name}, by_rank=rank is not None)
     sheet = sheet.load([year, site, name, rank, *columns, sheet.find("lat"), sheet.find("lon")], ragged=True)
+    sheet, row_of_units = without_units_row(sheet, year, columns)
     sheet = sheet.without_footer(sheet.matches(year, r"\d"))
     years = parse_years(sheet, year)
     values = np.column_stack([parse_numbers(sheet, j, missing=options.missing) for j in columns])
@@ -47,8 +48,9 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
         ranks = parse_years(sheet, rank)[:, None] - 1
     if (deep := (ranks >= 999).any(axis=1)).any():
         raise sheet.error(deep.argmax(), "it has 1,000 ranks or more. Keep the largest few dozen.")
-    if unit := parse_unit(options.units or ""):
-        values *= unit.to_mm()
+    stated = {unit_in_cells(sheet, j) or unit for j, unit in zip(columns, row_of_units, strict=True)}
+    to_mm = _to_mm(sheet, options, stated - {""})
+    values *= to_mm
     lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
     dates = (years[:, None] * 10000 + ranks).astype(np.int32)
     sites = [(unnamed.site, np.arange(len(sheet)))] if site is None else rows_by_site(sheet, site)
@@ -65,10 +67,40 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
             lat=float(lat[rows[-1]]),
             lon=float(lon[rows[-1]]),
             calendar=READY_MADE,
+            to_mm=to_mm,
         )
         for site_id, rows in sites
     ]
     return Reading("ready-made table of the largest values", options.units or OWN_UNIT, series, notes=sheet.notes)
+
+
+def without_units_row(sheet: Sheet, year: int, columns: list[int]) -> tuple[Sheet, list[str]]:
+    """The table without a row of units under its header, and each column's unit there."""
+    under = [sheet.text(j, 0).strip("()[]") for j in columns]
+    if (
+        len(sheet) > 1
+        and not re.match(r"\d", sheet.text(year, 0))
+        and any(under)
+        and not any(map(PLAIN.fullmatch, under))
+    ):
+        return sheet.take(np.arange(len(sheet)) > 0), under
+    return sheet, [""] * len(columns)
+
+
+def _to_mm(sheet: Sheet, options: Input, stated: set[str]) -> float:
+    """1 where the values keep their own unit."""
+    if len(stated) > 1:
+        raise InputError(f"{sheet.label}: the ranks have several units ({', '.join(sorted(stated))}). Use one.")
+    if not (unit := parse_unit(options.units or "")):
+        return 1.0
+    if unit.seconds not in (None, 1, 86400):  # A flux in a table of days is a day's mean.
+        raise InputError(
+            f"{sheet.label}: input.units is the rate {options.units}, but a table of the largest values does not say "
+            "for how long the rain fell. Set input.units to the depth, such as 'mm', to keep the numbers as they are."
+        )
+    if any((own := parse_unit(text)) and own.mm != unit.mm for text in stated):
+        raise InputError(f"{sheet.label}: it states {stated.pop()}, but input.units is {options.units}. Correct one.")
+    return unit.to_mm()
 
 
 def _refuse_rows_by_duration(sheet: Sheet) -> None:
