@@ -9,6 +9,7 @@ import numpy as np
 EPOCH = "days since 1900-01-01"
 STANDARD = "proleptic_gregorian"
 ALIASES = {"standard": STANDARD, "gregorian": STANDARD, "365_day": "noleap", "no_leap": "noleap", "366_day": "all_leap"}
+ALIASES |= {"utc": STANDARD, "tai": STANDARD}  # Their leap seconds are lost when times are rounded to minutes.
 CALENDARS = (STANDARD, "noleap", "all_leap", "360_day", "julian")
 
 

@@ -16,6 +16,10 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | int | float) else value
 
 
+def _as_label(value: Any) -> Any:
+    return str(value).removesuffix(".0") if type(value) in (int, float) else value
+
+
 def _not_yes_or_no(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("it should be a number")
@@ -52,6 +56,12 @@ class Input(Section):
     paths: Names = Field(default=[], description="files, folders or patterns; none runs the simulated example")
     stations: Text | None = Field(default=None, description="a table of station names and coordinates")
     variable: Text | None = Field(default=None, description="the NetCDF variable, where several could be rainfall")
+    member: Annotated[Text, BeforeValidator(_as_label)] | None = Field(
+        default=None, description="the member of a NetCDF ensemble, by its label"
+    )
+    accumulated: Literal["auto"] | bool = Field(
+        default="auto", description="NetCDF values are totals since 00:00: true | false | auto, which knows ERA5-Land"
+    )
     units: Text | None = Field(default=None, description="mm, inches, 0.1 mm, kg m-2 s-1, ...; where files state none")
     blank: Literal["auto", "dry", "missing"] = Field(
         default="auto", description="an empty cell is: auto | dry | missing"
@@ -64,7 +74,7 @@ class Input(Section):
     )
     date_order: Literal["auto", "dmy", "mdy"] = Field(default="auto", description="for 01/02/2024: auto | dmy | mdy")
     stamp: Literal["auto", "start", "end"] = Field(
-        default="auto", description="what a sub-daily time marks; auto: its step's end in tables, its start in NetCDF"
+        default="auto", description="what a sub-daily time marks; auto: its step's end in tables and ERA5, else start"
     )
     encoding: Text | None = Field(default=None, description="for text that is not UTF-8, UTF-16, CP949 or Latin-1")
     bbox: tuple[Number, Number, Number, Number] | None = Field(

@@ -11,8 +11,9 @@ from rlargest.errors import InputError
 from rlargest.extract.years import span, year_of
 from rlargest.readers.discovery import Ours, discover, nothing_is_ours
 from rlargest.readers.formats import read_source
+from rlargest.readers.netcdf.meaning import read_stacks
 from rlargest.readers.netcdf.opening import is_netcdf
-from rlargest.readers.netcdf.survey import Stack, survey
+from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.sources import Source
 from rlargest.settings.sections import Config
 from rlargest.steps.shares import GridPart, GridPlan, Plan, Stamp, StationPart
@@ -32,7 +33,7 @@ def make_plan(config: Config, ours: Ours = nothing_is_ours) -> Plan:
     sources, notes = discover(config.input.paths, side_tables, ours)
     netcdf = {source: is_netcdf(source) for source in sources}
     tables = [source for source in sources if not netcdf[source]]
-    stacks, more = survey([source for source in sources if netcdf[source]], config.input)
+    stacks, more = read_stacks([source for source in sources if netcdf[source]], config.input)
     notes = list(dict.fromkeys(notes + more))
     if not (grid := next((stack for stack in stacks if stack.is_grid), None)):
         timing, on_timing = decide_timing(tables, stacks, config)

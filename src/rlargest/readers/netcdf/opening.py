@@ -81,8 +81,6 @@ def _classic_size(dataset: netCDF4.Dataset) -> int:
 
 def find_rainfall(dataset: netCDF4.Dataset, source: Source, wanted: str | None) -> netCDF4.Variable:
     """The variable that `input.variable` names, or the only one that CF metadata or its name marks as rainfall."""
-    if any({"sample_dimension", "instance_dimension"} & set(v.ncattrs()) for v in dataset.variables.values()):
-        raise InputError(f"{source}: it stores stations as ragged arrays. Save it with (station, time) dimensions.")
     data = {name: v for name, v in dataset.variables.items() if v.ndim and name not in dataset.dimensions}
     data = {name: v for name, v in data.items() if isinstance(v.datatype, np.dtype) and v.dtype.kind in "fiu"}
     found = [name for name in data if name == wanted] if wanted else [name for name, v in data.items() if _is_rain(v)]

@@ -15,7 +15,7 @@ def read_points(stack: Stack, missing: Sequence[float], step: int) -> Reading:
     """Every station's steps of so many minutes. A lone station with no id takes the file's name."""
     space, source = stack.space(), stack.layers[0].source
     rows, columns = np.arange(len(space.lat)), np.zeros(1, dtype=int)
-    days = np.unique(np.concatenate([np.arange(layer.first_day, layer.last_day + 1) for layer in stack.layers]))
+    days = stack.days
     per_day = DAY // step
     values = np.empty((len(rows), len(days) * per_day), dtype=np.float32)
     for tile in tiles(stack, rows, columns):

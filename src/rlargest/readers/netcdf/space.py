@@ -15,6 +15,7 @@ from rlargest.readers.sources import Source
 Box = tuple[float, float, float, float]  # west, south, east, north
 MAX_STATIONS = 2000  # A longer list of points is streamed like a grid.
 NAMES = {"latitude": ("lat", "nav_lat", "xlat"), "longitude": ("lon", "long", "nav_lon", "xlong")}
+ENSEMBLES = r"(ens(emble)?_?)?(members?(_id)?|number)|ens(emble)?|reali[sz]ations?|expver"
 UNITS = {"latitude": r"degrees?_*n", "longitude": r"degrees?_*e"}
 
 
@@ -27,6 +28,7 @@ class Space:
     lon: np.ndarray
     ids: list[str] | None
     names: list[str] | None
+    extra: tuple[str, ...]  # Dimensions that are neither time nor space, such as an ensemble's.
 
     @property
     def is_grid(self) -> bool:
@@ -82,16 +84,19 @@ def read_space(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, sour
     """The dimensions of `rain` beside time, with their coordinates. Others of length 1 are ignored."""
     lat, lon = (_coordinate(dataset, rain, time, role) for role in ("latitude", "longitude"))
     others = [dim for dim in rain.dimensions if dim != time]
+    members = [dim for dim in others if is_ensemble(dataset, dim) and (lat is None or dim not in lat.dimensions)]
+    others = [dim for dim in others if dim not in members]
     dims = tuple(dim for dim in others if len(dataset.dimensions[dim]) != 1 or len(others) == 1)
     if lat is not None and lon is not None:
         placed = tuple(dict.fromkeys(lat.dimensions + lon.dimensions))
         extra = [dim for dim in dims if dim not in placed and len(dataset.dimensions[dim]) != 1]
-        dims = placed or dims[:1]
+        dims = placed or tuple(dim for dim in dims[:1] if dim not in extra)
     else:
-        extra = list(dims[:-2])
-    if extra or len(dims) > 2 or not rain.size:
-        cause = f"also varies along {(extra or dims)[0]}" if rain.size else "is empty"
-        raise InputError(f"{source}: {rain.name} {cause}. Save one series per site, for one member or level.")
+        extra, dims = list(dims[:-2]), dims[-2:]
+    extra += [dim for dim in members if len(dataset.dimensions[dim]) != 1]
+    if len(dims) > 2 or not rain.size:
+        cause = f"has coordinates along {', '.join(dims)}" if rain.size else "is empty"
+        raise InputError(f"{source}: {rain.name} {cause}. Save one series per site.")
     shape = rows_and_columns([len(dataset.dimensions[dim]) for dim in dims])
     lats = lons = np.broadcast_to(np.nan, shape)
     if lat is not None and lon is not None:
@@ -100,7 +105,13 @@ def read_space(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, sour
     ids, names = _labels(dataset, dims) if len(dims) < 2 else (None, None)
     if ids and len(set(ids)) < len(ids):
         raise InputError(f"{source}: two stations have the same id. Give each its own.")
-    return Space(dims, lats, lons, ids, names)
+    return Space(dims, lats, lons, ids, names, tuple(extra))
+
+
+def is_ensemble(dataset: netCDF4.Dataset, name: str) -> bool:
+    """Whether a dimension or a variable runs over the members of an ensemble."""
+    marked = name in dataset.variables and attribute(dataset[name], "standard_name") == "realization"
+    return marked or bool(re.fullmatch(ENSEMBLES, name.lower()))
 
 
 def _coordinate(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, role: str) -> netCDF4.Variable | None:
@@ -137,14 +148,15 @@ def _labels(dataset: netCDF4.Dataset, dims: tuple[str, ...]) -> tuple[list[str] 
         if attribute(variable, "cf_role") == "timeseries_id":
             role = "id"
         if along == dims and (role in ("id", "name", "") or name in dims):
-            texts = _texts(np.asarray(variable[...]), is_chars)
+            texts = texts_of(np.asarray(variable[...]), is_chars)
             counts_from_zero = texts == [str(i) for i in range(len(texts))]
             if not counts_from_zero and all(texts):
                 found[role if role in ("id", "name") else "coordinate"] = texts
     return found.get("id") or found.get("coordinate") or found.get("name"), found.get("name")
 
 
-def _texts(values: np.ndarray, is_chars: bool) -> list[str]:
+def texts_of(values: np.ndarray, is_chars: bool) -> list[str]:
+    """Labels, whether stored as numbers, strings or rows of characters."""
     if is_chars and values.ndim:
         rows = values.reshape(-1, values.shape[-1])
         return [row.tobytes().rstrip(b"\0").decode("utf-8", "replace").strip() for row in rows]

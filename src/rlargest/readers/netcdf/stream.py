@@ -6,13 +6,14 @@ from functools import partial
 from itertools import pairwise
 from typing import Self
 
-import netCDF4
 import numpy as np
 
 from rlargest.calendars import date_text, dates_of
 from rlargest.errors import InputError
 from rlargest.readers import plausible
-from rlargest.readers.netcdf.opening import attribute, explained, open_dataset
+from rlargest.readers.netcdf.opening import explained
+from rlargest.readers.netcdf.packing import TINY, Packing
+from rlargest.readers.netcdf.ragged import open_rainfall
 from rlargest.readers.netcdf.survey import Layer, Stack
 from rlargest.readers.netcdf.timeline import DAY, read_timeline
 from rlargest.units import Unit, parse_unit
@@ -20,7 +21,6 @@ from rlargest.units import Unit, parse_unit
 Tile = tuple[slice, slice]
 BLOCK_VALUES = 2_000_000  # Read at a time.
 TILE_VALUES = 16_000_000  # In the chunks that a tile holds unpacked.
-TINY = 0.1  # mm. Models write negative values smaller than this by rounding.
 
 
 def runs(indices: np.ndarray) -> list[slice]:
@@ -47,32 +47,17 @@ class OpenLayer:
     """One file, open for one tile."""
 
     def __init__(self, layer: Layer, stack: Stack, dims: tuple[str, ...], tile: Tile, missing: Sequence[float]) -> None:
-        self.source, self.missing = layer.source, missing
-        self.dataset = open_dataset(layer.source)
+        self.source, self.picks = layer.source, layer.picks
+        self.dataset, self.rain = open_rainfall(layer.source, layer.variable)
+        rain = self.rain
         with explained(layer.source):
-            self.rain = rain = self.dataset[layer.variable]
             timeline = read_timeline(self.dataset, rain, layer.source)
         self.slots = (timeline.minutes - stack.stamps_end) // stack.step
         self.time, self.tile = timeline.dimension, dict(zip(dims, tile, strict=False))
         kept = [dim for dim in rain.dimensions if dim in (self.time, *dims)]
         self.order = [kept.index(dim) for dim in (self.time, *dims)]
-        self.to_mm = (parse_unit(layer.unit) or Unit(1)).to_mm(stack.step * 60)
-        try:
-            self.scale, self.offset = float(attribute(rain, "scale_factor", 1)), float(attribute(rain, "add_offset", 0))
-            default = netCDF4.default_fillvals[rain.dtype.str[1:]] if rain.dtype.itemsize > 1 else np.nan
-            fills = np.append(
-                attribute(rain, "_FillValue", default), np.array(attribute(rain, "missing_value", []), float)
-            )
-            limits = [attribute(rain, "valid_min", -np.inf), attribute(rain, "valid_max", np.inf)]
-            self.lowest, self.highest = np.array(attribute(rain, "valid_range", limits), float)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"{layer.source}: the packing or fill attributes of {rain.name} are not numbers. Correct them."
-            ) from None
-        with np.errstate(over="ignore"):
-            self.fills = np.unique(fills[~np.isnan(fills)].astype(rain.dtype if rain.dtype.kind == "f" else float))
-        # Packed values are exact to half a step, so a dry day may unpack to a little more or less than 0.
-        self.noise = abs(self.scale) * self.to_mm * 0.51 if rain.dtype.kind != "f" and self.offset else 0.0
+        to_mm = (parse_unit(layer.unit) or Unit(1)).to_mm(stack.step * 60)
+        self.packing = Packing(rain, layer.source, to_mm, missing)
         if isinstance(sizes := rain.chunking(), list):
             spans = [self.tile.get(dim, slice(0, 1)) for dim in rain.dimensions]
             count = math.prod((s.stop - 1) // size - s.start // size + 1 for s, size in zip(spans, sizes, strict=True))
@@ -80,33 +65,16 @@ class OpenLayer:
 
     def read(self, steps: slice) -> np.ndarray:
         """Millimetres as `(step, cell)`."""
-        index = tuple(steps if dim == self.time else self.tile.get(dim, 0) for dim in self.rain.dimensions)
-        with explained(self.source):
-            raw = self.rain[index].transpose(self.order)
-        raw = np.ascontiguousarray(raw).reshape(len(raw), -1)
-        with np.errstate(over="ignore", invalid="ignore"):
-            return self._unpack(raw)
+        first, *others = (self._read(self.tile | dict(pick) | {self.time: steps}) for pick in self.picks)
+        for other in others:
+            np.copyto(first, other, where=np.isnan(first))
+        return first
 
-    def _unpack(self, raw: np.ndarray) -> np.ndarray:
-        lowest, highest = np.fmin.reduce(raw, axis=None), np.fmax.reduce(raw, axis=None)
-        absent = [raw == fill for fill in self.fills if lowest <= fill <= highest]
-        if str(attribute(self.rain, "_Unsigned")).lower() == "true" and raw.dtype.kind == "i":
-            raw = raw.view(raw.dtype.str.replace("i", "u"))
-        values = raw if (self.scale, self.offset) == (1, 0) else raw * np.float64(self.scale) + self.offset
-        if lowest < self.lowest or highest > self.highest:
-            unpacked = raw.dtype.kind != "f" and np.asarray(attribute(self.rain, "valid_range", 0)).dtype.kind == "f"
-            judged = values if unpacked else raw  # Some producers give the range of the unpacked values.
-            floor = -TINY / self.to_mm if self.lowest == 0 else self.lowest
-            absent.append((judged < floor) | (judged > self.highest))
-        negative = lowest < 0 or self.offset != 0
-        if negative or self.missing:
-            absent.append(plausible.is_missing_code(values if self.offset else raw, self.missing))
-        mm = (values if self.to_mm == 1 else values * np.float64(self.to_mm)).astype(np.float32, copy=False)
-        for mask in absent:
-            mm[mask] = np.nan
-        if negative:
-            mm[(mm > -TINY - self.noise) & (mm <= self.noise)] = 0
-        return mm
+    def _read(self, where: dict[str, slice | int]) -> np.ndarray:
+        with explained(self.source):
+            raw = self.rain[tuple(where.get(dim, 0) for dim in self.rain.dimensions)].transpose(self.order)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return self.packing.unpack(np.ascontiguousarray(raw).reshape(len(raw), -1))
 
 
 class Stream:
@@ -120,7 +88,8 @@ class Stream:
         self.stack, self.opener = stack, partial(OpenLayer, stack=stack, dims=dims, tile=tile, missing=missing)
         self.cells, self.per_day = math.prod(side.stop - side.start for side in tile), DAY // stack.step
         self.open: dict[Layer, OpenLayer] = {}
-        self.steps, self.wet, self.absurd = plausible.Steps(self.per_day), 0, 0
+        self.steps, self.wet, self.absurd = plausible.Steps(1 if stack.accumulated else self.per_day), 0, 0
+        self.noise = 0.0  # The coarsest packing so far, in mm.
         # Each read visits every chunk of the tile, so long chunks call for long reads.
         steps = max(BLOCK_VALUES // self.cells, min(stack.chunk.steps, TILE_VALUES // self.cells) // 4)
         self.window = max(steps // self.per_day, 1)
@@ -129,10 +98,14 @@ class Stream:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *rest: object) -> None:
-        for layer in self.open.values():
-            layer.dataset.close()
+        self.close()
         if kind is None:
             self._judge()
+
+    def close(self) -> None:
+        """Close the files."""
+        for layer in self.open.values():
+            layer.dataset.close()
 
     def blocks(self, days: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """Millimetres as `(step, cell)` for rising day numbers, each block with its positions in `days`."""
@@ -142,22 +115,30 @@ class Stream:
                 yield slice(start, stop), self._days(int(days[start]), stop - start)
 
     def _days(self, first: int, count: int) -> np.ndarray:
+        steps = self.stored(first, count)
+        few = steps[:, :: self.cells // 64 + 1]
+        if self.stack.accumulated:
+            self._watch(few[self.per_day - 1 :: self.per_day], 1)
+            return _differenced(steps.reshape(count, self.per_day, -1), self.summed, TINY + 2 * self.noise)
+        self._watch(few, self.per_day)
+        return _summed(steps, self.summed)
+
+    def stored(self, first: int, count: int) -> np.ndarray:
+        """The files' own steps for so many days, as `(step, cell)` in mm."""
         for layer in [layer for layer in self.open if layer.last_day < first]:
             self.open.pop(layer).dataset.close()
         steps, start, size = None, first * self.per_day, count * self.per_day
         for layer in self.stack.layers:
             if layer.first_day < first + count and layer.last_day >= first:
                 opened = self.open[layer] = self.open.get(layer) or self.opener(layer)
+                self.noise = max(self.noise, opened.packing.noise)
                 wanted = np.flatnonzero((opened.slots >= start) & (opened.slots < start + size))
                 for stored in (wanted[run] for run in runs(wanted)):
                     values = opened.read(slice(stored[0], stored[-1] + 1))
                     steps = self._merge(steps, size, opened.slots[stored] - start, values, opened, first)
                 if layer.last_day < first + count:
                     self.open.pop(layer).dataset.close()
-        if steps is None:
-            return np.full((size // self.summed, self.cells), np.nan, dtype=np.float32)
-        self._watch(steps[:, :: self.cells // 64 + 1])
-        return _summed(steps, self.summed)
+        return np.full((size, self.cells), np.nan, dtype=np.float32) if steps is None else steps
 
     def _merge(
         self, steps: np.ndarray | None, size: int, slots: np.ndarray, values: np.ndarray, layer: OpenLayer, first: int
@@ -169,7 +150,7 @@ class Stream:
         for piece in pieces:
             old, new = steps[slots[piece.start] : slots[piece.stop - 1] + 1], values[piece]
             with np.errstate(invalid="ignore"):
-                clash = np.abs(old - new) > 1e-3 + 2 * layer.noise
+                clash = np.abs(old - new) > 1e-3 + 2 * layer.packing.noise
             if clash.any():
                 step, cell = np.argwhere(clash)[0]
                 day = first + slots[piece.start + step] // self.per_day
@@ -182,10 +163,10 @@ class Stream:
             np.copyto(old, new, where=np.isnan(old))
         return steps
 
-    def _watch(self, few: np.ndarray) -> None:
+    def _watch(self, few: np.ndarray, per_day: int) -> None:
         with np.errstate(invalid="ignore"):
             self.steps.add(few)
-        days = _summed(few, self.per_day)
+        days = _summed(few, per_day)
         self.wet += int(np.count_nonzero(days > 0))
         self.absurd += int(np.count_nonzero(days > plausible.MAX_MM))
         if self.steps.seen > 700:
@@ -194,7 +175,10 @@ class Stream:
     def _judge(self) -> None:
         label = f"{self.stack}, variable {self.stack.layers[0].variable}"
         if problem := self.steps.problem(label):
-            raise InputError(problem)
+            daily = self.per_day > 1 and not self.stack.accumulated
+            raise InputError(
+                problem + (" Or, if they restart each day at 00:00, set input.accumulated to true." * daily)
+            )
         if self.absurd > max(10, 0.02 * self.wet):
             raise InputError(
                 f"{label}: read as {self.stack.unit}, {self.absurd / self.wet:.0%} "
@@ -202,6 +186,16 @@ class Stream:
                 "any rainfall on record. The unit must be wrong: set input.units, "
                 "or list a fill value in input.missing."
             )
+
+
+def _differenced(running: np.ndarray, count: int, noise: float) -> np.ndarray:
+    """The totals of so many steps each, from totals since the day began as `(day, step, cell)`."""
+    highest = np.fmax.accumulate(running, axis=1)  # Rounding lets a total sag, and its recovery is no rain.
+    with np.errstate(invalid="ignore"):
+        ends = np.where(np.isnan(running), np.nan, highest)[:, count - 1 :: count]
+        totals = np.diff(ends, axis=1, prepend=np.float32(0)).reshape(-1, running.shape[2])
+        fall = np.fmin.reduce((running - highest).reshape(len(totals), count, -1), axis=1)
+    return np.where(fall < -noise, fall, totals)  # A real fall stays negative, and so marks its site as bad.
 
 
 def _summed(steps: np.ndarray, count: int) -> np.ndarray:

@@ -9,7 +9,10 @@ import numpy as np
 from rlargest.calendars import dates_of, day_number
 from rlargest.durations import step_text
 from rlargest.errors import InputError
-from rlargest.readers.netcdf.opening import attribute, explained, find_rainfall, open_dataset
+from rlargest.readers.netcdf.marks import Marks, read_marks
+from rlargest.readers.netcdf.members import Pick, is_same, lone_member, picks_of
+from rlargest.readers.netcdf.opening import attribute, explained
+from rlargest.readers.netcdf.ragged import open_rainfall
 from rlargest.readers.netcdf.space import Space, read_space, rows_and_columns
 from rlargest.readers.netcdf.timeline import DAY, Timeline, read_timeline, step_of
 from rlargest.readers.series import stamp_text
@@ -27,6 +30,7 @@ class Layer:
     unit: str
     first_day: int
     last_day: int
+    picks: tuple[Pick, ...]
 
 
 class Chunk(NamedTuple):
@@ -45,8 +49,9 @@ class Stack:
     calendar: str
     step: int  # minutes
     bounded: bool
-    stamps_end: bool  # A sub-daily time with no bounds marks the end of its step.
+    stamps_end: bool  # A time with no bounds marks the end of its step.
     stamps_reason: str
+    accumulated: bool  # Each value is the total since the day began.
     absent_days: int
     is_grid: bool
     chunk: Chunk
@@ -61,6 +66,11 @@ class Stack:
         first, last = dates_of([self.layers[0].first_day, max(layer.last_day for layer in self.layers)], self.calendar)
         return int(first), int(last)
 
+    @property
+    def days(self) -> np.ndarray:
+        """The numbers of the days that the files span."""
+        return np.unique(np.concatenate([np.arange(layer.first_day, layer.last_day + 1) for layer in self.layers]))
+
     def during(self, first: int, last: int) -> Self:
         """The files that reach into these calendar years; if there are none, the first, which shows the grid."""
         start = day_number(first, 1, self.calendar) if first >= 1 else -np.inf  # Some calendars have no year 0.
@@ -71,8 +81,8 @@ class Stack:
     def space(self) -> Space:
         """The sites."""
         source = self.layers[0].source
-        with open_dataset(source) as dataset, explained(source):
-            rain = dataset[self.layers[0].variable]
+        dataset, rain = open_rainfall(source, self.layers[0].variable)
+        with dataset, explained(source):
             return read_space(dataset, rain, read_timeline(dataset, rain, source).dimension, source)
 
     @property
@@ -81,6 +91,8 @@ class Stack:
         step = "daily" if self.step == DAY else f"steps of {step_text(self.step)}"
         if self.step < DAY and not self.bounded:
             step = stamp_text(self.step, self.stamps_end, self.stamps_reason)
+        if self.accumulated:
+            step += ", from accumulations since 00:00"
         dated = "bounds" if self.bounded else "stamps"
         return f"NetCDF, variable {self.layers[0].variable}, {step}, dated by time {dated}, {self.calendar} calendar"
 
@@ -100,24 +112,38 @@ class Header:
     sites: str  # Equal for files that hold the same sites.
     is_grid: bool
     chunk: Chunk
+    marks: Marks
+    member: str  # Its label, if the file holds one member of an ensemble.
 
 
-def survey(sources: list[Source], options: Input) -> tuple[list[Stack], list[str]]:
+def survey(sources: list[Source], options: Input) -> tuple[list[list[Header]], list[str]]:
     """Group NetCDF files by their sites. Also return notes for the user."""
     by_sites: dict[str, list[Header]] = {}
-    notes = []
-    for source in sources:
-        header = _read_header(source, options)
+    headers, notes = _of_one_member([_read_header(source, options) for source in sources], options.member)
+    for header in headers:
         by_sites.setdefault(header.sites, []).append(header)
         stated, unit = header.stated_unit, header.layer.unit
         if stated and parse_unit(stated) != parse_unit(unit):
             notes.append(f"NetCDF that states {stated} was read as {unit}, as input.units says.")
-    return [_stacked(headers, options) for headers in by_sites.values()], notes
+    return list(by_sites.values()), notes
+
+
+def _of_one_member(headers: list[Header], wanted: str | None) -> tuple[list[Header], list[str]]:
+    """Where each member has its own files, those of the one that is wanted, and a note."""
+    if wanted is None:
+        return headers, []
+    kept = [header for header in headers if not header.member or is_same(header.member, wanted)]
+    if headers and not kept:
+        labels = ", ".join(dict.fromkeys(header.member for header in headers))
+        raise InputError(
+            f"{headers[0].layer.source}: no file has member {wanted}. Set input.member to one of: {labels}."
+        )
+    return kept, [f"Files of other members than {wanted} were skipped."] if len(kept) < len(headers) else []
 
 
 def _read_header(source: Source, options: Input) -> Header:
-    with open_dataset(source) as dataset, explained(source):
-        rain = find_rainfall(dataset, source, options.variable)
+    dataset, rain = open_rainfall(source, options.variable)
+    with dataset, explained(source):
         timeline = read_timeline(dataset, rain, source)
         space = read_space(dataset, rain, timeline.dimension, source)
         stated = str(attribute(rain, "units") or attribute(rain, "unit")).strip()
@@ -126,13 +152,19 @@ def _read_header(source: Source, options: Input) -> Header:
             cause = f"the unit {stated!r}, which is no unit of rainfall" if stated else "no unit"
             raise InputError(f"{source}: {rain.name} has {cause}. Set input.units, for example to mm or kg m-2 s-1.")
         days = timeline.minutes // DAY
-        layer = Layer(source, rain.name, unit, int(days.min()), int(days.max()))
+        picks = picks_of(dataset, rain, space.extra, source, options.member)
+        layer = Layer(source, rain.name, unit, int(days.min()), int(days.max()), picks)
         anonymous = not space.is_grid and not space.ids and np.isnan(space.lat).all()
         sites = f"{source.path} {source.member}" if anonymous else space.signature
-        return Header(layer, stated, timeline, sites, space.is_grid, _chunk(rain, timeline, space))
+        marks, member = (
+            read_marks(dataset, rain, timeline.dimension, space),
+            "" if space.extra else lone_member(dataset),
+        )
+        return Header(layer, stated, timeline, sites, space.is_grid, _chunk(rain, timeline, space), marks, member)
 
 
-def _stacked(headers: list[Header], options: Input) -> Stack:
+def stacked(headers: list[Header], options: Input, accumulated: bool = False) -> Stack:
+    """Files of the same sites, on one time axis."""
     headers = sorted(headers, key=lambda header: header.layer.first_day)
     first, timelines = headers[0], [header.timeline for header in headers]
     for header in headers:
@@ -140,9 +172,19 @@ def _stacked(headers: list[Header], options: Input) -> Stack:
             raise InputError(
                 f"{header.layer.source}: its calendar is not that of {first.layer.source}. Run them apart."
             )
+        if header.timeline.zone != first.timeline.zone:
+            raise InputError(
+                f"{header.layer.source}: its time zone is not that of {first.layer.source}. Save them in one zone."
+            )
     step = step_of(str(first.layer.source), timelines)
     bounded = all(timeline.length for timeline in timelines)
-    ends = step < DAY and not bounded and options.stamp == "end"
+    if options.stamp != "auto":
+        ends, reason = options.stamp == "end", "as input.stamp says"
+    elif accumulated or any(header.marks.era5 for header in headers):
+        ends, reason = True, "as accumulations are" if accumulated else "as in ERA5"
+    else:
+        ends, reason = False, "assumed; input.stamp changes it"
+    ends = ends and not bounded and (step < DAY or accumulated)
     moments = [timeline.minutes - ends for timeline in timelines]
     layers = [
         replace(header.layer, first_day=int(own.min() // DAY), last_day=int(own.max() // DAY))
@@ -155,7 +197,8 @@ def _stacked(headers: list[Header], options: Input) -> Stack:
         step=step,
         bounded=bounded,
         stamps_end=ends,
-        stamps_reason="assumed; input.stamp changes it" if options.stamp == "auto" else "as input.stamp says",
+        stamps_reason=reason,
+        accumulated=accumulated,
         absent_days=int(np.count_nonzero(steps_in_day < DAY // step)),
         is_grid=first.is_grid,
         chunk=max((header.chunk for header in headers), key=math.prod),

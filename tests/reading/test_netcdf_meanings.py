@@ -1,0 +1,368 @@
+"""NetCDF files whose numbers are not plain daily totals, and the advice that their refusals give."""
+
+import re
+
+import netCDF4
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from extraction import by_duration, extracted
+from numpy.testing import assert_allclose, assert_array_equal
+from samples import grid, rain, rainy_grid, run
+
+from rlargest.errors import InputError
+from rlargest.readers.netcdf import stream
+from rlargest.steps import plan
+
+RAIN = rain()
+RAIN["2001-12-31"], RAIN["2003-01-01"] = 140.0, 150.0  # A shift either way moves one of these to another year.
+SHARES = np.random.default_rng(2).dirichlet(np.full(24, 0.5), len(RAIN))
+HOURLY = SHARES * RAIN.to_numpy()[:, None]
+STARTS = pd.date_range("2001", periods=HOURLY.size, freq="h")
+ENDS = STARTS + pd.Timedelta("1h")
+ERA5 = {"name": "tp", "units": "m", "GRIB_paramId": 228, "GRIB_stepType": "accum"}
+
+
+@pytest.fixture
+def save(tmp_path):
+    def saved(dataset, name="a.nc", **options):
+        dataset.to_netcdf(tmp_path / name, **options)
+        return tmp_path / name
+
+    return saved
+
+
+@pytest.fixture
+def cases(data):
+    if not (data.parent / "cases").is_dir():
+        pytest.skip("there is no folder of cases beside the real rainfall files")
+    return data.parent / "cases"
+
+
+def check(path, series=RAIN, site=0, atol=2e-3, **options):
+    """Each year's three largest days, and the date of the first, are those of the series."""
+    found = extracted(path, **options)
+    years = [days.nlargest(3) for _, days in series.groupby(series.index.year)]
+    held = np.isin(found.years, series.index.year)
+    assert_allclose(found.value[site, held, :3], [days.to_numpy() for days in years], atol=atol)
+    assert_array_equal(found.date[site, held, 0], [int(f"{days.index[0]:%Y%m%d}") for days in years])
+    return found
+
+
+def refusal(path, cause, **options):
+    with pytest.raises(InputError, match=cause) as caught:
+        extracted(path, **options)
+    return str(caught.value)
+
+
+def daily(factor=1, **attrs):
+    return grid(RAIN * factor, RAIN.index, **attrs)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("era5_every_sixth_hour", "other hours is absent"),
+        ("era5_daily_mean", "'m/h' if it is the daily mean"),
+        ("daily_maximum_rate", "time: maximum"),
+        ("mean_of_hourly_sums", "is a depth"),
+        *((name, "") for name in ("era5_hour_ending", "zone_daily", "zone_hourly", "unsigned_valid_range")),
+        *((name, "") for name in ("packed_valid_max", "long_grid_mapping")),
+    ],
+)
+def test_shared_cases(cases, name, cause):
+    expected = pd.read_csv(cases / "expected.csv", index_col="file").loc[f"{name}.nc"]
+    if expected.outcome == "refuse":
+        assert cause and refusal(cases / expected.name, cause).startswith(expected.name)
+    else:
+        mean = np.nanmean(extracted(cases / expected.name).value[0, :, 0])
+        assert mean == pytest.approx(float(expected.mean_annual_maximum_mm), abs=0.006)
+
+
+@pytest.mark.parametrize(
+    "methods",
+    [
+        "time: maximum",
+        "area: mean time:minimum",
+        "lat: time: median",
+        "time: sum (interval: 1 hour) time: maximum",
+        "time: maximum within days time: mean over days",
+        "time: sum within years time: mean over years",
+    ],
+)
+def test_methods_that_give_no_total(save, methods):
+    refusal(save(daily(cell_methods=methods)), "not the rain that fell", units="mm")
+
+
+@pytest.mark.parametrize(
+    ("methods", "units"),
+    [
+        ("time: sum", "mm"),
+        ("time: sum", "mm/day"),
+        ("area: maximum time: sum (comment: time: maximum is elsewhere)", "mm"),
+        ("area: time: mean where land", "mm/day"),
+        ("time: sum within days time: mean over days", "mm"),
+        ("time: mean within days time: sum over days", "mm/day"),
+    ],
+)
+def test_methods_that_give_a_total(save, methods, units):
+    check(save(daily(cell_methods=methods, units=units)))
+
+
+def six_hourly(factor, **attrs):
+    return grid(HOURLY.reshape(-1, 6).sum(axis=1) * factor, ENDS[5::6], **attrs)
+
+
+UNIT_ADVICE = [
+    (lambda: daily(1 / 24, cell_methods="time: mean"), "'([^']+)' if it is the mean of hourly"),
+    (lambda: daily(cell_methods="time: mean"), "'([^']+)' if each value is the total"),
+    (lambda: daily(units="mm/h", cell_methods="time: sum"), "'([^']+)' if it is the sum of hourly"),
+    (lambda: daily(1 / 3600, units="kg m-2 s-1", cell_methods="time: sum"), "'([^']+)' if it is the sum of hourly"),
+    (lambda: daily(1 / 24, units="mm/h", cell_methods="time: sum"), "'([^']+)' if it is the mean rate"),
+    (lambda: daily(units="kg m-2 s-1", cell_methods="time: sum"), "'([^']+)' if each value is the total"),
+    (lambda: daily(1 / 24, units="mm/h", cell_methods="time: point"), "input.units to '([^']+)'"),
+    (lambda: daily(1 / 24e3, **ERA5), "'([^']+)' if it is the daily mean"),
+    (lambda: daily(1 / 24e3, name="tp", units="m"), "'([^']+)' if it is the daily mean"),
+    (lambda: daily(1 / 24e3, **ERA5).assign_attrs(history="cdo daymean a b"), "'([^']+)' if it is the mean"),
+    (lambda: six_hourly(1e-3, **ERA5), "'([^']+)' if each value does cover 6h"),
+    (lambda: daily(1e-3), "too small.*such as '([^']+)'"),
+    (lambda: daily(1 / 86400, units="mm/day"), "too small.*such as '([^']+)'"),
+    (lambda: daily(units=""), "no unit. Set input.units, for example to (mm)"),
+    (lambda: daily(1 / 86400, units="K"), r"Set input.units, for example to mm or (.*)\."),
+]
+
+
+@pytest.mark.parametrize(("make", "advice"), UNIT_ADVICE)
+def test_advice_on_units_works(save, make, advice):
+    path = save(make())
+    check(path, units=re.search(advice, refusal(path, advice))[1])
+
+
+def test_advice_on_absurd_values_works(save):
+    refusal(path := save(daily(units="m")), "set input.units")
+    check(path, units="mm")
+    coded = daily()
+    coded.pr[np.flatnonzero(RAIN == 0)[::25]] = 8888
+    for encoding in ({}, {"dtype": "int32", "scale_factor": 0.1, "_FillValue": -1}):
+        refusal(path := save(coded, encoding={"pr": encoding}), "input.missing")
+        check(path, missing=[8888])
+
+
+def test_advice_on_one_impossible_value_works(save):
+    coded = daily(1e-3, units="m")
+    coded.pr[np.flatnonzero(RAIN == 0)[0]] = 7.777
+    problem = extracted(path := save(coded)).problem[0]
+    check(path, missing=[float(re.search(r"list (\S+) in input.missing", problem)[1])])
+
+
+def test_advice_on_variables_and_boxes_works(save):
+    path = save(daily().assign(tp=lambda own: own.pr * 2))
+    for wanted in (None, "rain"):
+        check(path, variable=re.search("one of: (\\w+)", refusal(path, "input.variable", variable=wanted))[1])
+    refusal(path := save(daily(name="x")), "input.variable to one of: x")
+    refusal(path, r"input.bbox.*\[west, south, east, north\]", variable="x", bbox=[34, 26, 36, 28])
+    check(path, variable="x", bbox=[126, 34, 128, 36])
+
+
+def test_deserts_are_read(save):
+    gauge = (RAIN / 200).round(1)
+    assert extracted(save(grid(gauge, RAIN.index))).value[0, :, 0].max() == pytest.approx(gauge.max())
+    check(save(daily(1 / 50)), RAIN / 50)
+    refusal(path := save(daily(1 / 200)), "or to 'mm' if that is right")
+    check(path, RAIN / 200, units="mm")
+    refusal(path := save(daily(1e-3 / 20, **ERA5)), "'m' if it is the daily sum")
+    check(path, RAIN / 20, units="m")
+
+
+@pytest.mark.parametrize("wet", [0, 5])
+def test_a_grid_is_judged_whole(save, monkeypatch, wet):
+    values = np.outer(RAIN, np.where(np.arange(6) == wet, 1, 1e-4)).reshape(-1, 3, 2)
+    path = save(grid(values, RAIN.index), encoding={"pr": {"chunksizes": (400, 1, 1)}})
+    monkeypatch.setattr(plan, "PART_VALUES", 2000)
+    monkeypatch.setattr(stream, "TILE_VALUES", 400)
+    check(path, site=wet)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: grid(HOURLY.ravel() / 1e3, ENDS, **ERA5),
+        lambda: grid(HOURLY.ravel() / 1e3, ENDS, name="tp", units="m"),
+        lambda: grid(HOURLY.ravel(), ENDS, name="tp").assign_attrs(history="grib_to_netcdf-2.25"),
+        lambda: grid(HOURLY.ravel() / 1e3, ENDS, **ERA5).assign_attrs(title="ERA5-Land, already differenced"),
+        lambda: grid(HOURLY.ravel(), STARTS).assign_attrs(driving_model_id="ECMWF-ERA5"),
+        lambda: grid(HOURLY.reshape(-1, 3).sum(axis=1) / 1e3, ENDS[2::3], **ERA5).assign_coords(number=4),
+        lambda: daily(1e-3, **ERA5),
+        lambda: grid((RAIN / 86400).repeat(8), STARTS[::3], units="kg m-2 s-1"),
+    ],
+)
+def test_steps_that_are_read(save, make):
+    check(save(make()))
+
+
+def test_the_stamp_can_be_set(save):
+    path = save(grid(HOURLY.ravel(), ENDS))
+    assert "input.stamp changes it" in str(extracted(path).formats)
+    check(path, stamp="end")
+    check(save(grid(HOURLY.ravel() / 1e3, STARTS, **ERA5)), stamp="start")
+
+
+def running(**attrs):
+    return grid(HOURLY.cumsum(axis=1).ravel() / 1e3, ENDS, **attrs)
+
+
+@pytest.mark.parametrize("every", [1, 6, 24])
+def test_era5_land_across_files_and_blocks(save, tmp_path, monkeypatch, every):
+    whole = running(**ERA5, GRIB_iDirectionIncrementInDegrees=0.1).isel(time=slice(every - 1, None, every))
+    for year, own in whole.groupby("time.year"):
+        packing = {"dtype": "int16", "scale_factor": 3e-6 + year % 4 * 1e-7, "add_offset": 0.08, "_FillValue": -32767}
+        save(own, f"{year}.nc", encoding={"tp": packing})
+    monkeypatch.setattr(stream, "BLOCK_VALUES", 500)
+    assert "accumulations" in str(check(tmp_path, atol=0.01).formats)
+    if every == 1:
+        hours = by_duration(tmp_path, extract={"durations": ["1h", "24h"]})["1h"]
+        assert_allclose(hours.value[0, :3, 0], HOURLY.reshape(3, -1).max(axis=1), atol=0.01)
+
+
+def test_advice_on_accumulations_works(save):
+    refusal(path := save(running(units="m")), "set input.accumulated to true")
+    check(path, accumulated=True)
+    refusal(path := save(running(units="m").assign_coords(time=STARTS)), "input.stamp to start", accumulated=True)
+    check(path, accumulated=True, stamp="start")
+    for own in (grid(HOURLY.ravel(), STARTS), daily(units="mm/day")):
+        refusal(path := save(own), "input.accumulated to false", accumulated=True)
+        check(path, accumulated=False)
+    noon = grid(RAIN / 1e3, STARTS[12::24], **ERA5).assign_attrs(source="ERA5-Land")
+    refusal(path := save(noon), "00:00 step.*absent.*input.accumulated to false")
+    check(path, accumulated=False)
+    refusal(path := save(grid(RAIN / 2e4, ENDS[23::24], **ERA5)), "set input.accumulated to true")
+    check(path, RAIN / 20, accumulated=True)
+
+
+def test_accumulations_that_cannot_be_used(save):
+    monthly = HOURLY.ravel() / 1e3
+    monthly = pd.Series(monthly).groupby(STARTS.year * 12 + STARTS.month).cumsum()
+    refusal(save(grid(monthly, ENDS, **ERA5)), "running accumulations")
+    refusal(save(running(**ERA5).sel(time="2001-12-31")), "running accumulations")
+    glitch = running(**ERA5)
+    glitch.tp[364 * 24 + 22] = 0
+    assert extracted(save(glitch)).status[0] == "bad_data"
+
+
+@pytest.mark.parametrize(
+    "zone", [" 00:00:00 +09:00", "T00:00:00-06:00", " 00:00 +0530", " +9", " 00:00:00 UTC+9", "T00:00Z"]
+)
+def test_days_are_local(save, zone):
+    for values, unit in ((RAIN, "days"), (HOURLY.ravel(), "hours")):
+        own = grid(values, np.arange(len(values)))
+        own.time.attrs["units"] = f"{unit} since 2001-01-01{zone}"
+        check(save(own))
+
+
+@pytest.mark.parametrize("calendar", ["utc", "tai"])
+def test_calendars_with_leap_seconds(save, calendar):
+    own = grid(RAIN, (RAIN.index - pd.Timestamp("1972")).total_seconds() + 22 * (calendar == "utc"))
+    own.time.attrs = {"units": "seconds since 1972-01-01", "calendar": calendar}
+    check(save(own))
+
+
+@pytest.mark.parametrize(
+    ("scale", "bad", "attrs"),
+    [
+        (0.004, 65533, {"_Unsigned": "true", "valid_range": np.int16([0, -6])}),
+        (0.004, 65533, {"_Unsigned": "true", "valid_max": np.int16(-6)}),
+        (0.004, 65534, {"_Unsigned": "true", "missing_value": np.int16(-2)}),
+        (0.1, 1501, {"valid_min": np.float32(0), "valid_max": np.float32(150)}),
+        (0.1, 6000, {"valid_range": [0.0, 500.0]}),
+        (0.1, 6000, {"valid_max": np.int32(500)}),
+        (0.1, 6000, {"valid_max": np.int16(5000)}),
+        (0.1, -50, {"valid_min": np.float32(0)}),
+    ],
+)
+def test_valid_ranges(save, scale, bad, attrs):
+    stored = np.rint(RAIN.to_numpy() / scale).astype(int)
+    stored[np.flatnonzero(RAIN == 0)[0]] = bad
+    with netCDF4.Dataset(path := save(daily().drop_vars("pr")), "a") as dataset:
+        dataset.createVariable("pr", "i2", ("time",))[:] = stored.astype(np.int16)
+        dataset["pr"].setncatts({"units": "mm", "scale_factor": np.float32(scale)} | attrs)
+    check(path)
+
+
+def test_the_long_form_of_grid_mapping_reaches_the_results(save, tmp_path):
+    own = rainy_grid(1, 2, years=20, grid_mapping="other: x y crs: lat lon")
+    own["other"], own["crs"] = 0, xr.DataArray(0, attrs={"grid_mapping_name": "latitude_longitude"})
+    run("run", save(own), "--out", tmp_path / "out", "--set", "extract.r_max=2")
+    with netCDF4.Dataset(tmp_path / "out/results.nc") as results:
+        assert {getattr(variable, "grid_mapping", "crs") for variable in results.variables.values()} == {"crs"}
+        assert results["n_years"].grid_mapping == "crs" and results["crs"].grid_mapping_name == "latitude_longitude"
+
+
+@pytest.mark.parametrize("kind", ["NETCDF3_CLASSIC", "NETCDF4"])
+@pytest.mark.parametrize("indexed", [False, True])
+@pytest.mark.parametrize("hour", [0, 9])
+def test_ragged_stations(save, kind, indexed, hour):
+    other = rain("2002-01-01", seed=5)
+    times = RAIN.index.append(other.index + pd.Timedelta(hours=hour))
+    stations = np.repeat([0, 2], [len(RAIN), len(other)])
+    order = np.argsort(times) if indexed else slice(None)
+    own = xr.Dataset(
+        {
+            "pr": ("obs", np.append(RAIN, other)[order], {"units": "mm"}),
+            "time": ("obs", times[order]),
+            "code": ("station", ["A", "B", "Cé"], {"cf_role": "timeseries_id"}),
+            "lat": ("station", [1.0, 2.0, 3.0]),
+            "lon": ("station", [4.0, 5.0, 6.0]),
+        }
+    )
+    if indexed:
+        own["index"] = ("obs", stations[order], {"instance_dimension": "station"})
+    else:
+        own["row_size"] = ("station", np.bincount(stations), {"sample_dimension": "obs"})
+    path = save(own, format=kind, encoding={"pr": {"dtype": "int16", "scale_factor": 0.1, "_FillValue": -1}})
+    check(path)
+    found = check(path, other, site=2)
+    assert (list(found.site), list(found.lat), list(found.n_years)) == (["A", "B", "Cé"], [1, 2, 3], [3, 0, 2])
+    twice = own.isel(obs=[0, 1, 1]).assign(pr=("obs", [1.0, 2.0, 3.0], {"units": "mm"}))
+    refusal(save(twice), "two values for 2001-01-02" if indexed else "does not share out")
+
+
+@pytest.mark.parametrize("bounded", [False, True])
+def test_ragged_hours_in_a_zone(save, bounded):
+    hours = np.arange(HOURLY.size) + bounded
+    own = xr.Dataset(
+        {
+            "pr": ("obs", HOURLY.ravel(), {"units": "mm"}),
+            "time": ("obs", hours, {"units": "hours since 2001-01-01 00:00 -03:30"}),
+            "row_size": ("station", [HOURLY.size], {"sample_dimension": "obs"}),
+        }
+    )
+    check(save(own.assign(time_bnds=(("obs", "nv"), hours[:, None] + [-1, 0])) if bounded else own))
+
+
+@pytest.mark.parametrize(
+    ("dim", "labels", "listed"),
+    [("number", [3, 7], "3, 7"), ("run", ["r1", "r2"], "r1, r2"), ("member", None, "0, 1")],
+)
+def test_members(save, dim, labels, listed):
+    own = xr.concat([daily(2), daily()], dim)
+    path = save(own.assign_coords({dim: labels}) if labels else own)
+    for wanted in (None, "x"):
+        refusal(path, f"input.member to one of: {listed}", member=wanted)
+    check(path, member=labels[1] if labels else 1)
+
+
+def test_members_of_a_point_and_in_their_own_files(save, tmp_path):
+    path = save(xr.concat([daily(2), daily()], "realization").squeeze(drop=True))
+    refusal(path, "input.member to one of: 0, 1")
+    check(path, member=1)
+    for name, factor in (("a", 2), ("b", 1)):
+        save(daily(factor).assign_attrs(variant_label=f"r{factor}"), f"{name}.nc")
+    refusal(tmp_path, "input.member to one of: r2, r1", member="r3")
+    check(tmp_path, member="r1")
+
+
+def test_expver_is_merged(save):
+    own = grid(HOURLY.ravel() / 1e3, ENDS, **ERA5)
+    early = own.time > np.datetime64("2002-10-01")
+    check(save(xr.concat([own.where(~early), own.where(early)], "expver").assign_coords(expver=[1, 5])))
