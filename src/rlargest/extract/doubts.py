@@ -34,7 +34,8 @@ def without_codes(pieces: list[Series]) -> tuple[list[Series], str]:
             continue
         if count >= max(FEWEST_FOR_DOUBT, counts.sum() / 4, 3 * runner_up):
             remarks.append(
-                f"{written} is the maximum of {count} years. If it is a code for a missing value, list it in input.missing."
+                f"{written} is the maximum of {count} years. "
+                "If it is a code for a missing value, list it in input.missing."
             )
         break
     return pieces, " ".join(remarks)
