@@ -11,7 +11,16 @@ from rlargest.readers.naming import shortest_paths
 from rlargest.readers.sources import Source, members, readable
 
 MAX_FILES = 200_000
-STRAY_NAMES = (".", "~$", "readme", "license", "licence", "thumbs.db", "desktop.ini")
+STRAY_NAMES = (
+    ".",
+    "~$",
+    "readme",
+    "license",
+    "licence",
+    "thumbs.db",
+    "desktop.ini",
+    "metadaten_",
+)  # The last are DWD's.
 DOCUMENTS = {".md", ".rst", ".pdf", ".doc", ".docx", ".hwp", ".html", ".png", ".jpg"}
 STRAY_SUFFIXES = DOCUMENTS | {".yaml", ".yml", ".py", ".r", ".log"}
 

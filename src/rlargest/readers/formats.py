@@ -12,7 +12,7 @@ from rlargest.readers.kma_hub import is_hub, read_hub
 from rlargest.readers.series import Fallback, NotRainfall, Reading
 from rlargest.readers.sources import MAX_BYTES, Source
 from rlargest.readers.stations import is_station_list
-from rlargest.readers.tables import ecad, generic, headers, kma, noaa
+from rlargest.readers.tables import generic, headers, kma, month_rows, services
 from rlargest.readers.tables.by_duration import read_by_duration
 from rlargest.readers.tables.containers import is_workbook, sheets_of_text, sheets_of_workbook
 from rlargest.readers.tables.daily import read_daily
@@ -24,7 +24,7 @@ from rlargest.settings.sections import Input
 
 # Each returns None for a file that is not its own. The first to answer is used.
 TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_headless_csv, read_hub]
-LAYOUTS: list[Callable[[Sheet], Layout | None]] = [kma.layout, ecad.layout, noaa.layout]
+LAYOUTS: list[Callable[[Sheet], Layout | None]] = [kma.layout, services.layout]
 DATA = {".csv", ".tsv", ".dly", ".json", ".jsonl", ".xlsx", ".xlsm", ".xls", ".ods", ".nc", ".nc4", ".cdf", ".zip"}
 LARGE, SLAB = 128 << 20, 64 << 20  # bytes
 DATED_LINES = re.compile(rb"(?m)(^.{0,40}\b(19|20)\d\d[-./]?[01]?\d[-./]?[0-3]?\d\b.*\n){10}")
@@ -108,6 +108,8 @@ def known_layout(sheet: Sheet) -> Layout | None:
 
 
 def _read_sheet(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading:
+    if unfolded := month_rows.by_day(sheet, options):
+        return read_daily(*unfolded, options, unnamed)
     layout = known_layout(sheet)
     if layout is None:
         for read in (read_by_duration, read_ready_made):

@@ -12,12 +12,13 @@ from rlargest.readers import ghcn, kma_hub
 from rlargest.readers.formats import known_layout
 from rlargest.readers.series import groups
 from rlargest.readers.sources import Source
-from rlargest.readers.tables import dates, generic, headers
+from rlargest.readers.tables import dates, generic, headers, month_rows
 from rlargest.readers.tables.by_duration import duration_columns
 from rlargest.readers.tables.containers import is_workbook, sheets_of_text, sheets_of_workbook
 from rlargest.readers.tables.daily import with_times
 from rlargest.readers.tables.ready_made import is_ready_made
 from rlargest.readers.tables.sheet import Sheet
+from rlargest.readers.tables.sites import by_coordinates
 from rlargest.readers.text import read_text
 from rlargest.settings.sections import Input
 
@@ -76,6 +77,8 @@ def _joined(glances: list[Glance | None]) -> Glance | None:
 
 
 def _of_sheet(sheet: Sheet, options: Input, whole: bool) -> Glance | None:
+    if month_rows.by_day(sheet, options):
+        return Glance()
     known = known_layout(sheet)
     if known is None:
         if columns := duration_columns(sheet, options):
@@ -83,12 +86,13 @@ def _of_sheet(sheet: Sheet, options: Input, whole: bool) -> Glance | None:
         if is_ready_made(sheet, options):
             return Glance(0)
     layout = generic.complete(sheet, known, options.columns)
-    sheet = sheet.load([*layout.time, *layout.clock, layout.site], ragged=True)
+    sheet = sheet.load([*layout.time, *layout.clock, layout.site, sheet.find("lat"), sheet.find("lon")], ragged=True)
     first = layout.time[0]
     dated = dates.dated_rows(sheet, first) if len(layout.time) == 1 else sheet.matches(first, r"\d")
     if not dated.any():
         return None
-    table = with_times(sheet.take(dated), layout, "either")
+    sheet, layout = by_coordinates(sheet.take(dated), layout)
+    table = with_times(sheet, layout, "either")
     real = np.flatnonzero(dates.exists(table.days))
     codes = np.zeros(len(real)) if layout.site is None else table.sheet.columns[layout.site].codes[real]
     sites = sorted((real[rows] for rows in groups(codes)), key=len, reverse=True)[:20]

@@ -1,5 +1,7 @@
 """What a table's cells mean: their unit, and an empty one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rlargest.durations import DAY
@@ -54,11 +56,12 @@ def to_millimetres(sheet: Sheet, layout: Layout, options: Input, series: list[Se
         plausible.require_millimetres(sheet.label, np.concatenate(unstated))
         sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
     parsed = {unit: parse_unit(unit or "mm") for unit in set(units)}
-    for one, unit in zip(series, units, strict=True):
+    for i, (one, unit) in enumerate(zip(series, units, strict=True)):
         if not (known := parsed[unit]):
             raise InputError(f"{sheet.label}: {unit!r} is not a known unit of rainfall. Set input.units.")
+        series[i] = replace(one, to_mm=known.to_mm(60 * one.step))
         with np.errstate(over="ignore"):
-            one.values[:] *= known.to_mm(60 * one.step)
+            one.values[:] *= series[i].to_mm
     return ", ".join(dict.fromkeys(unit or "mm (assumed)" for unit in units))
 
 

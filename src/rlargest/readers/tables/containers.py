@@ -11,12 +11,14 @@ from typing import Any
 import python_calamine
 
 from rlargest.errors import InputError
+from rlargest.readers.climpact import HEADER, climpact_table
 from rlargest.readers.sources import Source, members
 from rlargest.readers.tables.delimited import find_table
 from rlargest.readers.tables.sheet import IsHeader, Sheet, clean
 from rlargest.readers.text import Text, read_text
 
 MAX_CELLS = 200_000_000  # In the rectangle that a worksheet spans, all of which is held in memory.
+OPEN_METEO = "utc_offset_seconds"  # The key by which its files are known.
 
 
 def first_sheet(source: Source, encoding: str | None, is_header: IsHeader) -> Sheet | None:
@@ -36,6 +38,8 @@ def sheets_of_text(text: Text, is_header: IsHeader) -> list[Sheet]:
     """The table in delimited text or JSON, if there is one."""
     is_json = re.match(rb"\s*(\{|\[\s*[{\]])", text.data[:1000])
     sheet = _records(text, is_header) if is_json else find_table(text, is_header)
+    if sheet is None and is_header(HEADER, []):
+        sheet = climpact_table(text)
     return [] if sheet is None else [sheet]
 
 
@@ -48,7 +52,7 @@ def sheets_of_workbook(
         raise InputError(f"{source}: this is an archive that is not named .zip, or lies inside another. Unpack it.")
     try:
         if zipped:
-            _refuse_vast_sheets(source, data)
+            data = _checked(source, data)
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         contents = {
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=most) for name in book.sheet_names
@@ -74,15 +78,25 @@ def sheets_of_workbook(
     return sheets
 
 
-def _refuse_vast_sheets(source: Source, data: bytes) -> None:
+def _checked(source: Source, data: bytes) -> bytes:
+    """Refuse vast sheets, and turn error cells into their text, since calamine would give them as blank."""
+    has_errors = False
     with zipfile.ZipFile(io.BytesIO(data)) as book:
         for xml in (book.read(name) for name in book.namelist() if name.startswith("xl/worksheets/")):
+            has_errors |= b't="e"' in xml
             widest = max(set(re.findall(rb'<c r="([A-Z]{2,})', xml)), key=lambda name: (len(name), name), default=b"Z")
             width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
             if width * max(map(int, re.findall(rb'<row r="(\d+)', xml)), default=0) > MAX_CELLS:
                 raise InputError(
                     f"{source}: a sheet spans over {MAX_CELLS:,} cells. Delete stray cells, or save it as CSV."
                 )
+        if not has_errors:
+            return data
+        mended = io.BytesIO()
+        with zipfile.ZipFile(mended, "w") as copy:
+            for name in book.namelist():
+                copy.writestr(name, re.sub(rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"', rb'\1"str"', book.read(name)))
+    return mended.getvalue()
 
 
 def _cell(value: Any) -> str:
@@ -100,7 +114,7 @@ def _records(text: Text, is_header: IsHeader) -> Sheet | None:
         while start := re.compile(r"\S").search(content, position):
             document, position = decoder.raw_decode(content, start.start())
             records += _flat_objects(document)
-    except (ValueError, RecursionError) as error:
+    except (ValueError, TypeError, RecursionError) as error:
         line = getattr(error, "lineno", 1)
         raise InputError(f"{text.label}, line {line}: the JSON is truncated or corrupt. Download it again.") from None
     keys = max((list(record) for record in records), key=len, default=[])
@@ -109,11 +123,27 @@ def _records(text: Text, is_header: IsHeader) -> Sheet | None:
     header = [clean(key) for key in keys]
     if not rows or not is_header(header, rows[0]):
         return None
-    return Sheet.of_rows(text.label, "record", header, rows, range(1, len(rows) + 1))
+    sheet = Sheet.of_rows(text.label, "record", header, rows, range(1, len(rows) + 1))
+    return replace(sheet, preamble=OPEN_METEO) if OPEN_METEO in content[:500] else sheet
+
+
+def _open_meteo_records(place: dict[str, Any]) -> list[dict[str, Any]]:
+    """Its answers hold a list for each variable. The finest rainfall is taken."""
+    for step in ("hourly", "daily"):
+        lists, units = place.get(step), place.get(f"{step}_units")
+        if not (isinstance(lists, dict) and isinstance(units, dict)):
+            continue
+        if {"precipitation", "precipitation_sum", "rain", "rain_sum"} & lists.keys():
+            names = [name if name == "time" else f"{name} ({units.get(name)})" for name in lists]
+            where = {name: place.get(name) for name in ("latitude", "longitude")}
+            return [dict(zip(names, row, strict=True)) | where for row in zip(*lists.values(), strict=True)]
+    return []
 
 
 def _flat_objects(document: Any) -> list[dict[str, Any]]:
     if isinstance(document, dict):
+        if OPEN_METEO in document:
+            return _open_meteo_records(document)
         if not any(isinstance(child, dict | list) for child in document.values()):
             return [document]
         document = list(document.values())

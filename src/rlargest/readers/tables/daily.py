@@ -10,12 +10,14 @@ from rlargest.durations import DAY, step_text
 from rlargest.errors import InputError
 from rlargest.readers import plausible
 from rlargest.readers.series import Fallback, NotRainfall, Reading, Series, groups, stamp_text
-from rlargest.readers.tables import amounts, dates, headers, sub_daily
+from rlargest.readers.tables import amounts, dates, flags, headers, sub_daily
 from rlargest.readers.tables.clock import parse_times
-from rlargest.readers.tables.layout import Layout
-from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers
+from rlargest.readers.tables.layout import Layout, Place
+from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet, site_id
+from rlargest.readers.tables.sites import by_coordinates, has_clashes, telling_column, without_remarks
 from rlargest.readers.tables.sub_daily import Pace
+from rlargest.readers.unobserved import Unobserved, with_remarks
 from rlargest.settings.sections import Input
 from rlargest.units import parse_unit
 
@@ -40,15 +42,19 @@ class Timed:
 def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) -> Reading:
     """Every site's series. `unnamed` is the site where the table names none."""
     extra = [sheet.find(role) for role in ("lat", "lon", "element", "unit")]
-    stamps = [*layout.time, *layout.clock]
+    extra += [layout.total, layout.length, *(flag.column for flag in layout.flags)]
+    stamps, unloaded = [*layout.time, *layout.clock], sheet
     nameless = [j for j, name in enumerate(sheet.header) if layout.wide and not name and j > max(stamps)]
-    sheet = sheet.load([*stamps, *layout.values, layout.site, layout.name, layout.flag, *extra, *nameless])
-    sheet, stated = _data_rows(sheet, layout)
+    sheet = sheet.load([*stamps, *layout.values, layout.site, layout.name, *extra, *nameless])
+    sheet, units = _data_rows(sheet, layout)
+    as_given = layout = without_remarks(sheet, layout)
+    stated = [units[j] for j in layout.values]
+    sheet, layout = by_coordinates(sheet, layout)
     if (stray := sheet.filled(*nameless)).any():
         raise sheet.error(stray.argmax(), "a column has values but no header. Give it its station's id.")
     table = with_times(sheet, layout, options.date_order)
     blank = options.blank if options.blank != "auto" else amounts.meaning_of_blank(sheet, layout)
-    table, values = _values(table, blank, options)
+    table, values, unobserved = _values(table, blank, options)
     sheet, sites = table.sheet, list(_sites(table.sheet, layout, unnamed.site))
     paces = [table.pace(sites[0][2])] * len(sites) if layout.wide else [table.pace(rows) for *_, rows in sites]
     if any(pace.step < DAY and not pace.problem for pace in paces):
@@ -59,22 +65,23 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) 
     staffed = layout.kma and bool(why) and "dry" in (blank, amounts.meaning_of_blank(sheet, layout))
     entered = sheet.filled(*layout.values) if staffed else None
     lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
-    names_sites = layout.wide or layout.site is not None or layout.only_site
+    names_sites = layout.wide or layout.site is not None or any(layout.places)
     series = []
     for (site, column, rows), pace in zip(sites, paces, strict=True):
         days = table.days[rows]
         latest = rows[days.argmax()]
+        listed = layout.places.get(site) or (_only_place(layout) if layout.site is None else Place())
         one = Series.of(
             days,
             values[column, rows],
             sheet.lines[rows],
-            site=site,
+            site=listed.id or site,
             file=sheet.label,
             item=sheet.item,
             folder="" if names_sites else unnamed.folder,
-            name=layout.only_site[1] if layout.only_site else sheet.text(layout.name, latest),
-            lat=float(lat[latest]),
-            lon=float(lon[latest]),
+            name=sheet.text(layout.name, latest) or listed.name,
+            lat=listed.lat if np.isnan(lat[latest]) else float(lat[latest]),
+            lon=listed.lon if np.isnan(lon[latest]) else float(lon[latest]),
         )
         if pace.problem:
             problem = f"{one.where(pace.at)}: at site {site}, {pace.problem}"
@@ -87,9 +94,16 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) 
         if one.problem:
             one.values[:] = np.nan  # They would mislead the check on the unit.
         series.append(one)
+    if layout.site is None and any(map(has_clashes, series)) and (header := telling_column(unloaded, as_given)):
+        raise InputError(
+            f"{sheet.label}: dates repeat with different values, and column {header} tells those rows apart. "
+            f"If it names the station, set input.columns.site to {header!r}. Otherwise keep one row for each date."
+        )
     if all(one.problem for one in series):
         raise InputError(series[0].problem)
     unit = amounts.to_millimetres(sheet, layout, options, series, [stated[column] for _, column, _ in sites])
+    if unobserved is not None:
+        series = [with_remarks(one, unobserved.take(own[2])) for one, own in zip(series, sites, strict=True)]
     source = "a column per site" if layout.wide else f"column {sheet.header[layout.values[0]]}"
     stamped = "; ".join(stamp_text(step, ends, why) for step in steps if step < DAY)
     return Reading(f"{layout.format}, {source}", unit, series, blank, sheet.notes, stamped)
@@ -111,21 +125,24 @@ def with_times(sheet: Sheet, layout: Layout, date_order: str) -> Timed:
     return Timed(sheet, replace(layout, clock=()), days, minutes)
 
 
-def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, np.ndarray]:
+def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, np.ndarray, Unobserved | None]:
     """The rows whose day exists, since some tables pad every month to 31, and their `(column, row)` values."""
     sheet, layout, days = table.sheet, table.layout, table.days
     values = np.empty((len(layout.values), len(sheet)))
     for row, j in zip(values, layout.values, strict=True):
-        row[:] = parse_numbers(sheet, j, 0 if blank == "dry" else np.nan, options.missing)
-    if layout.flag is not None:
-        values[:, sheet.matches(layout.flag, layout.rejected)] = np.nan
+        row[:] = parse_numbers(sheet, j, 0 if blank == "dry" else np.nan, (*options.missing, *layout.missing))
+    unobserved = None if layout.wide else flags.apply_flags(sheet, layout, values[0])
     if (real := dates.exists(days)).all():
-        return table, values
+        return table, values, unobserved
     if (wrong := ~real & (values > 0).any(axis=0)).any() or not real.any():
         raise sheet.error(
             wrong.argmax(), f"there is no such day as {date_text(days[wrong.argmax()])}. Correct the date."
         )
-    return Timed(sheet.take(real), layout, days[real], table.minutes[real]), values[:, real]
+    return (
+        Timed(sheet.take(real), layout, days[real], table.minutes[real]),
+        values[:, real],
+        unobserved and unobserved.take(real),
+    )
 
 
 def _in_steps(one: Series, minutes: np.ndarray, step: int, ends: bool, entered: np.ndarray | None) -> Series:
@@ -141,13 +158,14 @@ def _in_steps(one: Series, minutes: np.ndarray, step: int, ends: bool, entered: 
     return Series.of(days, one.values, one.lines, slots, spans, **heading | {"step": step, "problem": problem})
 
 
-def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[str | None]]:
+def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, dict[int, str | None]]:
     """Drop a row of units, a footer, and other elements' rows. Also return each value column's stated unit."""
     stated = [amounts.stated_unit(sheet.header[j], layout) for j in layout.values]
-    under: list[str | None] = [sheet.text(j, 0).strip("()[]") for j in layout.values]
-    if all(parse_unit(unit or "") for unit in under) and len(sheet) > 1:
-        sheet, stated = sheet.take(np.arange(len(sheet)) > 0), under
-    time = layout.time[0]
+    under, time = [sheet.text(j, 0).strip("()[]") for j in layout.values], layout.time[0]
+    is_dated = any(map(str.isdigit, sheet.text(time, 0)))
+    if len(sheet) > 1 and not is_dated and any(parse_unit(text) for text in under):
+        sheet = sheet.take(np.arange(len(sheet)) > 0)
+        stated = [text or own for text, own in zip(under, stated, strict=True)]
     sheet = sheet.without_footer(dates.dated_rows(sheet, time) if len(layout.time) == 1 else sheet.matches(time, r"\d"))
     if (element := sheet.find("element")) is not None:
         codes, labels = sheet.columns[element]
@@ -155,12 +173,16 @@ def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, list[str | None]]:
             raise sheet.error(
                 0, f"{sheet.header[element]} is {sheet.text(element, 0)!r}, and no row says PRCP or rain."
             )
-        sheet = sheet.take(rain[codes])
+        sheet = sheet.take((rain | np.isin(list(labels), (flags.TOTAL, flags.LENGTH)))[codes])
     if (column := sheet.find("unit")) is not None and (units := set(sheet.columns[column].labels) - {""}):
         if len(units) > 1:
             raise InputError(f"{sheet.label}: the rows have several units ({', '.join(sorted(units)[:5])}). Use one.")
         stated = [units.pop()] * len(stated)
-    return sheet, stated
+    return sheet, {j: unit_in_cells(sheet, j) or unit for j, unit in zip(layout.values, stated, strict=True)}
+
+
+def _only_place(layout: Layout) -> Place:
+    return next(iter(layout.places.values()), Place())
 
 
 def _sites(sheet: Sheet, layout: Layout, unnamed: str) -> Iterator[tuple[str, int, np.ndarray]]:
@@ -172,7 +194,7 @@ def _sites(sheet: Sheet, layout: Layout, unnamed: str) -> Iterator[tuple[str, in
             bare = header[: max(header.rfind("("), header.rfind("["))].strip() if has_unit else header
             yield site_id(bare), i, np.arange(len(sheet))
     elif layout.site is None:
-        yield layout.only_site[0] if layout.only_site else unnamed, 0, np.arange(len(sheet))
+        yield unnamed, 0, np.arange(len(sheet))
     else:
         yield from ((site, 0, rows) for site, rows in rows_by_site(sheet, layout.site))
 

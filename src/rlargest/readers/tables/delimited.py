@@ -20,7 +20,7 @@ DELIMITERS = (",", ";", "\t", "|")
 def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
     """The table under the first line that is a header with some delimiter."""
     lines = text.head
-    filled = [i for i, line in enumerate(lines) if line.strip(' ,;\t|"')]
+    filled = [i for i, line in enumerate(lines) if line.strip(' ,;\t|"#')]
     for delimiters in (DELIMITERS, [" "]):  # Titles have spaces too, so those come last.
         for i, after in zip_longest(filled, filled[1:]):
             fits = []

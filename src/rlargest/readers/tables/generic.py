@@ -34,12 +34,14 @@ def complete(sheet: Sheet, known: Layout | None, named: Columns) -> Layout:
         own = {*known.time, *known.values, known.site, known.name, None}
         if all(sheet.position(name) in own for name in names):
             return known
+        if named.site and all(sheet.position(name) in own for name in names if name != named.site):
+            return replace(known, site=sheet.named(named.site, "input.columns.site"))
     if flags := [name for name in sheet.header if re.search("flag|quality|attributes|^q_|^qc", name.lower())]:
         sheet.notes.append(f"Quality flags in {flags[0]} were not used. Blank out the values that they reject.")
-    time = _time(sheet, named)
+    time = time_columns(sheet, named)
     site, name = column_for(sheet, named, "site"), column_for(sheet, named, "name")
     site = name if site is None else site
-    layout = Layout("table", time, [], site, name, unit=unit_above(sheet), clock=_clock(sheet, named, time))
+    layout = Layout("table", time, [], site, name, unit=unit_above(sheet), clock=clock_columns(sheet, named, time))
     if named.value:
         values = [sheet.named(value, "input.columns.value") for value in named.value]
         if len(values) > 1 and site is not None:
@@ -50,7 +52,8 @@ def complete(sheet: Sheet, known: Layout | None, named: Columns) -> Layout:
     return _guess_values(sheet, layout)
 
 
-def _time(sheet: Sheet, named: Columns) -> list[int]:
+def time_columns(sheet: Sheet, named: Columns) -> list[int]:
+    """A date; a year and the day of the year; or a year, a month and a day."""
     date, year, month, day = (column_for(sheet, named, role) for role in ("date", "year", "month", "day"))
     parts = year is not None and month is not None and day is not None
     if date is not None and (named.date or not parts):
@@ -67,7 +70,8 @@ def _time(sheet: Sheet, named: Columns) -> list[int]:
     )
 
 
-def _clock(sheet: Sheet, named: Columns, time: list[int]) -> tuple[int, ...]:
+def clock_columns(sheet: Sheet, named: Columns, time: list[int]) -> tuple[int, ...]:
+    """The time of day, or the hour and the minute, where they stand apart from the date."""
     names = {headers.split_unit(name)[0]: j for j, name in enumerate(sheet.header) if j not in time}
     # Beside a whole date, the shortest spellings are as likely a station's code or a minimum.
     hours, minutes = (HOURS, MINUTES) if len(time) == 1 else ([*HOURS, "hr", "h"], [*MINUTES, "min", "mi", "mn"])

@@ -11,7 +11,7 @@ from rlargest.units import parse_unit
 ROLES = {
     "date": (
         "date 일시 날짜 일자 년월일 연월일 관측일 관측일자 tm datum fecha data yyyymmdd obsdate datetime timestamp time"
-        " datetimeutc datetimelocal validtime yyyymmddhh yyyymmddhhmm 관측일시 관측시각"
+        " datetimeutc datetimelocal validtime yyyymmddhh yyyymmddhhmm 관측일시 관측시각 messdatum localdate dateheure"
         " starttime hourbeginning hourstarting periodstart intervalstart endtime hourending periodend intervalend"
     ),
     "year": "year 연도 년도 년 연 yr yyyy jahr wateryear",
@@ -20,7 +20,7 @@ ROLES = {
     "doy": "doy dayofyear yday",
     "site": "지점 지점번호 지점코드 stnid stncd staid stationid siteid stationcode stationno "
     "stationnumber gaugeid station site stn "
-    "gauge 관측소 id code",
+    "gauge 관측소 id code estacaocodigo",
     "name": "지점명 stnnm stationname sitename staname name 관측소명",
     "lat": "lat latitude 위도",
     "lon": "lon longitude long lng 경도",
@@ -95,6 +95,16 @@ def is_other_weather(header: str) -> bool:
     return bool(foreign or OTHER_WEATHER.search(header.casefold()))
 
 
+def day_columns(header: list[str]) -> list[int]:
+    """The columns whose headers differ only by the numbers 1 to 31, if there are such."""
+    families: dict[tuple[str, str], list[tuple[int, int]]] = {}
+    for j, name in enumerate(header if len(header) > 31 else ()):
+        if found := re.fullmatch(r"(\D*)(\d{1,3})(?:\.0|st|nd|rd|th)?(\D*)", name.casefold()):
+            families.setdefault((found[1], found[3]), []).append((int(found[2]), j))
+    whole = [sorted(own) for own in families.values() if sorted(day for day, _ in own) == list(range(1, 32))]
+    return [j for _, j in whole[0]] if whole else []
+
+
 def looks_like_date(cell: str) -> bool:
     """A quick guess, for telling data rows from titles."""
     return bool(re.match(r"\d{1,4}([-./]) ?\w{1,9}\1 ?\d{1,4}\b|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d$|\d{4}년", cell))
@@ -105,6 +115,8 @@ def heads_rainfall(row: list[str], following: list[str], named: Columns) -> bool
     if any(map(looks_like_date, row)):
         return False
     if any(name and name.casefold() in map(str.casefold, row) for name in (named.date, named.year)):
+        return True
+    if day_columns(row):
         return True
     roles = [role(cell) for cell in row]
     if {"date", "year"} & set(roles):

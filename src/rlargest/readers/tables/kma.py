@@ -7,7 +7,7 @@ from functools import partial
 from rlargest.errors import InputError
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.amounts import blanks_and_zeros
-from rlargest.readers.tables.layout import Layout
+from rlargest.readers.tables.layout import Flag, Layout
 from rlargest.readers.tables.sheet import Sheet
 
 TOTALS = ("일강수량", "sumrn", "강수량", "rn")
@@ -20,11 +20,16 @@ def layout(sheet: Sheet) -> Layout | None:
     """Only a header that is exactly a step's total counts: hourly maxima and 9-to-9 totals look alike."""
     names = [headers.split_unit(name)[0] for name in sheet.header]
     site, date = sheet.find("site"), sheet.find("date")
-    if site is None or date is None or names[site] not in ("지점", "지점번호", "stnid"):
+    if date is None or (site is not None and names[site] not in ("지점", "지점번호", "stnid")):
         return None
     total = next((names.index(name) for name in TOTALS if name in names), None)
-    if total is not None and names[total] == "rn" and names[site] != "stnid":
+    if total is not None and names[total] == "rn" and "stnid" not in names:
         return None
+    if site is None:  # With that column deleted, only KMA's exact headers tell.
+        exact = {"일강수량(mm)", "강수량(mm)", "sumRn"} & set(sheet.header) and names[date] in ("일시", "날짜", "tm")
+        if not exact:
+            return None
+        site = sheet.find("name")
     if total is None or headers.split_unit(sheet.header[total])[1] not in ("", "mm"):
         return None
     if names.count(names[total]) > 1:
@@ -37,10 +42,10 @@ def layout(sheet: Sheet) -> Layout | None:
     known = Layout(title, [date], [total], site, sheet.find("name"), unit="mm", fixed_unit=True, blank=blank, kma=True)
     # The flag 1 marks an error. 9 stands for missing, but is written on dry hours too.
     clock = tuple(names.index(name) for name in ("시간", "시각") if name in names)[:1]
-    return replace(known, flag=flag, rejected=r"1(\.0*)?$", clock=clock)
+    return replace(known, flags=() if flag is None else (Flag(flag, r"1(\.0*)?$", "rejected"),), clock=clock)
 
 
-def _blank(sheet: Sheet, site: int, total: int) -> str:
+def _blank(sheet: Sheet, site: int | None, total: int) -> str:
     # ASOS files leave dry days blank and write 0 for a trace; AWS files write 0 and leave outages blank.
     # With only the rainfall column they have one layout, so the name, the stations and the cells have to tell.
     blanks, zeros = blanks_and_zeros(sheet, [total])
@@ -51,5 +56,6 @@ def _blank(sheet: Sheet, site: int, total: int) -> str:
         return "missing"
     if re.search("(?<![a-z])asos(?![a-z])", name):
         return "dry"
-    automatic = all(label.isdecimal() and int(label[:9]) >= FIRST_AWS for label in sheet.columns[site].labels)
+    ids = [""] if site is None else sheet.columns[site].labels
+    automatic = all(label.isdecimal() and int(label[:9]) >= FIRST_AWS for label in ids)
     return "missing" if zeros > (blanks / 10 if automatic else blanks) else "dry"

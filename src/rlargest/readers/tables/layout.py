@@ -1,9 +1,36 @@
 """What a table of daily or sub-daily rainfall holds, and where."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import nan
+from typing import Literal, NamedTuple
 
 from rlargest.readers.tables.sheet import Sheet
+
+# What a flagged value is: wrong, a zero that nobody observed, a total over several days, part of a day, or a trace.
+Meaning = Literal["rejected", "presumed", "total", "part", "trace"]
+
+
+class Flag(NamedTuple):
+    """The meaning of the values whose cell in `column` starts with `pattern`."""
+
+    column: int
+    pattern: str
+    meaning: Meaning
+
+
+class Place(NamedTuple):
+    """What the lines above a table say of a site."""
+
+    id: str = ""
+    name: str = ""
+    lat: float = nan
+    lon: float = nan
+
+    @staticmethod
+    def id_at(lat: float, lon: float) -> str:
+        """The id of a site that has only coordinates, such as 36.25N_127E."""
+        return f"{abs(lat):.9g}{'S' if lat < 0 else 'N'}_{abs(lon):.9g}{'W' if lon < 0 else 'E'}"
 
 
 @dataclass(frozen=True)
@@ -16,12 +43,16 @@ class Layout:
     site: int | None = None
     name: int | None = None
     wide: bool = False  # Each value column is a site, named by its header.
-    only_site: tuple[str, str] | None = None  # An id and a name from above the table.
+    places: dict[str, Place] = field(default_factory=dict)  # By their id in the table.
     unit: str | None = None
     fixed_unit: bool = False  # The format defines the unit, so input.units does not apply.
     blank: str | Callable[[Sheet], str] | None = None  # dry or missing; None where the source is unknown.
-    flag: int | None = None
-    rejected: str = ""  # A pattern for the flags that make a value missing.
+    missing: tuple[float, ...] = ()  # The source's own codes.
+    trace: tuple[float, ...] = ()
+    flags: tuple[Flag, ...] = ()
+    total: int | None = None  # Totals over several days, where they have a column of their own.
+    length: int | None = None  # The number of days in a total.
+    stamp: str = ""  # start or end, where the source defines it.
     clock: tuple[int, ...] = ()  # The time of day, or the hour and the minute, where they stand apart from the date.
     steps: range | None = None  # In minutes: those that the values' header allows, if it rules out days.
     kma: bool = False  # A stamp ends its step, and staffed stations read the gauge every third hour in winter.

@@ -107,10 +107,10 @@ class Sheet:
         """The best column for a role."""
         return next(iter(self.all_of(role)), None)
 
-    def position(self, name: str) -> int | None:
-        """The column with this header, in any case and with any punctuation."""
-        names = [headers.split_unit(own)[0] for own in self.header]
-        return names.index(wanted) if (wanted := headers.split_unit(name)[0]) in names else None
+    def position(self, name: str, start: int = 0) -> int | None:
+        """The first column from `start` with this header, in any case and with any punctuation."""
+        names = [headers.split_unit(own)[0] for own in self.header[start:]]
+        return start + names.index(wanted) if (wanted := headers.split_unit(name)[0]) in names else None
 
     def named(self, name: str, key: str) -> int:
         """The one column that the config key `key` names."""

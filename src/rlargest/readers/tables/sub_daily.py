@@ -82,6 +82,8 @@ def stamps_end(sheet: Sheet, layout: Layout, setting: str) -> tuple[bool, str]:
     starts, ends = (bool(words.search(name) or words.search(bracket)) for words in (STARTS, ENDS))
     if layout.kma:
         ends, why = True, "as KMA defines it"
+    elif layout.stamp:
+        ends, why = layout.stamp == "end", f"as {layout.format} defines it"
     elif starts != ends:
         why = f"as the header {header} says"
     elif setting == "auto":
