@@ -15,7 +15,7 @@ from rlargest.readers.tables.clock import parse_times
 from rlargest.readers.tables.layout import Layout, Place
 from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet, site_id
-from rlargest.readers.tables.sites import by_coordinates, has_clashes, telling_column, without_remarks
+from rlargest.readers.tables.sites import NUMBER, by_coordinates, has_clashes, telling_column, without_remarks
 from rlargest.readers.tables.sub_daily import Pace
 from rlargest.readers.unobserved import Unobserved, with_remarks
 from rlargest.settings.sections import Input
@@ -163,10 +163,11 @@ def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, dict[int, str | Non
     stated = [amounts.stated_unit(sheet.header[j], layout) for j in layout.values]
     under, time = [sheet.text(j, 0).strip("()[]") for j in layout.values], layout.time[0]
     is_dated = any(map(str.isdigit, sheet.text(time, 0)))
-    if len(sheet) > 1 and not is_dated and any(parse_unit(text) for text in under):
+    if len(sheet) > 1 and not is_dated and all(parse_unit(text) or not NUMBER.match(text) for text in under):
         sheet = sheet.take(np.arange(len(sheet)) > 0)
-        stated = [text or own for text, own in zip(under, stated, strict=True)]
+        stated = [text.strip("-") or own for text, own in zip(under, stated, strict=True)]
     sheet = sheet.without_footer(dates.dated_rows(sheet, time) if len(layout.time) == 1 else sheet.matches(time, r"\d"))
+    stated = [unit_in_cells(sheet, j) or own for j, own in zip(layout.values, stated, strict=True)]
     if (element := sheet.find("element")) is not None:
         codes, labels = sheet.columns[element]
         if not (rain := np.array([headers.role(label) == "rain" for label in labels])).any():

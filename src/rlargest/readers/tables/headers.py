@@ -121,7 +121,8 @@ def heads_rainfall(row: list[str], following: list[str], named: Columns) -> bool
     roles = [role(cell) for cell in row]
     if {"date", "year"} & set(roles):
         maybe_title = roles in (["year", None], ["date", None])
-        return not maybe_title or any(letter.isdigit() for letter in "".join(following))
+        has_units = len(following) == 2 and parse_unit(following[1].strip("()[]")) is not None
+        return not maybe_title or has_units or any(letter.isdigit() for letter in "".join(following))
     # In a station list, an id such as 20011216 may follow one that is no date.
     if len(row) != len(following) or "start" in roles or STAMP.match(row[0]) or re.fullmatch(r"\d{8,}", row[0]):
         return False
