@@ -43,6 +43,11 @@ def test_a_row_per_month(tmp_path, header, start):
     assert_allclose(read(tmp_path, f"{header}\n{months(start)}").value[0, :, 0], MAXIMA)
 
 
+def test_a_row_of_units_above_the_months(tmp_path):
+    text = f"year;month;{numbered('{}')}\n-;-{';cm' * 31}\n{months(lambda m: f'{m:%Y;%m}')}"
+    assert_allclose(read(tmp_path, text).value[0, :, 0], MAXIMA * 10)
+
+
 def test_hidroweb_prefers_checked_months_and_leaves_out_accumulated_days(tmp_path):
     header = f"EstacaoCodigo;NivelConsistencia;Data;{numbered('Chuva{:02}')};{numbered('Chuva{:02}Status')}\n"
     checked = RAIN.mask(RAIN.index == "2001-05-01", 500)[:"2002"]

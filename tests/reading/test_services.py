@@ -142,6 +142,19 @@ def test_hours_fall_in_their_own_day(tmp_path, header, row, shift):
     assert [maxima(found[label])[0, 0] for label in ("1h", "1d")] == [30, 50]
 
 
+def test_canadas_older_form_and_the_notes_that_services_pack(tmp_path):
+    header = (
+        '"Station Name","A B"\n"Province","X"\n"Latitude","52.5"\n"Longitude","-5.5"\n"Climate Identifier","70A"\n\n'
+        '"Legend"\n"A","Accumulated"\n\n"Date/Time","Year","Month","Day","Total Precip (mm)","Total Precip Flag"'
+    )
+    written(tmp_path, header, "{d:%F,%Y,%m,%d},{mm},", "{d:%F,%Y,%m,%d},,T")
+    (tmp_path / "IDCJAC0009_007_1800_Note.txt").write_text("3 Year\n4 Month\n5 Day\n")
+    (tmp_path / "Metadaten_Geographie_7.txt").write_text("Stations_id;von_datum\n" + "7;19930701\n" * 12)
+    found = extracted(tmp_path)
+    assert (found.site[0], found.name[0], found.lon[0]) == ("70A", "A B", -5.5)
+    assert_allclose(maxima(found), [MAXIMA])
+
+
 def test_open_meteo_json_with_two_places(tmp_path):
     def place(lat):
         daily = {"time": list(RAIN.index.strftime("%F")), "precipitation_sum": list(RAIN * lat)}

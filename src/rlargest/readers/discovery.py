@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,16 +12,8 @@ from rlargest.readers.naming import shortest_paths
 from rlargest.readers.sources import Source, members, readable
 
 MAX_FILES = 200_000
-STRAY_NAMES = (
-    ".",
-    "~$",
-    "readme",
-    "license",
-    "licence",
-    "thumbs.db",
-    "desktop.ini",
-    "metadaten_",
-)  # The last are DWD's.
+STRAY_NAMES = (".", "~$", "readme", "license", "licence", "thumbs.db", "desktop.ini")
+SERVICE_NOTES = re.compile(r"Metadaten_|IDCJAC.*_Note\.txt")  # What DWD and BoM pack with their data.
 DOCUMENTS = {".md", ".rst", ".pdf", ".doc", ".docx", ".hwp", ".html", ".png", ".jpg"}
 STRAY_SUFFIXES = DOCUMENTS | {".yaml", ".yml", ".py", ".r", ".log"}
 
@@ -135,4 +128,5 @@ def _unpacked(whole: Source) -> list[Source]:
 
 
 def _is_stray(source: Source) -> bool:
-    return not source.named and (source.name.lower().startswith(STRAY_NAMES) or source.suffix in STRAY_SUFFIXES)
+    by_name = source.name.lower().startswith(STRAY_NAMES) or bool(SERVICE_NOTES.match(source.name))
+    return not source.named and (by_name or source.suffix in STRAY_SUFFIXES)

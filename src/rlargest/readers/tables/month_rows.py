@@ -11,6 +11,7 @@ from rlargest.readers.series import NotRainfall
 from rlargest.readers.tables import dates, generic, headers
 from rlargest.readers.tables.layout import Flag, Layout
 from rlargest.readers.tables.sheet import Column, Sheet
+from rlargest.readers.tables.sites import NUMBER
 from rlargest.settings.sections import Input
 
 # How each month's name starts, without accents, in the commoner languages.
@@ -32,7 +33,12 @@ def by_day(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
     status = [sheet.position(f"{sheet.header[j]}Status") for j in days]
     level = sheet.position("NivelConsistencia")
     table = sheet.load([*rest, *days], ragged=True)
-    table = table.without_footer(np.any([table.matches(j, f".*{YEAR}") for j in [*rest, days[0]]], axis=0))
+    dated = np.any([table.matches(j, f".*{YEAR}") for j in [*rest, days[0]]], axis=0)
+    under = ""
+    if len(table) > 1 and not dated[0] and not NUMBER.match(table.text(days[0], 0)):  # A row of units.
+        under = table.text(days[0], 0).strip("()[]-")
+        table, dated = table.take(np.arange(len(table)) > 0), dated[1:]
+    table = table.without_footer(dated)
     if sheet.find("doy") is not None or not (found := _months(table, rest, options, level is not None)):
         return None
     months, used = found
@@ -57,7 +63,7 @@ def by_day(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
     if level is not None:
         return long, replace(layout, format="ANA HidroWeb", unit="mm", fixed_unit=True, blank="missing")
     header[1] = re.sub(r"\s*[(\[].*?[)\]]", "", header[1])
-    return long, replace(layout, unit=headers.split_unit(first)[1] or generic.unit_above(sheet))
+    return long, replace(layout, unit=under or headers.split_unit(first)[1] or generic.unit_above(sheet))
 
 
 def _across(table: Sheet, columns: list[int]) -> Column:
