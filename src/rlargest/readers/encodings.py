@@ -40,7 +40,7 @@ def guess_encoding(data: bytes) -> tuple[str, bool]:
         return (candidates or [western])[0], True
     import chardet  # It takes 0.2 s, and few files need it.
 
-    found = chardet.detect(b" ".join(words), include_encodings=candidates)["encoding"]
+    found = chardet.detect(b" ".join(words), include_encodings=candidates, no_match_encoding=candidates[0])["encoding"]
     named = {codecs.lookup(name).name: name for name in candidates}
     return named.get(codecs.lookup(found or western).name, candidates[0]), True
 
