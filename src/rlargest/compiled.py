@@ -1,17 +1,21 @@
 """How functions are compiled with numba, and where the machine code is kept."""
 
 import atexit
+import fcntl
 import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 from rlargest.version import fingerprint
 
@@ -19,6 +23,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Reordering sums lets loops vectorise. NaN and infinity keep their meaning.
 OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+PATIENCE = 120  # Seconds to wait for another process to compile a kernel. It may have been suspended.
 
 
 def _compiler(**options: Any) -> Callable[[F], F]:
@@ -42,9 +47,34 @@ def kernel(function: F) -> F:
     config: Any = numba.config
     theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(F, numba.njit(cache=True, **OPTIONS)(function))
+        compiled: Any = numba.njit(cache=True, **OPTIONS)(function)
     finally:
         config.CACHE_DIR = theirs
+    if not config.DISABLE_JIT:
+        # It looks in the cache before it compiles, so whoever had to wait finds the other's code there.
+        compiled.compile = _in_turn(f"{function.__module__}.{function.__name__}")(compiled.compile)
+    return cast(F, compiled)
+
+
+@contextmanager
+def _in_turn(name: str) -> Iterator[None]:
+    """Let one process at a time compile a kernel. The lock dies with its process, and we go on where there is none."""
+    done = cache_folder() / f"{name}.done"
+    if os.path.exists(done):  # noqa: PTH110 - must not raise
+        yield  # Any number may load it at once.
+        return
+    with global_compiler_lock, ExitStack() as held:  # numba's lock first, or two threads could wait for each other.
+        with suppress(OSError):
+            lock = held.enter_context(done.with_suffix(".lock").open("a"))
+            give_up = time.monotonic() + PATIENCE
+            while time.monotonic() < give_up:
+                with suppress(BlockingIOError):
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(0.05)
+        yield
+        with suppress(OSError):
+            done.touch()
 
 
 @cache

@@ -1,7 +1,6 @@
 """False-discovery control of trends across sites."""
 
 import numpy as np
-from scipy.stats import false_discovery_control
 
 from rlargest.records import Discovery, Trend
 
@@ -14,5 +13,13 @@ def control_false_discovery(trend: Trend, rule: str, alpha: float) -> Discovery:
     p = trend.joint_p if rule == "any" else trend.trend_p
     tested = ~np.isnan(p)
     q = np.full(len(p), np.nan)
-    q[tested] = false_discovery_control(p[tested])
+    q[tested] = _adjusted(p[tested])
     return Discovery(trend_q=q, trend_fdr=(q < alpha) & (trend.trend_p < alpha))
+
+
+def _adjusted(p: np.ndarray) -> np.ndarray:
+    """The least m p/i from the i-th smallest p upwards. SciPy has this, but scipy.stats takes 0.9 s to import."""
+    falling = np.argsort(p)[::-1]
+    q = np.empty(len(p))
+    q[falling] = np.minimum.accumulate(p[falling] * (len(p) / np.arange(len(p), 0, -1)))
+    return q

@@ -8,7 +8,8 @@ from functools import cache
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import CubicSpline
+
+from rlargest.stats.selection.spline import Spline
 
 Outcome = tuple[np.ndarray, np.ndarray]
 
@@ -17,7 +18,7 @@ def cramer_von_mises(u: np.ndarray, n: np.ndarray) -> Outcome:
     """W², with the finite-sample p-value of Csörgő and Faraway (1996)."""
     gaps = u - (np.arange(u.shape[-1]) + 0.5) / n[..., None]
     statistic = 1 / (12 * n) + _sum(gaps * gaps, n)
-    limit, correction = np.moveaxis(_read_off(_cramer_von_mises_table(), np.log(statistic)), -1, 0)
+    limit, correction = (table(np.log(statistic)) for table in _cramer_von_mises_tables())
     p = 1 - limit - correction / n
     return statistic, np.clip(np.where(statistic >= n / 3, 0, p), 0, 1)
 
@@ -51,7 +52,7 @@ def kolmogorov_smirnov(u: np.ndarray, n: np.ndarray) -> Outcome:
     p, counts = np.full(statistic.shape, np.nan), np.broadcast_to(n, statistic.shape)
     for count in np.unique(n):
         alike = counts == count
-        p[alike] = _read_off(_kolmogorov_table(int(count)), statistic[alike])
+        p[alike] = _kolmogorov_table(int(count))(statistic[alike])
     return statistic, np.clip(p, 0, 1)
 
 
@@ -69,13 +70,8 @@ def _sum(terms: np.ndarray, n: np.ndarray) -> np.ndarray:
     return np.where(np.arange(terms.shape[-1]) < n[..., None], terms, 0).sum(axis=-1)
 
 
-def _read_off(table: CubicSpline, x: np.ndarray) -> np.ndarray:
-    """The table's values, which are constant beyond its ends."""
-    return table(np.clip(x, table.x[0], table.x[-1]))
-
-
 @cache
-def _cramer_von_mises_table() -> CubicSpline:
+def _cramer_von_mises_tables() -> tuple[Spline, Spline]:
     """V and ψ1 over log x, in P(W² ≤ x) = V(x) + ψ1(x)/n: equations 1.3 and 1.10 of Csörgő and Faraway."""
     grid = np.linspace(np.log(0.003), np.log(6), 500)
     x, j = np.exp(grid), np.arange(12)[:, None]
@@ -92,12 +88,12 @@ def _cramer_von_mises_table() -> CubicSpline:
     halves = (2 * j + 1) * (cylinder(0.5, 3) / 9 + 7 * (cylinder(0.5, 1) + cylinder(0.5, 5)) / 144) / x**0.75
     three_halves = (cylinder(1.5, 1) / 72 + (2 * j + 3) * (2 * j + 1) * cylinder(1.5, 5) / 12) / x**1.25
     correction = limit / 12 - (weight * (halves + three_halves)).sum(axis=0)
-    return CubicSpline(grid, np.column_stack([limit, correction]))
+    return Spline(grid, limit), Spline(grid, correction)
 
 
 @cache
-def _kolmogorov_table(n: int) -> CubicSpline:
-    from scipy.stats import kstwo  # Slow to import, and only this option needs it.
+def _kolmogorov_table(n: int) -> Spline:
+    from scipy.stats import kstwo  # It takes 0.9 s to import, and only this option needs it.
 
     grid = np.linspace(0, min(1, 3.2 / np.sqrt(n)), 300)
-    return CubicSpline(grid, kstwo.sf(grid, n))
+    return Spline(grid, kstwo.sf(grid, n))
