@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# pip would do this on one core, and for the libraries' tests and Plotly's Python too, which are never imported.
+BYTE_COMPILE := -$(BIN)/python -m compileall -qq -j 0 -x '/(tests|plotly)/' .venv/lib src
 
 .PHONY: run test test-system check config benchmarks
 
@@ -38,9 +40,11 @@ benchmarks: .venv/installed
 
 .venv/installed: pyproject.toml envs/requirements.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r envs/requirements.txt -e .
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -r envs/requirements.txt -e .
+	$(BYTE_COMPILE)
 	touch $@
 
 .venv/installed-dev: .venv/installed envs/requirements-dev.txt
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -r envs/requirements-dev.txt
+	$(BYTE_COMPILE)
 	touch $@

@@ -3,7 +3,6 @@
 import io
 import os
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -55,16 +54,23 @@ def run(
 ) -> None:
     """Run the pipeline; with no input, on the simulated example. Arguments after -- go to Snakemake."""
     from rlargest.config.loading import load_config
-    from rlargest.runs.launch import is_question, launch
+    from rlargest.runs.finished import is_finished, mark_finished
+    from rlargest.runs.launch import is_question, launch, usable_cores
     from rlargest.runs.preparation import prepared
     from rlargest.runs.summary import summary_lines
-    from rlargest.runs.warming import compiling_meanwhile
+    from rlargest.runs.workers import start_ahead
 
     settings = load_config(config, overrides or (), inputs or (), out)
-    with prepared(settings) as ready, nullcontext() if profile or cores == 1 else compiling_meanwhile(ready.plan):
-        launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
-    if not is_question(snakemake_arguments) and Path(settings.output, "index.html").exists():
-        print(*summary_lines(Path(settings.output)), sep="\n")
+    root, is_plain = Path(settings.output), not (snakemake_arguments or verbose)
+    with prepared(settings):
+        if not (is_plain and is_finished(root)):
+            if not (profile or is_question(snakemake_arguments)):
+                start_ahead(cores or usable_cores())
+            launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
+            if is_plain:
+                mark_finished(root)
+    if not is_question(snakemake_arguments) and (root / "index.html").exists():
+        print(*summary_lines(root), sep="\n")
 
 
 @app.command()

@@ -15,7 +15,7 @@ def test_a_station_list_as_people_save_it(tmp_path, encoding):
     stations = read_stations(str(tmp_path / "a.csv"))
     assert stations["007"][:3] == ("산청", 35.5, -10)
     ids, names, blank = (np.array(texts, object) for texts in (["7", "8", "9"], ["", "", "own"], [""] * 3))
-    sites = Sites(site=ids, name=names, lat=np.ones(3), lon=np.ones(3), status=blank, problem=blank)
+    sites = Sites(site=ids, name=names, lat=np.ones(3), lon=np.ones(3), status=blank, problem=blank, remark=blank)
     found = located(sites, stations)
     assert (list(found.name), list(found.lat)) == (["산청", "거제", "own"], [35.5, 1, 1])
 

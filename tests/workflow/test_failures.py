@@ -46,7 +46,7 @@ def is_gone(process):
 def test_no_job_outlives_its_run(undisturbed, tmp_path):
     arguments, expected = undisturbed
     process = start_and_wait_for(arguments, tmp_path, "estimate_levels")
-    workers = psutil.Process(process.pid).children()
+    workers = psutil.Process(process.pid).children(recursive=True)
     process.kill()
     process.wait()
     assert workers

@@ -135,6 +135,6 @@ rule publish_results:
     resources:
         **RUN.needs("publish_results"),
     params:
-        fingerprint=STEPS.uses("publish_results", kind=RUN.kind),
+        fingerprint=STEPS.uses("publish_results", kind=RUN.kind, grid=RUN.plan.grid is not None),
     run:
         STEPS.perform(rule, wildcards, input, output, log)

@@ -11,6 +11,7 @@ from pathlib import Path
 from rlargest.errors import InputError
 from rlargest.store.folder import adopt_ledger, roll_back
 from rlargest.store.manifest import STATE
+from rlargest.store.retiring import void_orphans
 from rlargest.store.staging import RECEIPTS, void_broken_receipts
 
 MARKER = "work/.rlargest"  # It shows that `work` is ours.
@@ -83,3 +84,4 @@ def _clear_leftovers(root: Path) -> None:
         shutil.rmtree(root / "work" / "steps", ignore_errors=True)
         shutil.rmtree(root / RECEIPTS, ignore_errors=True)
     void_broken_receipts(root)
+    void_orphans(root)

@@ -46,7 +46,7 @@ def launch(
         shipped = bundle() / "workflow" / "profiles" / profile
         arguments += ["--profile", str(shipped if re.fullmatch(r"\w+", profile) and shipped.is_dir() else profile)]
     if cores or not profile:
-        arguments += ["--cores", str(cores or _usable_cores())]
+        arguments += ["--cores", str(cores or usable_cores())]
     # Snakemake needs a cache folder. Home may be read-only, above all on compute nodes; the output folder cannot be.
     if (profile and not os.environ.get("XDG_CACHE_HOME")) or not _can_cache():
         os.environ["XDG_CACHE_HOME"] = str(root / "work" / "cache")
@@ -64,7 +64,8 @@ def _can_cache() -> bool:
     return os.access(folder, os.W_OK)
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
+    """Those that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

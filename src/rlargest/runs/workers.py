@@ -5,12 +5,33 @@ import pickle
 import subprocess
 import sys
 from collections import deque
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import BinaryIO
 
 from rlargest.steps.job import Job
 
 PYTHON = sys.executable  # Before it is quoted for Snakemake.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_idle: deque[subprocess.Popen[bytes]] = deque()
+MOST_AHEAD = 16  # Workers that are started before any job asks for one.
+
+
+@dataclass(frozen=True)
+class Worker:
+    """The pipes to a process, which ends when they close."""
+
+    jobs: BinaryIO
+    answers: BinaryIO
+    family: subprocess.Popen[bytes]  # The process that it is, or was copied from.
+
+
+_idle: deque[Worker] = deque()
+
+
+def start_ahead(count: int) -> None:
+    """Have the steps imported while Snakemake starts: once, by a process that then copies itself."""
+    if not _idle:
+        _idle.extend(_start(min(count, MOST_AHEAD), preload=True))
 
 
 def do(job: Job) -> str:
@@ -18,26 +39,33 @@ def do(job: Job) -> str:
     try:
         worker = _idle.pop()
     except IndexError:
-        worker = _start()
-    assert worker.stdin and worker.stdout
+        (worker,) = _start(1, preload=False)
     try:
-        pickle.dump(job, worker.stdin)
-        worker.stdin.flush()
-        failure: str = pickle.load(worker.stdout)
+        pickle.dump(job, worker.jobs)
+        worker.jobs.flush()
+        failure: str = pickle.load(worker.answers)
     except (EOFError, BrokenPipeError):
-        worker.wait()
-        return (
+        failure = (
             f"{job.rule} was stopped from outside: by an interrupt, or for lack of memory. "
             "The same command resumes the run; fewer --cores need less memory."
         )
     if failure:  # A library may be left with a file that it cannot close.
-        worker.kill()
-        worker.wait()
+        with suppress(BrokenPipeError):
+            worker.jobs.close()
+        worker.answers.read()  # Until it has ended.
+        worker.answers.close()
     else:
         _idle.append(worker)
     return failure
 
 
-def _start() -> subprocess.Popen[bytes]:
-    command = [PYTHON, "-P", "-c", "from rlargest.steps.job import serve; serve()"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | ONE_THREAD)
+def _start(count: int, preload: bool) -> list[Worker]:
+    pipes = [(os.pipe(), os.pipe()) for _ in range(count)]
+    theirs = [(jobs[0], answers[1]) for jobs, answers in pipes]
+    ends = [end for pair in theirs for end in pair]
+    command = [PYTHON, "-P", "-c", f"from rlargest.steps.serving import serve_all; serve_all({theirs}, {preload})"]
+    quiet = subprocess.DEVNULL
+    family = subprocess.Popen(command, stdin=quiet, stdout=quiet, pass_fds=ends, env=os.environ | ONE_THREAD)
+    for end in ends:
+        os.close(end)
+    return [Worker(os.fdopen(jobs[1], "wb"), os.fdopen(answers[0], "rb"), family) for jobs, answers in pipes]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rlargest.analysis import Analysis
-from rlargest.arrays import NO_R, slices
+from rlargest.arrays import NO_R
 from rlargest.readers.netcdf.opening import open_dataset
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
@@ -43,7 +43,7 @@ def run(
             done = 0
             for paths in zip(largest, trend, fits, selection, levels, strict=True):
                 with Shard(*paths) as shard:
-                    for rows in slices(shard.size, frame.batch):
+                    for rows in frame.bands(done, shard.size):
                         batch = _with_failures(_joined(shard, rows, everyone, done))
                         writer.add(replace(batch, cautions=find_cautions(batch, config, axes, everyone.origin)))
                     done += shard.size

@@ -9,6 +9,7 @@ from rlargest.analysis import Analysis
 from rlargest.records import Levels
 from rlargest.settings.sections import LevelsSection, ModelSection
 from rlargest.stats.levels.estimate import Request, estimate_levels
+from rlargest.stats.models.fitting import fit_all
 from rlargest.stats.models.model import Model
 from rlargest.stats.seeds import site_seeds
 from rlargest.steps.fitted import for_fitted_sites
@@ -23,7 +24,8 @@ def run(
     def compute(batch: Analysis) -> list[Levels]:
         fitted = Model(model.family, batch.models.covariates, batch.models.estimated)
         seeds = site_seeds(seed, batch.sites.site)
-        return [estimate_levels(batch.largest.value, fitted, batch.fits, batch.selection, request, seeds)]
+        fits = fit_all(batch.largest.value, fitted) if shard.is_retired("covariance") else batch.fits
+        return [estimate_levels(batch.largest.value, fitted, fits, batch.selection, request, seeds)]
 
     with Shard(largest, fits, selection) as shard:
         request = Request(

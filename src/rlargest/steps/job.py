@@ -1,14 +1,9 @@
-"""A process that does jobs one after another, so that only the first pays for the imports and the compiled code."""
+"""One job: a call of a step, its log, and the message if it fails."""
 
 import os
-import pickle
-import queue
 import re
 import resource
 import shutil
-import signal
-import sys
-import threading
 import time
 import traceback
 from contextlib import suppress
@@ -36,26 +31,8 @@ class Job:
     arguments: dict[str, Any]
 
 
-def serve() -> None:
-    """Take jobs from standard input, and answer each with why it failed, or with nothing."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    answers = os.fdopen(os.dup(1), "wb")
-    jobs: queue.Queue[Job] = queue.Queue()
-
-    def listen() -> None:
-        try:
-            while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(0)  # The run has ended or died, and no job may outlive it.
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        pickle.dump(_attempt(jobs.get()), answers)
-        answers.flush()
-
-
-def _attempt(job: Job) -> str:
+def attempt(job: Job) -> str:
+    """Do a job with its output in its log. Return why it failed, or nothing."""
     start = time.perf_counter()
     try:
         os.chdir(job.folder)

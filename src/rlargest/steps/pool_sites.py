@@ -18,6 +18,7 @@ from rlargest.stats.discovery import control_false_discovery
 from rlargest.stats.regional.design import Request, estimate_design
 from rlargest.stats.regional.idf import join_durations
 from rlargest.stats.regional.jackknife import common_ranks, summarise
+from rlargest.stats.regional.scratch import chunks
 from rlargest.store.shards import Shard, each_output, write_shard
 
 
@@ -55,7 +56,8 @@ def run(
         together.append(curves)
     for path, own, design in zip(each_output(output, others), pooled, designs, strict=True):
         records = [own.sites, own.listing, own.discovery, design, *together]
-        write_shard(path, len(own.sites.site), [records], replace(own.axes, durations=hours), own.origin)
+        batches = ([record[rows] for record in records] for rows in chunks(len(own.sites.site)))
+        write_shard(path, len(own.sites.site), batches, replace(own.axes, durations=hours), own.origin)
 
 
 def _pool(paths: list[list[str]], stations: dict[str, Station], config: Config) -> Pooled:

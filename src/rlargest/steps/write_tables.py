@@ -9,25 +9,26 @@ from rlargest.store import tables
 from rlargest.store.opening import Results
 from rlargest.store.staging import Stage, collected, places_of
 
-MAX_CELLS = 1000  # Larger grids get the summary and the design levels alone; results.nc has the rest.
+ROWS_AT_ONCE = 5000
+MAX_CELLS = 1000  # Larger grids get the summary and the design levels alone, to seven digits; results.nc has the rest.
 
 
 def run(stage: Stage, *, results: str) -> None:
     """Write the summary, the design levels, and the tables of details."""
 
     def write(names: list[str], batches: Iterable[tables.Columns]) -> None:
-        tables.write_table(stage.path(names[0]), batches)
+        tables.write_table(stage.path(names[0]), batches if detailed else map(tables.to_seven_digits, batches))
         stage.copy(names[0], names[1:])
 
     with collected(results) as stored:
         origin, detailed = stored.origin, not stored.origin.grid or stored.size <= MAX_CELLS
-        write(places_of("summary.csv", origin), (_summary(batch, stored) for batch in stored.batches(10_000)))
+        write(places_of("summary.csv", origin), (_summary(batch, stored) for batch in stored.batches(ROWS_AT_ONCE)))
         own, *at_top = places_of("design.csv", origin)
-        write([own], (_design(batch, stored) for batch in stored.batches(10_000)))
+        write([own], (_design(batch, stored) for batch in stored.batches(ROWS_AT_ONCE)))
         if at_top:
-            write(at_top, (_all_durations(batch, stored) for batch in stored.batches(10_000)))
+            write(at_top, (_all_durations(batch, stored) for batch in stored.batches(ROWS_AT_ONCE)))
         if at_top and detailed:
-            write(["idf.csv"], (tables.formulas(batch, stored.axes) for batch in stored.batches(10_000)))
+            write(["idf.csv"], (tables.formulas(batch, stored.axes) for batch in stored.batches(ROWS_AT_ONCE)))
         for name, columns in tables.DETAILS.items() if detailed else ():
             write(places_of(f"{name}.csv", origin), (columns(batch, stored.axes) for batch in stored.batches(1000)))
 

@@ -1,5 +1,6 @@
 """Gridded input: a part holds the yearly tallies of a run of years and a band of rows."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ import numpy as np
 
 from rlargest.extract.tally import Tallies
 from rlargest.store.netcdf import create
+
+SELDOM = ("odd", "odd_date")  # They are nearly always 0, so compressing them costs nothing.
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,13 @@ def write_part(path: Path, patches: Iterable[Patch], sizes: Mapping[str, int], f
         dataset.setncatts({"first_year": first_year, "first_row": first_row})
         for dim, size in sizes.items():
             dataset.createDimension(dim, size)
+        band = (1, 1, min(math.ceil(10_000 / sizes["column"]), sizes["row"]), sizes["column"])
         for name, about in Tallies.declared().items():
-            create(dataset, name, about, ("duration", "year", "row", "column", *about.dims[1:]))
+            dims = ("duration", "year", "row", "column", *about.dims[1:])
+            if name in SELDOM:
+                create(dataset, name, about, dims, compression="zlib", complevel=1, chunksizes=band)
+            else:
+                create(dataset, name, about, dims)
         for patch in patches:
             height = patch.rows.stop - patch.rows.start
             for name in Tallies.declared():

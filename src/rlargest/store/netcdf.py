@@ -25,4 +25,8 @@ def encode(array: np.ndarray, variable: netCDF4.Variable) -> np.ndarray:
 
 def decode(variable: netCDF4.Variable, about: Stored, index: Any) -> np.ndarray:
     """Part of a variable, in the field's own type."""
-    return np.asarray(variable[index], dtype=about.kind.dtype)
+    array = np.asarray(variable[index], dtype=about.kind.dtype)
+    if about.kind is TEXT:  # A million copies of "ok" would take 60 MB.
+        distinct: dict[str, str] = {}
+        array = np.array([distinct.setdefault(text, text) for text in array.flat], dtype=object).reshape(array.shape)
+    return array

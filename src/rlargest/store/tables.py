@@ -130,6 +130,15 @@ def design_table(
     }
 
 
+def to_seven_digits(columns: Columns) -> Columns:
+    """Which nearly halves a table. Coordinates keep their digits, by which users join tables."""
+    with np.errstate(over="ignore"):
+        return {
+            header: values.astype(np.float32) if values.dtype == float and header not in ("lat", "lon") else values
+            for header, values in columns.items()
+        }
+
+
 def write_table(path: Path, batches: Iterable[Columns]) -> None:
     """UTF-8 with a byte-order mark, so that Excel shows Korean names."""
     with path.open("wb") as file:

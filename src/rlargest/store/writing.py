@@ -1,10 +1,12 @@
 """Writing `results.nc`, a band of sites at a time."""
 
 import json
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,11 +17,13 @@ from rlargest.analysis import AXIS_TITLES, Analysis, Axes, Origin
 from rlargest.fields import DATA, REAL, TEXT, WHOLE, Stored
 from rlargest.settings.sections import Config
 from rlargest.store import netcdf
+from rlargest.store.chunks import ChunkWriter
 from rlargest.store.opening import FORMAT_VERSION, label_of
 from rlargest.store.variables import variables
 from rlargest.version import __version__
 
 LIBRARIES = ("numpy", "scipy", "numba", "netCDF4", "snakemake")
+EXACT = ("covariance_selected", "covariates")  # Later work starts from these.
 NOT_OF_THE_RESULTS = {"output", "run", "study", "report"}  # Settings that change no stored number.
 
 
@@ -36,10 +40,11 @@ class Frame:
         """Whether the sites have rows and columns."""
         return len(self.dims) == 2
 
-    @property
-    def batch(self) -> int:
-        """The sites in a band."""
-        return self.band * self.shape[1] if self.is_grid else self.band
+    def bands(self, first: int, count: int) -> list[slice]:
+        """So many sites from the `first` on, cut where the bands end, and counted from that first."""
+        size = self.band * math.prod(self.shape[1:])
+        cuts = [0, *range(-first % size or size, count, size), count]
+        return [slice(start, stop) for start, stop in pairwise(cuts) if stop > start]
 
 
 class ResultsWriter:
@@ -48,7 +53,8 @@ class ResultsWriter:
     def __init__(self, path: Path, frame: Frame, axes: Axes, origin: Origin, config: Config) -> None:
         self.frame, self.axes = frame, axes
         self.unit = "mm" if origin.is_rainfall(config.input.units) else ""
-        self.row = 0
+        self.path, self.row = path, 0
+        self.chunks: ChunkWriter | None = None
         self.grid_mapping = ""
         self.dataset = dataset = netCDF4.Dataset(path, "w", encoding="utf-8")
         dataset.setncatts(
@@ -81,7 +87,7 @@ class ResultsWriter:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.dataset.close()
+        (self.chunks or self.dataset).close()
 
     def copy_grid(self, source: netCDF4.Dataset, rain: str, window: Mapping[str, np.ndarray]) -> None:
         """Copy the input's axes, their bounds and its grid mapping."""
@@ -105,20 +111,21 @@ class ResultsWriter:
 
     def add(self, batch: Analysis) -> None:
         """Write the next rows."""
-        if self.frame.is_grid and not self.row:
-            self._name_grid_axes()
-        shape = batch.sites.site.reshape(-1, *self.frame.shape[1:]).shape
-        rows = slice(self.row, self.row + shape[0])
-        for record in batch:
-            for own in variables(record, self.axes):
-                if not self.row:
-                    self._create(own.name, own.about)
+        published = [own for record in batch for own in variables(record, self.axes)]
+        if not self.row:
+            for own in published:
+                self._create(own.name, own.about)
+            if self.frame.is_grid:
+                self._name_grid_axes()
+                self.dataset.close()
+                self.chunks = ChunkWriter(self.path)
+        rows = slice(self.row, self.row + len(batch.sites.site) // math.prod(self.frame.shape[1:]))
+        for own in published:
+            if self.chunks:
+                self.chunks.write(self._stored_as(own.name), self.row, own.values)
+            else:
                 variable = self.dataset[self._stored_as(own.name)]
-                array = netcdf.encode(own.values, variable)
-                if self.frame.is_grid:
-                    variable[..., rows, :] = np.moveaxis(array, 0, -1).reshape(*array.shape[1:], *shape)
-                else:
-                    variable[rows] = array
+                variable[rows] = netcdf.encode(own.values, variable)
         self.row = rows.stop
 
     def _name_grid_axes(self) -> None:
@@ -136,13 +143,12 @@ class ResultsWriter:
         if frame.is_grid and about.kind is not TEXT:
             sizes = [self.axes.sizes[dim] for dim in about.dims]
             options["chunksizes"] = (*sizes, min(frame.band, frame.shape[0]), frame.shape[1])
-        if frame.is_grid and about.kind is REAL and len(about.dims) > 1 and name != "covariance_selected":
+            options |= {"compression": "zlib", "complevel": 1, "shuffle": True}
+        if frame.is_grid and about.kind is REAL and len(about.dims) > 1 and name not in EXACT:
             options["dtype"] = np.float32  # These arrays are nearly all of a grid's file.
         if about.kind in (REAL, WHOLE):
             options["fill_value"] = about.kind.fill
         variable = netcdf.create(self.dataset, self._stored_as(name), about, dims, **options)
-        if "chunksizes" in options:
-            variable.set_var_chunk_cache(1, 1, 1.0)  # Bands are whole chunks, and a cache for each variable adds up.
         variable.setncatts(self._attributes(name, about))
 
     def _attributes(self, name: str, about: Stored) -> dict[str, Any]:

@@ -7,15 +7,14 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtrit
 
-from rlargest.arrays import slices
 from rlargest.durations import ONE_DAY, Duration
 from rlargest.records import ALONE, LONE, NO_DESIGN, NO_PLACE, POOLED, SET_APART, SIGNED, Design
 from rlargest.settings.sections import DesignSection
 from rlargest.stats.regional import curve
 from rlargest.stats.regional.curve import Prior
 from rlargest.stats.regional.jackknife import T3, B, Summaries
-from rlargest.stats.regional.kernels import CHUNK
 from rlargest.stats.regional.places import in_space
+from rlargest.stats.regional.scratch import chunks, filled
 from rlargest.stats.regional.screening import APART, discordance
 from rlargest.stats.regional.shrinkage import Pool, Pull
 
@@ -43,26 +42,30 @@ class Request:
 
 def estimate_design(sites: Summaries, lat: np.ndarray, lon: np.ndarray, region: np.ndarray, request: Request) -> Design:
     """Pool the sites of each region. The others have their own record, and the prior if they are amounts."""
-    design = Design.blank(len(lat), {"period": len(request.periods), "quantity": 4})
+    sizes = {"period": len(request.periods), "quantity": 4}
+    design = Design.lazily(
+        lambda name, about: filled((len(lat), *map(sizes.__getitem__, about.dims)), about.kind.fill, about.kind.dtype)
+    )
     usable, placed = sites.n > 0, ~np.isnan(lat + lon)
     basis = design.design_basis
     basis[:] = np.select([~usable, sites.signed, ~placed], [NO_DESIGN, SIGNED, NO_PLACE], LONE)
     if not request.pool:
         basis[usable & ~sites.signed] = ALONE
     for members in _regions(region, basis == LONE):
-        apart = discordance(_some(sites, members), in_space(lat[members], lon[members]))
+        apart = discordance(sites.some(members), in_space(lat[members], lon[members]))
         design.discordance[members] = apart.max(axis=1)
         # Another size of values means another climate or another unit. An odd shape is more often chance or one
         # wrong value, so such a site gains from its neighbours, though they must not take from it.
         basis[members[apart[:, B] > APART]] = SET_APART
         members = members[apart[:, B] <= APART]
+        del apart
         lenders = design.discordance[members] <= APART
         if lenders.sum() > 1:
-            pool = Pool(_some(sites, members), lat[members], lon[members], lenders)
+            pool = Pool(sites.some(members), lat[members], lon[members], lenders)
             _estimate(design, members, pool.sites, pool, request)
             basis[members] = np.where((design.pool_share[members] < 0.999).any(axis=1), POOLED, LONE)
     left = np.flatnonzero(usable & np.isnan(design.prior_weight))
-    _estimate(design, left, sites[left], None, request)
+    _estimate(design, left, sites.some(left), None, request)
     return design
 
 
@@ -72,10 +75,6 @@ def _regions(region: np.ndarray, eligible: np.ndarray) -> Iterator[np.ndarray]:
             yield members
 
 
-def _some(sites: Summaries, members: np.ndarray) -> Summaries:
-    return sites if len(members) == len(sites.n) else sites[members]
-
-
 def _no_pull(sites: Summaries) -> Pull:
     none = np.zeros(sites.value.shape)
     return Pull(sites.value, none + np.nan, none, none + 1, np.zeros_like(sites.influence))
@@ -83,21 +82,30 @@ def _no_pull(sites: Summaries) -> Pull:
 
 def _estimate(design: Design, members: np.ndarray, sites: Summaries, pool: Pool | None, request: Request) -> None:
     """Fill in the record at `members`."""
-    least = T3_VARIANCE / sites.n
-    if pool:
-        count, years = pool.total(np.column_stack([sites.n > 0, sites.n]), pool.lenders[:, None]).T
-        least = np.where(count < FEW_SITES, T3_VARIANCE / np.maximum(years, sites.n), 0)
-    variance, excess = np.empty((2, len(members), len(request.periods)))
-    for rows in slices(len(members), CHUNK):
+    variance, excess = (filled((len(members), len(request.periods)), 0) for _ in range(2))
+    least = _least_t3_variance(sites, pool)
+    for rows in chunks(len(members)):
         pull = pool.pull(rows) if pool else _no_pull(sites[rows])
         variance[rows], excess[rows] = _levels(design, members[rows], sites[rows], pull, least[rows], request)
     if pool:
-        variance += _real_differences(excess, pool)
-    margin = stdtrit(sites.n - 1, 0.975)[:, None] * np.sqrt(variance)
-    level, signed = design.design[members], sites.signed[:, None]
-    factor = np.exp(np.where(signed, 0, margin))
-    design.design_low[members] = np.where(signed, level - margin, level / factor)
-    design.design_high[members] = np.where(signed, level + margin, level * factor)
+        _add_real_differences(variance, excess, pool)
+    student = stdtrit(np.arange(sites.n.max(initial=0)), 0.975)
+    for rows in chunks(len(members)):
+        margin = student[sites.n[rows, None] - 1] * np.sqrt(variance[rows])
+        level, signed = design.design[members[rows]], sites.signed[rows, None]
+        factor = np.exp(np.where(signed, 0, margin))
+        design.design_low[members[rows]] = np.where(signed, level - margin, level / factor)
+        design.design_high[members[rows]] = np.where(signed, level + margin, level * factor)
+
+
+def _least_t3_variance(sites: Summaries, pool: Pool | None) -> np.ndarray:
+    least = T3_VARIANCE / sites.n
+    if pool:
+        around = pool.totals(lambda rows: np.column_stack([sites.n[rows] > 0, sites.n[rows]]), pool.lenders[:, None])
+        for rows in chunks(len(least)):
+            count, years = around(rows).T
+            least[rows] = np.where(count < FEW_SITES, T3_VARIANCE / np.maximum(years, sites.n[rows]), 0)
+    return least
 
 
 def _levels(
@@ -129,10 +137,11 @@ def _levels(
     return curve.variance_along(slope, influence) + from_prior, excess
 
 
-def _real_differences(excess: np.ndarray, pool: Pool) -> np.ndarray:
-    """The variance that pooling adds where sites truly differ, with some to spare."""
-    lenders = pool.lenders[:, None]
-    count = np.maximum(pool.total(np.ones((len(excess), 1)), lenders), 1)
-    mean = pool.total(excess, lenders) / count
-    spread = np.sqrt(np.maximum(pool.total(excess**2, lenders) / count - mean**2, 0))
-    return np.maximum(mean, 0) + TO_SPARE * spread / np.sqrt(count)
+def _add_real_differences(variance: np.ndarray, excess: np.ndarray, pool: Pool) -> None:
+    """Add the variance that pooling brings where sites truly differ, with some to spare."""
+    around = pool.totals(lambda rows: np.hstack([excess[rows] ** power for power in range(3)]), pool.lenders[:, None])
+    for rows in chunks(len(variance)):
+        count, total, squares = np.hsplit(around(rows), 3)
+        count = np.maximum(count, 1)
+        spread = np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
+        variance[rows] += np.maximum(total / count, 0) + TO_SPARE * spread / np.sqrt(count)

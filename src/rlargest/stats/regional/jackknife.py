@@ -7,6 +7,7 @@ import numpy as np
 
 from rlargest.arrays import slices
 from rlargest.stats.regional.lmoments import LMoments, l_moments, l_moments_without_each
+from rlargest.stats.regional.scratch import chunks, filled, release
 
 B, RHO, T, T3 = range(4)
 MOST_RANKS = 5
@@ -31,7 +32,20 @@ class Summaries:
     @property
     def variance(self) -> np.ndarray:
         """`(site, 4)`."""
-        return np.einsum("sqy,sqy->sq", self.influence, self.influence).astype(float)
+        variance = np.empty(self.value.shape)
+        for rows in chunks(len(variance)):
+            variance[rows] = np.einsum("sqy,sqy->sq", self.influence[rows], self.influence[rows])
+        return variance
+
+    def some(self, members: np.ndarray) -> "Summaries":
+        """These rising positions."""
+        if len(members) == len(self.n):
+            return self
+        influence = filled((len(members), *self.influence.shape[1:]), 0, self.influence.dtype)
+        for rows in chunks(len(members)):
+            influence[rows] = self.influence[members[rows]]
+        small = {name: array[members] for name, array in vars(self).items() if name != "influence"}
+        return Summaries(**small, influence=influence)
 
 
 def common_ranks(r_max: np.ndarray) -> int:
@@ -48,7 +62,7 @@ def summarise(batches: Iterable[np.ndarray], sites: int, years: int, ranks: int,
         signed=np.zeros(sites, bool),
         full=np.zeros(sites, bool),
         value=np.full((sites, 4), np.nan),
-        influence=np.zeros((sites, 4, years), np.float32 if sites * years > MANY else float),
+        influence=filled((sites, 4, years), 0, np.float32 if sites * years > MANY else float),
     )
     start = 0
     for x in batches:
@@ -59,6 +73,7 @@ def summarise(batches: Iterable[np.ndarray], sites: int, years: int, ranks: int,
             for name, array in vars(part).items():
                 getattr(whole, name)[start + rows[usable]] = array[usable]
         start += len(x)
+        release()
     return whole
 
 

@@ -11,11 +11,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from rlargest.arrays import slices
 from rlargest.stats.regional.places import RADIUS, along_ground, in_space
+from rlargest.stats.regional.scratch import chunks
 
 MOST_PAIRWISE = 1500  # Sites
-CHUNK = 20_000  # Sites
 Values = Callable[[slice], np.ndarray]  # Gives `(site, column)` for some sites.
 
 
@@ -39,7 +38,7 @@ class Everyone:
         self.sites = sites
 
     def gather(self, values: Values) -> np.ndarray:
-        return np.sum([values(rows).sum(axis=0, dtype=float) for rows in slices(self.sites, CHUNK)], axis=0)
+        return np.sum([values(rows).sum(axis=0, dtype=float) for rows in chunks(self.sites)], axis=0)
 
     def at(self, rows: slice, gathered: np.ndarray) -> np.ndarray:
         return np.broadcast_to(gathered, (rows.stop - rows.start, len(gathered)))
@@ -101,7 +100,7 @@ class Mesh:
     def gather(self, values: Values) -> np.ndarray:
         sample = values(slice(0, 1))
         totals = np.zeros((self.counts.sum(), sample.shape[1]), sample.dtype)  # Pages that stay 0 take no memory.
-        for rows in slices(len(self.lat), CHUNK):
+        for rows in chunks(len(self.lat)):
             nodes, shares = self._matrix(rows, totals.dtype)
             totals[nodes] += shares.T @ values(rows)
         return totals

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from rlargest.arrays import slices
 from rlargest.stats.regional.jackknife import RHO, B, Summaries
-from rlargest.stats.regional.kernels import CHUNK
 from rlargest.stats.regional.places import nearest, tree_of
+from rlargest.stats.regional.scratch import chunks
 
 NEIGHBOURS = 9  # The site included.
 APART = 6  # The discordance beyond which a site lends nothing.
@@ -26,15 +25,16 @@ def discordance(sites: Summaries, points: np.ndarray) -> np.ndarray:
     value, per_year = sites.value.copy(), sites.variance * sites.n[:, None]
     value[~sites.full, B : RHO + 1] = np.nan
     residual, by_chance = np.empty_like(value), np.empty_like(value)
-    for rows in slices(len(points), CHUNK):
+    for rows in chunks(len(points)):
         around = order[nearest(tree, points[rows], NEIGHBOURS)[1]]
         residual[rows] = value[rows] - _median(value[around])
         by_chance[rows] = _median(per_year[around], lower=True) / sites.n[rows, None]
-    residual = np.nan_to_num(residual)
+    residual = np.abs(np.nan_to_num(residual, copy=False), out=residual)
+    del value, per_year, tree
     real = np.zeros(4)
     if len(points) >= 5:
-        real = np.maximum((1.4826 * np.median(np.abs(residual), axis=0)) ** 2 - np.median(by_chance, axis=0), 0)
-    return np.abs(residual) / np.maximum(np.sqrt(by_chance + real), LEAST_SPREAD)
+        real = np.maximum((1.4826 * np.median(residual, axis=0)) ** 2 - np.median(by_chance, axis=0), 0)
+    return residual / np.maximum(np.sqrt(by_chance + real), LEAST_SPREAD)
 
 
 def _median(values: np.ndarray, lower: bool = False) -> np.ndarray:

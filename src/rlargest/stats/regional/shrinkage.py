@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.arrays import slices
 from rlargest.stats.regional.jackknife import RHO, Summaries
-from rlargest.stats.regional.kernels import CHUNK, Kernel, kernels_for
+from rlargest.stats.regional.kernels import Kernel, Values, kernels_for
 from rlargest.stats.regional.places import in_space
+from rlargest.stats.regional.scratch import chunks, filled
 
 BANDWIDTHS = (25, 50, 100, 200, 400, 800)  # km, beside the widest
 WIDE, LOCAL = 2000, 600  # A pool of more than so many km chooses h and w from the sites within about so many.
@@ -69,39 +69,54 @@ class Pool:
         self.bandwidth, self.weight = self._choose((*BANDWIDTHS, 2 * BANDWIDTHS[-1] if is_wide else np.inf), kernel)
         self._chosen = {h: Neighbourhood(sites, self.lends, kernel(h)) for h in np.unique(self.bandwidth)}
 
-    def total(self, values: np.ndarray, counts: np.ndarray) -> np.ndarray:
-        """`(site, column)`: the sum of the values that count, over the pool or the part of it around each site."""
-        gathered = self._around.gather(lambda rows: np.where(counts[rows], values[rows], 0.0))
-        return np.concatenate([self._around.at(rows, gathered) for rows in slices(len(values), CHUNK)])
+    def totals(self, values: Values, counts: np.ndarray) -> Values:
+        """What gives, for some sites, the sum of the values that count: over the pool, or the part of it near each."""
+        gathered = self._around.gather(lambda rows: np.where(counts[rows], values(rows), 0.0))
+        return lambda rows: self._around.at(rows, gathered)
 
     def _choose(
         self, candidates: tuple[float, ...], kernel: Callable[[float], Kernel]
     ) -> tuple[np.ndarray, np.ndarray]:
         """For each site and statistic, the widest h whose risk is near the least, and its weight."""
-        n = self.sites.n[:, None]
-        count = np.maximum(self.total(np.ones(self.lends.shape), self.lends), 1e-9)
-        tolerance = (TOLERANCE + PER_SITE / count) * self.total(self.sites.variance, self.lends) / count
-        shortness = count / np.maximum(self.total(np.ones(4) / n, self.lends), 1e-12) / n
-        least = np.full(count.shape, np.inf)
-        bandwidth, weight = np.zeros(count.shape), np.zeros(count.shape)
+        shape, lends = self.lends.shape, np.tile(self.lends, 2)
+        count, tolerance, shortness = self._yardsticks()
+        least, bandwidth, weight, own = (filled(shape, fill) for fill in (np.inf, 0, 0, 0))
+        errors, risks = filled((shape[0], 8), 0), filled(shape, 0)
         for h in candidates:
-            squared, c = self._errors(Neighbourhood(self.sites, self.lends, kernel(h)))
-            w = (self.total(c, self.lends) / np.maximum(self.total(squared, self.lends), 1e-20)).clip(0, 1)
-            own = self.borrows * w * shortness / (w * shortness + 1 - w)
-            risk = self.total(own**2 * squared - 2 * own * c, self.lends) / count
-            # A new least is taken itself, so the last h to be taken is the widest within the tolerance.
-            least = np.minimum(least, risk)
-            taken = risk <= least + tolerance
-            bandwidth[taken], weight[taken] = h, own[taken]
+            self._measure(Neighbourhood(self.sites, self.lends, kernel(h)), errors)
+            around = self.totals(errors.__getitem__, lends)
+            for rows in chunks(shape[0]):
+                (squared, c), (all_squared, all_c) = np.hsplit(errors[rows], 2), np.hsplit(around(rows), 2)
+                w = (all_c / np.maximum(all_squared, 1e-20)).clip(0, 1)
+                own[rows] = self.borrows[rows] * w * shortness[rows] / (w * shortness[rows] + 1 - w)
+                risks[rows] = own[rows] ** 2 * squared - 2 * own[rows] * c
+            around = self.totals(risks.__getitem__, self.lends)
+            for rows in chunks(shape[0]):
+                # A new least is taken itself, so the last h to be taken is the widest within the tolerance.
+                risk = around(rows) / count[rows]
+                least[rows] = np.minimum(least[rows], risk)
+                taken = risk <= least[rows] + tolerance[rows]
+                bandwidth[rows][taken], weight[rows][taken] = h, own[rows][taken]
         return bandwidth, weight
 
-    def _errors(self, neighbourhood: Neighbourhood) -> tuple[np.ndarray, np.ndarray]:
-        """e², and the covariance c of e with the site's own error."""
-        squared, c = np.empty(self.lends.shape), np.empty(self.lends.shape)
-        for rows in slices(len(c), CHUNK):
+    def _yardsticks(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Around each site: the lenders' number, the risk to give up, and their harmonic mean length over its own."""
+        n, variance = self.sites.n[:, None], self.sites.variance
+        around = self.totals(
+            lambda rows: np.hstack(np.broadcast_arrays(1, variance[rows], 1 / n[rows])), np.tile(self.lends, 3)
+        )
+        count, tolerance, shortness = (filled(variance.shape, 0) for _ in range(3))
+        for rows in chunks(len(n)):
+            lenders, variances, reciprocals = np.hsplit(np.maximum(around(rows), 1e-20), 3)
+            count[rows], shortness[rows] = lenders, lenders / reciprocals / n[rows]
+            tolerance[rows] = (TOLERANCE + PER_SITE / lenders) * variances / lenders
+        return count, tolerance, shortness
+
+    def _measure(self, neighbourhood: Neighbourhood, errors: np.ndarray) -> None:
+        """Fill in, side by side, e² and the covariance c of e with the site's own error."""
+        for rows in chunks(len(errors)):
             e, p, _ = neighbourhood.departure(rows)
-            squared[rows], c[rows] = e**2, np.einsum("sqy,sqy->sq", p, self.sites.influence[rows])
-        return squared, c
+            errors[rows] = np.hstack([e**2, np.einsum("sqy,sqy->sq", p, self.sites.influence[rows])])
 
     def pull(self, rows: slice) -> Pull:
         """At each statistic's chosen bandwidth."""
