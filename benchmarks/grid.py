@@ -3,6 +3,7 @@
 python benchmarks/grid.py speed [FOLDER]    40,000 cells, against one bare read of the file
 python benchmarks/grid.py scale [FOLDER]    10,000 and 100,000 cells: time, memory, jobs and a dry run
 python benchmarks/grid.py layouts [FOLDER]  100,000 cells and 10 years, stored in other ways: memory
+python benchmarks/grid.py million [FOLDER]  1,000,000 cells and 20 years: 12 GB of input, and 45 GB while it runs
 
 The grids take about 5 GB in FOLDER, where they are kept for the next time, and the results as much again.
 """
@@ -18,9 +19,11 @@ from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
+import h5py
 import netCDF4
 import numpy as np
 from baseline import machine, seconds
+from isal import isal_zlib
 
 
 def simulate(
@@ -28,31 +31,53 @@ def simulate(
 ) -> Path:
     """A third of the days are wet, with gamma amounts that keep all their digits."""
     if not path.exists():
-        with netCDF4.Dataset(unfinished := path.with_suffix(".part"), "w") as dataset:
-            axes = {
-                "time": (np.arange(365 * years.start, 365 * years.stop), "days since 1971-01-01"),
-                "lat": (25 + 0.1 * np.arange(shape[0]), "degrees_north"),
-                "lon": (110 + 0.1 * np.arange(shape[1]), "degrees_east"),
-            }
-            for name, (values, units) in axes.items():
-                dataset.createDimension(name, len(values))
-                dataset.createVariable(name, "f8", (name,)).units = units
-                dataset[name][:] = values
-            dataset["time"].calendar = "noleap"
-            chunk = chunk or (1, *shape)
-            rain = dataset.createVariable(
-                "pr", "f4", tuple(axes), zlib=True, complevel=1, shuffle=shuffle, chunksizes=chunk
-            )
-            rain.units, rng = "mm", np.random.default_rng(years.start)
-            days = max(chunk[0], 365)
+        chunk = chunk or (1, *shape)
+        _define(unfinished := path.with_suffix(".part"), shape, years, chunk, shuffle)
+        with netCDF4.Dataset(unfinished, "a") as dataset:
+            rng, days = np.random.default_rng(years.start), max(chunk[0], 365)
             for start in range(0, 365 * len(years), days):
                 for row in range(0, shape[0], chunk[1]):
-                    wet = rng.random((days, chunk[1], shape[1]), dtype=np.float32) < 1 / 3
-                    block = np.zeros(wet.shape, np.float32)
-                    block[wet] = 15 * rng.standard_gamma(0.7, np.count_nonzero(wet), dtype=np.float32)
-                    rain[start : start + days, row : row + chunk[1]] = block
+                    dataset["pr"][start : start + days, row : row + chunk[1]] = _rain(rng, (days, chunk[1], shape[1]))
         unfinished.rename(path)
     return path
+
+
+def simulate_large(path: Path, shape: tuple[int, int], years: range) -> Path:
+    """The same rain, in minutes and not hours: each day is a random stretch of one long series."""
+    if not path.exists():
+        _define(unfinished := path.with_suffix(".part"), shape, years, (1, *shape), shuffle=True)
+        rng, cells = np.random.default_rng(1), shape[0] * shape[1]
+        planes = np.ascontiguousarray(_rain(rng, (50 * cells,)).view(np.uint8).reshape(-1, 4).T)
+        with h5py.File(unfinished, "r+") as file:
+            for day, start in enumerate(rng.choice(49 * cells, 365 * len(years), replace=False)):
+                chunk = isal_zlib.compress(planes[:, start : start + cells].tobytes(), 1)
+                file["pr"].id.write_direct_chunk((day, 0, 0), chunk)
+        unfinished.rename(path)
+    return path
+
+
+def _define(path: Path, shape: tuple[int, int], years: range, chunk: tuple[int, ...], shuffle: bool) -> None:
+    axes = {
+        "time": (np.arange(365 * years.start, 365 * years.stop), "days since 1971-01-01"),
+        "lat": (min(25, 50 - 0.1 * shape[0]) + 0.1 * np.arange(shape[0]), "degrees_north"),
+        "lon": (110 + 0.1 * np.arange(shape[1]), "degrees_east"),
+    }
+    with netCDF4.Dataset(path, "w") as dataset:
+        for name, (values, units) in axes.items():
+            dataset.createDimension(name, len(values))
+            dataset.createVariable(name, "f8", (name,)).units = units
+            dataset[name][:] = values
+        dataset["time"].calendar = "noleap"
+        rain = dataset.createVariable(
+            "pr", "f4", tuple(axes), zlib=True, complevel=1, shuffle=shuffle, chunksizes=chunk
+        )
+        rain.units = "mm"
+
+
+def _rain(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+    wet, block = rng.random(shape, dtype=np.float32) < 1 / 3, np.zeros(shape, np.float32)
+    block[wet] = 15 * rng.standard_gamma(0.7, np.count_nonzero(wet), dtype=np.float32)
+    return block
 
 
 def bare_read(path: Path) -> None:
@@ -93,10 +118,8 @@ def speed(folder: Path) -> None:
         grid, out = simulate(folder / f"{name}.nc", (200, 200), shuffle=shuffle), folder / "out"
         bare = seconds(partial(bare_read, grid), 2)
         print(f"{name}: a bare read takes {bare:.1f} s")
-        with tempfile.TemporaryDirectory() as cache:
-            for label in ("first run, which compiles", "later run"):
-                took = run(grid, out, env={"NUMBA_CACHE_DIR": cache})
-                print(f"  {label}: {took:.1f} s, {took / bare:.2f} times the read (target 3 at most)")
+        took = min(run(grid, out) for _ in range(2))  # A machine's first run compiles.
+        print(f"  the run: {took:.1f} s, {took / bare:.2f} times the read (target 2 at most)")
         show_steps(out)
 
 
@@ -116,6 +139,12 @@ def scale(folder: Path) -> None:
     print(f"Ten times the cells take {took[1] / took[0]:.1f} times as long (target 12 at most)")
 
 
+def million(folder: Path) -> None:
+    grid, out = simulate_large(folder / "1000000.nc", (1000, 1000), range(20)), folder / "out"
+    print(f"The run takes {run(grid, out):.0f} s, and the index {(out / 'index.html').stat().st_size / 1e6:.2f} MB")
+    show_steps(out)
+
+
 def layouts(folder: Path) -> None:
     (folder / "yearly").mkdir(exist_ok=True)
     for year in range(10):
@@ -132,4 +161,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         kept = Path(sys.argv[2] if len(sys.argv) > 2 else scratch)
         kept.mkdir(parents=True, exist_ok=True)
-        {"speed": speed, "scale": scale, "layouts": layouts}[sys.argv[1] if len(sys.argv) > 1 else "speed"](kept)
+        parts = {"speed": speed, "scale": scale, "layouts": layouts, "million": million}
+        parts[sys.argv[1] if len(sys.argv) > 1 else "speed"](kept)

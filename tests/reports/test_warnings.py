@@ -10,7 +10,7 @@ from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
 
 UNREMARKABLE = {
-    "status": "ok", "problem": "", "remark": "", "n_years": 80, "years_left_out": 0, "r_max": 8, "value": np.full((80, 8), 100.0),
+    "status": "ok", "problem": "", "n_years": 80, "years_left_out": 0, "r_max": 8, "value": np.full((80, 8), 100.0),
     "r_selected": 2, "selected": [2, 2, 2], "ties_matter": False, "jittered": np.zeros((3, 8), bool),
     "stability": 0.9, "stability_low": 1, "stability_high": 7, "k_selected": -0.1,
     "converged": [True] * 8, "penalised": [True] + [False] * 7,
@@ -38,7 +38,6 @@ CASES = {
     "score_multiplier weak_test": ({}, {"tests": ["marginal", "score_mult", "ccdf"]}),
     "record_beyond_design": ({"record_chance": 0.009}, {}),
     "unlike_neighbours": ({"discordance": 20}, {}),
-    "doubtful_input": ({"remark": "The year 2091 lies far from the rest."}, {}),
     "depth_falls": ({"depth_falls": [True] + [False] * 79}, {}),
     "beyond_world_record": ({"excluded": [BEYOND_RECORD] + [USED] * 79}, {}),
     "doubtful_input": ({"remark": "Check line 4."}, {}),

@@ -11,8 +11,8 @@ from typing import Any
 import python_calamine
 
 from rlargest.errors import InputError
-from rlargest.readers.climpact import HEADER, climpact_table
 from rlargest.readers.sources import Source, members
+from rlargest.readers.tables.climpact import HEADER, climpact_table
 from rlargest.readers.tables.delimited import find_table
 from rlargest.readers.tables.sheet import IsHeader, Sheet, clean
 from rlargest.readers.text import Text, read_text

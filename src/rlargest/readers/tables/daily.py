@@ -17,7 +17,7 @@ from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers, un
 from rlargest.readers.tables.sheet import Sheet, site_id
 from rlargest.readers.tables.sites import NUMBER, by_coordinates, has_clashes, telling_column, without_remarks
 from rlargest.readers.tables.sub_daily import Pace
-from rlargest.readers.unobserved import Unobserved, with_remarks
+from rlargest.readers.tables.unobserved import Unobserved, with_remarks
 from rlargest.settings.sections import Input
 from rlargest.units import parse_unit
 

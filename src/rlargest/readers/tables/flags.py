@@ -5,7 +5,7 @@ import numpy as np
 from rlargest.readers.tables.layout import Layout, Meaning
 from rlargest.readers.tables.numbers import parse_numbers
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.readers.unobserved import Unobserved
+from rlargest.readers.tables.unobserved import Unobserved
 
 TOTAL, LENGTH = "MDPR", "DAPR"  # GHCN's elements for a total over several days, and for their number.
 
