@@ -11,7 +11,9 @@ from samples import rain, read_csv, run, table
 
 from rlargest import InputError
 from rlargest.extract.completeness import why_no_year
-from rlargest.settings.sections import Extract
+from rlargest.readers.covariates import read_covariates
+from rlargest.settings.checking import checked
+from rlargest.settings.sections import Config, Covariates, Extract
 
 RAIN = rain("1991-01-01", "2000-12-31")
 MAXIMA = RAIN.resample("YE").max().to_numpy()
@@ -207,3 +209,31 @@ def test_a_run_with_no_usable_year_stops_and_each_piece_of_advice_leads_on(tmp_p
     run(*arguments, "--set", "input.stations=s.csv", "--set", "extract.min_years=12", cwd=tmp_path)
     assert read_csv(tmp_path / "results/summary.csv").status[0] == "ok"
     assert (tmp_path / "results/maps/design_10.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("tried", "advice", "followed"),
+    [
+        ({"model": {"kind": "rgev11", "covariates": "c.csv"}}, "Remove it", {"model": {"covariates": "c.csv"}}),
+        ({"model": {"family": "glo"}, "select": {"tests": "score_pb"}}, "Use gev", {"select": {"tests": "score_pb"}}),
+        ({"levels": {"at": {"a": 1}}}, "Set both", {"levels": {"at": {"a": 1}}, "model": {"covariates": "c.csv"}}),
+        (
+            {"select": {"tests": "score_pb", "bootstrap": 5}},
+            "Use 20 or more",
+            {"select": {"tests": "score_pb", "bootstrap": 20}},
+        ),
+    ],
+)
+def test_settings_that_clash(tried, advice, followed):
+    with pytest.raises(InputError, match=advice):
+        checked(Config, **tried)
+    stored = checked(Config, **followed).model_dump(exclude_defaults=True)
+    assert {section: set(keys) for section, keys in stored.items()} == {own: set(followed[own]) for own in followed}
+
+
+def test_a_covariate_that_lacks_years(tmp_path):
+    (tmp_path / "c.csv").write_text("year,enso\n2001,1\n2002,3\n2003,2\n")
+    covariates = read_covariates(Covariates(path=str(tmp_path / "c.csv")), None)
+    with pytest.raises(InputError, match=r"no value for 2000\. Add them, or narrow extract\.years"):
+        covariates.for_years(np.arange(2000, 2004), needed=np.ones(4, bool))
+    assert covariates.for_years(np.arange(2001, 2004), needed=np.ones(3, bool))[:, 0].tolist() == [1, 3, 2]
