@@ -84,7 +84,7 @@ def extraction() -> None:
         size = sum(file.stat().st_size for file in some) / 1e6
         print(
             f"{len(some) // 5} stations, {size:.0f} MB: {ours:.2f} s, pandas {theirs:.2f} s, "
-            f"ratio {ours / theirs:.2f} (target 2 at most)"
+            f"ratio {ours / theirs:.2f} (target 1 at most)"
         )
         took.append(ours)
     print(f"Ten times the stations take {took[1] / took[0]:.1f} times as long")

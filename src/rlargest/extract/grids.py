@@ -1,7 +1,6 @@
 """A grid's largest values: yearly tallies from one pass over a tile's days, and then each cell's record."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
@@ -25,8 +24,7 @@ class YearByYear:
         self.days, self.per_day, self.most = days, timing.per_day, most_in(timing.step)
         separation = settings.separation_days * timing.per_day
         self.windows = Windows(days.steps(timing.per_day), duration.minutes // timing.step, separation)
-        self.new_tally = partial(Tally, cells, settings.r_max, timing.per_day)
-        self.tally = self.new_tally()
+        self.tally = Tally(cells, settings.r_max, timing.per_day)
 
     def add(self, rain: np.ndarray) -> Iterator[tuple[int, Tallies]]:
         """The position and the tallies of each year that is now finished."""
@@ -41,7 +39,7 @@ class YearByYear:
                 self.tally.add(block.rain[part], block.rankable[part], start - year_starts)
                 if stop == year_ends:
                     yield year, self.tally.result()
-                    self.tally = self.new_tally()
+                    self.tally.restart()
 
     def _note_impossible(self, rain: np.ndarray, start: int) -> None:
         if np.fmin.reduce(rain, axis=None) < 0 or np.fmax.reduce(rain, axis=None) > self.most:

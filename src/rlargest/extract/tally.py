@@ -1,6 +1,5 @@
 """One pass over a year's steps that keeps the largest values, and what the completeness rules need."""
 
-import math
 from dataclasses import dataclass
 from typing import Annotated, Self
 
@@ -38,48 +37,68 @@ class Tally:
     def __init__(self, series: int, ranks: int, per_day: int = 1) -> None:
         self.per_day = per_day
         # A key is a positive float32's bits, which sort as it does, over the days left in the year. So one
-        # comparison ranks by value, and equal values by date.
-        self.keys = np.zeros((math.ceil(series / LANES), ranks, min(series, LANES)), dtype=np.int64)
+        # comparison ranks by value, and equal values by date. A series' keys rise, and end in one that none exceeds.
+        self.keys = np.zeros((series, ranks + 1), dtype=np.int64)
+        self.keys[:, -1] = np.iinfo(np.int64).max
+        self.least = np.zeros(series, dtype=np.float32)  # The value to beat.
         self.counts = np.zeros((3, series), dtype=np.int32)
         self.odd, self.odd_date = np.zeros(series, dtype=np.float32), np.zeros(series, dtype=np.int32)
 
     def add(self, rain: np.ndarray, rankable: np.ndarray, position: int) -> None:
-        """Take in `(step, series)` values from a position among the year's steps on, and the totals to rank."""
+        """Take in the next `(step, series)` values, their position among the year's steps, and the totals to rank."""
         rain, rankable = (np.ascontiguousarray(a, dtype=np.float32) for a in (rain, rankable))
-        _add(rain, rankable, int(position), self.per_day, self.keys, self.counts)
+        _add(rain, rankable, int(position), self.per_day, self.keys, self.least, self.counts)
 
     def result(self) -> Tallies:
         """The tallies of each series, with no year axis."""
-        keys = self.keys.mT.reshape(-1, self.keys.shape[1])[: self.counts.shape[1]]
+        keys = self.keys[:, -2::-1]
+        bits = np.right_shift(keys, 32, out=np.empty(keys.shape, np.int32), casting="unsafe")  # With no wide copy.
+        when = LAST_DAY - keys.astype(np.int16)
+        when *= bits > 0
         return Tallies(
-            top=(keys >> 32).astype(np.int32).view(np.float32),
-            when=np.where(keys > 0, LAST_DAY - keys.astype(np.int16), 0),
+            top=bits.view(np.float32),
+            when=when,
             seen=self.counts[SEEN] // self.per_day,
             dry_run=self.counts[DRY_LONGEST] // self.per_day,
-            odd=self.odd,
-            odd_date=self.odd_date,
+            odd=self.odd.copy(),
+            odd_date=self.odd_date.copy(),
         )
+
+    def restart(self) -> None:
+        """Begin the next year in the same memory."""
+        for state in (self.keys[:, :-1], self.least, self.counts, self.odd, self.odd_date):
+            state.fill(0)
 
 
 @kernel
 def _add(
-    rain: np.ndarray, rankable: np.ndarray, position: int, per_day: int, keys: np.ndarray, counts: np.ndarray
+    rain: np.ndarray,
+    rankable: np.ndarray,
+    position: int,
+    per_day: int,
+    keys: np.ndarray,
+    least: np.ndarray,
+    counts: np.ndarray,
 ) -> None:
-    # The insertion has no branches, and runs across series, so that it vectorises.
-    new = np.empty(LANES, np.int64)
-    for group in range(len(keys)):
-        top, start, stop = keys[group], group * LANES, min((group + 1) * LANES, rain.shape[1])
+    # Few values enter, but which ones cannot be foreseen. So they are listed, and then inserted, with no branches.
+    entering = np.empty(LANES, np.uint32)
+    for start in range(0, len(keys), LANES):
+        stop = start + LANES
+        top, to_beat = keys[start:stop], least[start:stop]
         seen, now, longest = counts[SEEN, start:stop], counts[DRY_NOW, start:stop], counts[DRY_LONGEST, start:stop]
         for step in range(len(rain)):
             fell, x, left = rain[step, start:stop], rankable[step, start:stop], LAST_DAY - (position + step) // per_day
-            for i in range(stop - start):
+            for i in range(len(fell)):
                 seen[i] += fell[i] == fell[i]
                 now[i] = (now[i] + 1) * (fell[i] == 0)
                 longest[i] = max(longest[i], now[i])
-            entering = 0
-            for i in range(stop - start):
-                new[i] = (np.int64(np.float32(x[i]).view(np.int32)) << 32 | left) * (x[i] > 0)
-                entering += new[i] > top[len(top) - 1, i]
-            for rank in range(len(top) if entering else 0):
-                for i in range(stop - start):
-                    top[rank, i], new[i] = max(top[rank, i], new[i]), min(top[rank, i], new[i])
+            count = np.uint32(0)
+            for i in range(len(x)):
+                entering[count] = i
+                count = np.uint32(count + (x[i] > to_beat[i]))
+            for j in range(count):
+                own = entering[j]
+                key = np.int64(np.float32(x[own]).view(np.int32)) << 32 | left
+                for rank in range(top.shape[1] - 1):
+                    top[own, rank] = min(top[own, rank + 1], max(top[own, rank], key))
+                to_beat[own] = np.int32(top[own, 0] >> 32).view(np.float32)

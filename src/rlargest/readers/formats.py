@@ -52,7 +52,7 @@ def read_source(source: Source, options: Input) -> tuple[list[Reading], list[str
 
 def _read_in_slabs(source: Source, options: Input) -> tuple[list[Reading], list[str]] | None:
     """A large, tidy table, whose text is never all in memory. None for any other file, and for one with a fault."""
-    if not LARGE < source.size <= MAX_BYTES or source.member or source.path.lower().endswith(".gz"):
+    if not LARGE < source.size <= MAX_BYTES or source.is_packed:
         return None
 
     def slabs() -> Iterator[bytes]:

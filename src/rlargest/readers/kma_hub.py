@@ -11,13 +11,14 @@ from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.text import Text
 from rlargest.settings.sections import Input
 
+MARK = re.compile(r"\s*#\s*(START7777|YYMMDD(HHMI)?\s+STN)")
 FIELDS, RN_DAY = 56, 38  # In kma_sfcdd and kma_sfcdd3.
 HOURLY_FIELDS, RN = 46, 15  # In kma_sfctm2 and kma_sfctm3.
 
 
 def is_hub(text: Text) -> bool:
     """By its first mark, or by its header."""
-    return any(re.match(r"\s*#\s*(START7777|YYMMDD(HHMI)?\s+STN)", line) for line in text.head)
+    return any(map(MARK.match, text.head))
 
 
 def is_hourly(lines: list[str]) -> bool:

@@ -54,6 +54,11 @@ class Source:
         """The extension under any .gz, in lower case."""
         return Path(self.name.lower().removesuffix(".gz")).suffix
 
+    @property
+    def is_packed(self) -> bool:
+        """Whether it lies in an archive, or is named as gzipped."""
+        return bool(self.member) or self.name.lower().endswith(".gz")
+
     @contextmanager
     def _open(self) -> Iterator[IO[bytes] | gzip.GzipFile]:
         with _explained(self), ExitStack() as opened:

@@ -36,7 +36,7 @@ class Text:
     data: bytes
     encoding: str
     notes: list[str] = field(default_factory=list)
-    brief: bool = False  # Only a few lines, for a look.
+    brief: bool = False  # So few lines that they are read without Arrow.
     slabs: Callable[[], Iterator[bytes]] | None = None  # All of a large file, of which `data` is only the start.
 
     def decode(self, data: bytes | None = None) -> str:

@@ -44,8 +44,7 @@ def explained(source: Source) -> Iterator[None]:
 
 def open_dataset(source: Source) -> netCDF4.Dataset:
     """Open a file with its values left raw. One inside an archive is held in memory."""
-    packed = source.member or source.name.lower().endswith(".gz")
-    data = source.read() if packed else None
+    data = source.read() if source.is_packed else None
     with explained(source):
         if data is None:
             dataset = netCDF4.Dataset(source.path, encoding="utf-8")

@@ -11,6 +11,7 @@ import numpy as np
 from rlargest.calendars import date_text, dates_of
 from rlargest.errors import InputError
 from rlargest.readers import plausible
+from rlargest.readers.netcdf.chunks import Chunks
 from rlargest.readers.netcdf.opening import explained
 from rlargest.readers.netcdf.packing import TINY, Packing
 from rlargest.readers.netcdf.ragged import open_rainfall
@@ -62,6 +63,12 @@ class OpenLayer:
             spans = [self.tile.get(dim, slice(0, 1)) for dim in rain.dimensions]
             count = math.prod((s.stop - 1) // size - s.start // size + 1 for s, size in zip(spans, sizes, strict=True))
             rain.set_var_chunk_cache(count * math.prod(sizes) * rain.dtype.itemsize + 1024, 10 * count + 11, 1.0)
+        self.chunks = Chunks(rain, layer.source, self.time)
+
+    def close(self) -> None:
+        """Close the file."""
+        self.chunks.close()
+        self.dataset.close()
 
     def read(self, steps: slice) -> np.ndarray:
         """Millimetres as `(step, cell)`."""
@@ -72,7 +79,7 @@ class OpenLayer:
 
     def _read(self, where: dict[str, slice | int]) -> np.ndarray:
         with explained(self.source):
-            raw = self.rain[tuple(where.get(dim, 0) for dim in self.rain.dimensions)].transpose(self.order)
+            raw = self.chunks.read([where.get(dim, 0) for dim in self.rain.dimensions]).transpose(self.order)
         with np.errstate(over="ignore", invalid="ignore"):
             return self.packing.unpack(np.ascontiguousarray(raw).reshape(len(raw), -1))
 
@@ -105,7 +112,7 @@ class Stream:
     def close(self) -> None:
         """Close the files."""
         for layer in self.open.values():
-            layer.dataset.close()
+            layer.close()
 
     def blocks(self, days: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """Millimetres as `(step, cell)` for rising day numbers, each block with its positions in `days`."""
@@ -126,7 +133,7 @@ class Stream:
     def stored(self, first: int, count: int) -> np.ndarray:
         """The files' own steps for so many days, as `(step, cell)` in mm."""
         for layer in [layer for layer in self.open if layer.last_day < first]:
-            self.open.pop(layer).dataset.close()
+            self.open.pop(layer).close()
         steps, start, size = None, first * self.per_day, count * self.per_day
         for layer in self.stack.layers:
             if layer.first_day < first + count and layer.last_day >= first:
@@ -137,7 +144,7 @@ class Stream:
                     values = opened.read(slice(stored[0], stored[-1] + 1))
                     steps = self._merge(steps, size, opened.slots[stored] - start, values, opened, first)
                 if layer.last_day < first + count:
-                    self.open.pop(layer).dataset.close()
+                    self.open.pop(layer).close()
         return np.full((size, self.cells), np.nan, dtype=np.float32) if steps is None else steps
 
     def _merge(

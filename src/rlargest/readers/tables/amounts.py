@@ -27,8 +27,8 @@ def meaning_of_blank(sheet: Sheet, layout: Layout) -> str:
     """dry or missing."""
     if layout.blank is not None:
         return layout.blank if isinstance(layout.blank, str) else layout.blank(sheet)
-    blanks, zeros = blanks_and_zeros(sheet, layout.values)
-    if len(sheet) >= 30 and blanks > 0.3 * len(sheet) * len(layout.values) and not zeros:
+    many = len(sheet) >= 30 and count_blanks(sheet, layout.values) > 0.3 * len(sheet) * len(layout.values)
+    if many and not count_zeros(sheet, layout.values):
         raise InputError(
             f"{sheet.label}: many cells are blank and none is 0, so a blank may be a dry day or a missing one. "
             "Set input.blank to dry or missing."
@@ -36,10 +36,14 @@ def meaning_of_blank(sheet: Sheet, layout: Layout) -> str:
     return "missing"
 
 
-def blanks_and_zeros(sheet: Sheet, columns: list[int]) -> tuple[int, int]:
-    """How many cells are empty, and how many are 0."""
-    blanks = sum(np.count_nonzero(~sheet.filled(j)) for j in columns)
-    return int(blanks), int(sum(np.count_nonzero(sheet.matches(j, r"[.,]?0[0.,]*$")) for j in columns))
+def count_blanks(sheet: Sheet, columns: list[int]) -> int:
+    """How many cells are empty."""
+    return int(sum(np.count_nonzero(~sheet.filled(j)) for j in columns))
+
+
+def count_zeros(sheet: Sheet, columns: list[int]) -> int:
+    """How many cells are 0."""
+    return int(sum(np.count_nonzero(sheet.matches(j, r"[.,]?0[0.,]*$")) for j in columns))
 
 
 def to_millimetres(sheet: Sheet, layout: Layout, options: Input, series: list[Series], stated: list[str | None]) -> str:

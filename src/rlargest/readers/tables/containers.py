@@ -18,6 +18,7 @@ from rlargest.readers.tables.sheet import IsHeader, Sheet, clean
 from rlargest.readers.text import Text, read_text
 
 MAX_CELLS = 200_000_000  # In the rectangle that a worksheet spans, all of which is held in memory.
+FEW_BYTES = 100_000
 OPEN_METEO = "utc_offset_seconds"  # The key by which its files are known.
 
 
@@ -26,7 +27,16 @@ def first_sheet(source: Source, encoding: str | None, is_header: IsHeader) -> Sh
     data = source.read()
     if is_workbook(data):
         return next(iter(sheets_of_workbook(source, data, is_header, [])), None)
-    return next(iter(sheets_of_text(read_text(str(source), data, encoding), is_header)), None)
+    text = read_text(str(source), data, encoding)
+    text.brief = _is_slight(text)
+    return next(iter(sheets_of_text(text, is_header)), None)
+
+
+def _is_slight(text: Text) -> bool:
+    """Whether it is not worth importing Arrow for, and has no remark or stray byte that only Arrow would pass."""
+    if len(text.data) > FEW_BYTES or re.search(rb'(?m)^[ "]*#', text.data):
+        return False
+    return "\ufffd" not in text.data.decode(text.encoding, "replace")
 
 
 def is_workbook(data: bytes) -> bool:

@@ -85,6 +85,9 @@ def _packed(sheet: Sheet, column: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _parse_alike(labels: Alike) -> tuple[np.ndarray, np.ndarray] | None:
     """Each run of one date, and each distinct time of day, is parsed once. None if any is unreadable."""
+    if re.fullmatch(r"\d{4}[-./]\d\d[-./]\d\d", labels[0]):
+        numbers = (labels.bytes[:, [0, 1, 2, 3, 5, 6, 8, 9]] - ord("0")) @ 10 ** np.arange(7, -1, -1)
+        return numbers * 100000 + DATE, np.full(len(labels), NO_ZONE)
     end, start = _cut(labels[0].lower()) or (0, 0)
     if not end or labels.bytes.shape[1] - start > 18:
         return None

@@ -43,6 +43,7 @@ OTHER_WEATHER = re.compile(
     r"|^(avg|min|max)(ta|ws|rhm|ps)|maxrn|rndur|n99rn|기온|풍속|풍향|습도|기압|적설|일조|증발|시간|시각|최다|9-9|누적|합계|평균|°|℃"
 )
 STAMP = re.compile(r"\d{4}-\d\d-\d\dT\d|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d[T ]?[0-2]\d(:?\d\d){0,2}$")
+DATE_LIKE = re.compile(r"\d{1,4}([-./]) ?\w{1,9}\1 ?\d{1,4}\b|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d$|\d{4}년")
 HOURLY = re.compile(r"hourly|1h(?:our|r)?|1?시간당?")
 
 
@@ -76,6 +77,13 @@ def role(header: str) -> str | None:
     return spelling(header)[0]
 
 
+@lru_cache(maxsize=16)  # A folder's files mostly share their header.
+def columns_by_role(header: tuple[str, ...]) -> dict[str | None, tuple[int, ...]]:
+    """The columns that have each role, best spelling first."""
+    ordered = sorted(range(len(header)), key=lambda j: spelling(header[j])[1])
+    return {own: tuple(j for j in ordered if role(header[j]) == own) for own in set(map(role, header))}
+
+
 def is_hourly_rain(header: str) -> bool:
     """Whether a header names the rain of one hour."""
     name = split_unit(header)[0]
@@ -97,17 +105,22 @@ def is_other_weather(header: str) -> bool:
 
 def day_columns(header: list[str]) -> list[int]:
     """The columns whose headers differ only by the numbers 1 to 31, if there are such."""
+    return list(_day_columns(tuple(header))) if len(header) > 31 else []
+
+
+@lru_cache(maxsize=16)
+def _day_columns(header: tuple[str, ...]) -> tuple[int, ...]:
     families: dict[tuple[str, str], list[tuple[int, int]]] = {}
-    for j, name in enumerate(header if len(header) > 31 else ()):
+    for j, name in enumerate(header):
         if found := re.fullmatch(r"(\D*)(\d{1,3})(?:\.0|st|nd|rd|th)?(\D*)", name.casefold()):
             families.setdefault((found[1], found[3]), []).append((int(found[2]), j))
     whole = [sorted(own) for own in families.values() if sorted(day for day, _ in own) == list(range(1, 32))]
-    return [j for _, j in whole[0]] if whole else []
+    return tuple(j for _, j in whole[0]) if whole else ()
 
 
 def looks_like_date(cell: str) -> bool:
     """A quick guess, for telling data rows from titles."""
-    return bool(re.match(r"\d{1,4}([-./]) ?\w{1,9}\1 ?\d{1,4}\b|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d$|\d{4}년", cell))
+    return bool(DATE_LIKE.match(cell))
 
 
 def heads_rainfall(row: list[str], following: list[str], named: Columns) -> bool:

@@ -6,7 +6,7 @@ from functools import partial
 
 from rlargest.errors import InputError
 from rlargest.readers.tables import headers
-from rlargest.readers.tables.amounts import blanks_and_zeros
+from rlargest.readers.tables.amounts import count_blanks, count_zeros
 from rlargest.readers.tables.layout import Flag, Layout
 from rlargest.readers.tables.sheet import Sheet
 
@@ -48,7 +48,6 @@ def layout(sheet: Sheet) -> Layout | None:
 def _blank(sheet: Sheet, site: int | None, total: int) -> str:
     # ASOS files leave dry days blank and write 0 for a trace; AWS files write 0 and leave outages blank.
     # With only the rainfall column they have one layout, so the name, the stations and the cells have to tell.
-    blanks, zeros = blanks_and_zeros(sheet, [total])
     # A label has folders only where files share a name, so they must not count.
     *outer, file = sheet.label.lower().split("/")
     name = " ".join([*(part for part in outer if part.endswith(".zip")), file])
@@ -57,5 +56,6 @@ def _blank(sheet: Sheet, site: int | None, total: int) -> str:
     if re.search("(?<![a-z])asos(?![a-z])", name):
         return "dry"
     ids = [""] if site is None else sheet.columns[site].labels
+    blanks, zeros = count_blanks(sheet, [total]), count_zeros(sheet, [total])
     automatic = all(label.isdecimal() and int(label[:9]) >= FIRST_AWS for label in ids)
     return "missing" if zeros > (blanks / 10 if automatic else blanks) else "dry"

@@ -13,6 +13,7 @@ from rlargest.units import Unit, parse_unit
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "m", "-", "--", "–", "—", ".", "?", "결측"}
 TRACE = {"t", "tr", "trace"}
 PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+BARE = re.compile(r"(?:-?[0-9]{1,20}(?:\.[0-9]*)?\0|\0)*")
 THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 ERROR_CELL = re.compile(r"#[A-Z/0_ ]{3,13}[!?]|#GETTING_DATA|#{3,}|Err:\d{3}")  # Such as #DIV/0! or #WERT!
 WITH_UNIT = re.compile(r"([-+0-9.,]+) ?([a-zA-Z]{2,6}(?:/[a-z]+)?)")
@@ -21,6 +22,22 @@ SWAP = str.maketrans(",.", ".,")
 
 def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Sequence[float] = ()) -> np.ndarray:
     """A column as floats. Words and codes for a missing value give NaN, and a trace gives 0."""
+    codes, labels = sheet.columns[column]
+    if _are_bare(labels):
+        numbers = np.array([float(label) if label else blank for label in labels])
+    else:
+        numbers = _parse_labels(sheet, column, blank)
+    numbers[is_missing_code(numbers, missing)] = np.nan
+    return numbers[codes]
+
+
+def _are_bare(labels: Sequence[str]) -> bool:
+    """Whether each is empty or a short decimal number, as in nearly every column. One match tells for all."""
+    joined = "\0".join(labels)
+    return joined.count("\0") == len(labels) - 1 and bool(BARE.fullmatch(joined + "\0"))
+
+
+def _parse_labels(sheet: Sheet, column: int, blank: float) -> np.ndarray:
     codes, labels = sheet.columns[column]
     texts = [t if t.isascii() else unicodedata.normalize("NFKC", t).replace("−", "-") for t in labels]
     if unit_in_cells(sheet, column):
@@ -56,13 +73,14 @@ def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Seq
             cause = "has a point, where others have a decimal comma" if mixed else "is not a number"
             problem = f"{text[:40]!r} in column {sheet.header[column]} {cause}. Correct it, or write NA."
             raise sheet.error(np.argmax(codes == code), problem)
-    numbers[is_missing_code(numbers, missing)] = np.nan
-    return numbers[codes]
+    return numbers
 
 
 def unit_in_cells(sheet: Sheet, column: int) -> str | None:
     """The unit that follows the numbers, as in 1.2 mm."""
     codes, labels = sheet.columns[column]
+    if not re.search(r"[^-.0-9]", "".join(labels)):
+        return None
     units: dict[Unit, tuple[int, str]] = {}
     for code, label in enumerate(labels):
         found = None if label[-1:].isdigit() else WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", label))

@@ -100,8 +100,7 @@ class Sheet:
 
     def all_of(self, role: str) -> list[int]:
         """The columns that have a role, best spelling first."""
-        columns = [j for j, name in enumerate(self.header) if headers.role(name) == role]
-        return sorted(columns, key=lambda j: headers.spelling(self.header[j]))
+        return list(headers.columns_by_role(tuple(self.header)).get(role, ()))
 
     def find(self, role: str) -> int | None:
         """The best column for a role."""

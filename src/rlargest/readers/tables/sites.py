@@ -44,8 +44,10 @@ def without_remarks(sheet: Sheet, layout: Layout) -> Layout:
     """A wide table's columns of text are no stations."""
 
     def is_text(column: int) -> bool:
-        labels = [label for label in sheet.columns[column].labels if label.lower() not in {"", *MISSING, *TRACE}]
-        words = any(not ERROR_CELL.fullmatch(label) for label in labels) and not any(map(NUMBER.match, labels))
+        labels = sheet.columns[column].labels
+        words = not any(map(NUMBER.match, labels)) and any(
+            label.lower() not in {"", *MISSING, *TRACE} and not ERROR_CELL.fullmatch(label) for label in labels
+        )
         return words or bool(REMARKS.fullmatch(sheet.header[column]))
 
     text = [j for j in layout.values if is_text(j)] if layout.wide else []

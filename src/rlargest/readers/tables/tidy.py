@@ -11,6 +11,7 @@ from rlargest.readers.tables.sheet import Alike, Column, clean
 from rlargest.readers.text import Text
 
 BLOCK = 1 << 21  # bytes
+STAMP = re.compile(rb"\d{4}[-./]\d\d[-./]\d\d|\d{10,14}|\d[-./\d]{7,9}[ T]\d[-+:.\dZ]+")
 
 
 def read_tidy(
@@ -65,8 +66,8 @@ def _column(text: Text, slabs: list[pa.DictionaryArray]) -> Column:
 
 
 def _alike(texts: pa.BinaryArray) -> Alike | None:
-    """None unless there are many, with a time of day, and each has digits just where the first has."""
-    if len(texts) < 500 or not re.fullmatch(rb"\d{10,14}|\d[-./\d]{7,9}[ T]\d[-+:.\dZ]+", first := texts[0].as_py()):
+    """None unless there are many dates or times, and each has digits just where the first has."""
+    if len(texts) < 300 or not STAMP.fullmatch(first := texts[0].as_py()):
         return None
     if (np.diff(np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1)) != len(first)).any():
         return None
