@@ -14,7 +14,7 @@ from rlargest.reports.maps import Atlas
 from rlargest.reports.printing import draw_chart, encoded, print_style
 from rlargest.reports.site import Site
 from rlargest.reports.themes import THEMES
-from rlargest.reports.wording import notable_duration
+from rlargest.reports.wording import is_simulated, notable_duration
 from rlargest.store.folder import save_figures as write_figures
 from rlargest.store.opening import Results
 
@@ -46,12 +46,12 @@ def region_map(results: str | PathLike[str], name: str = "r_familywise") -> Figu
     """One of the maps, named as its file is: design_<T>, r_<test>, r_familywise, model, shape or level_<T>."""
     with Results(results) as stored, print_style():
         sites = stored.analysis()
-        themes = {theme.name: theme for group in THEMES.values() for theme in group(sites, stored)}
+        themes = {theme.name: theme for group in THEMES.values() for theme in group(stored)}
         if name not in themes:
             raise InputError(f"There is no map {name!r}. Use one of: {', '.join(themes)}.")
         if not has_coordinates(sites.sites).any():
             raise InputError(f"{stored.path}: no site has coordinates. Set input.stations, and run again.")
-        return Atlas(sites.sites, stored.shape).draw(themes[name])
+        return Atlas(sites.sites, stored.shape, is_simulated(stored)).draw(themes[name])
 
 
 def save_figures(

@@ -1,13 +1,20 @@
+import io
+import shutil
+import subprocess
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
+from PIL import Image
 
 from rlargest.records import Sites
 from rlargest.reports.geography import r_classes
 from rlargest.reports.maps import Atlas
+from rlargest.reports.press import DPI, Press
+from rlargest.reports.printing import encoded, print_style
 from rlargest.reports.themes import Theme
 
 
@@ -30,12 +37,14 @@ GRIDS = {
     "across 0": regular([50, 51], [0, 1, 2, 358, 359]),
     "across 180": regular([-18, -17], [178, 179, 180, 181]),
     "global": regular(range(-75, 90, 30), range(0, 360, 40)),
+    "uneven": regular([30, 31, 35, 36.5], [120, 124, 125]),
     "one row": regular([10], [1, 2, 3]),
     "longitude first": [a.T for a in regular([35, 36], [126, 127, 128])],
     "rotated": turned(10),
     "rotated across 180": turned(178),
     "polar": polar(),
 }
+FINE = {"fine": [a + 0.3 * b - 30 for a, b in permutations(regular(*[np.linspace(50, 60, 300)] * 2))]}
 
 
 @pytest.mark.parametrize("name", GRIDS)
@@ -54,6 +63,56 @@ def test_each_cell_has_its_colour_at_its_place(name):
         [to_hex(pixel / 255) == classes[value].colour for pixel, value in zip(pixels[y, x], values, strict=True)]
     )
     assert right[lat.ravel() < 85].all()  # The cells that touch a pole have no true shape on these axes.
+
+
+def atlas_and_themes(name):
+    """A grid by its name, or else stations."""
+    lat, lon = (GRIDS | FINE).get(name) or (np.linspace(34, 38, 12), 126 + np.arange(12) % 5 * 0.8)
+    classes = r_classes(20).classes
+    themes = [
+        Theme("", "The map before\nwith a long title", "Before", classes, np.arange(lat.size) % len(classes)),
+        Theme("", "Selected r", "r", classes[:7], np.arange(lat.size) * 3 % 7),
+    ]
+    return Atlas(replace(Sites.blank(lat.size, {}), lat=lat.ravel(), lon=lon.ravel()), lat.shape), themes
+
+
+def pixels_of(png):
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), int)
+
+
+@pytest.mark.parametrize("name", ["stations", *GRIDS, *FINE])
+def test_a_published_png_is_the_figure_that_matplotlib_draws(name):
+    with print_style():
+        atlas, themes = atlas_and_themes(name)
+        press = Press(atlas)
+        published = pixels_of([press.files(theme) for theme in themes][-1]["png"])
+        drawn = pixels_of(encoded(atlas_and_themes(name)[0].draw(themes[-1]), "png", DPI))
+    differs = np.abs(published - drawn).max(axis=-1) > 8
+    if name == "stations":
+        assert not differs.any()
+    else:  # The edge of a cell may fall on the next pixel.
+        assert not (differs[1:, 1:] & differs[:-1, 1:] & differs[1:, :-1] & differs[:-1, :-1]).any()
+        assert differs.mean() < 0.01
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="there is no poppler on the PATH")
+@pytest.mark.parametrize("name", ["stations", "falling latitudes", "across 0", "uneven", "rotated"])
+def test_a_published_pdf_has_each_colour_at_its_place_and_real_text(name):
+    with print_style():
+        atlas, themes = atlas_and_themes(name)
+        for line in atlas.axes.lines:
+            line.set_visible(False)
+        press = Press(atlas)
+        pdf = [press.files(theme) for theme in themes][-1]["pdf"]
+    ppm, text = (
+        subprocess.run(command, input=pdf, capture_output=True, check=True).stdout
+        for command in (["pdftoppm", "-r", str(DPI), "-"], ["pdftotext", "-", "-"])
+    )
+    places = np.column_stack([atlas.view.unwrap(atlas.sites.lon), atlas.sites.lat])
+    x, y = atlas.axes.transData.transform(places).astype(int).T
+    shown = [to_hex(pixel / 255) for pixel in pixels_of(ppm)[::-1][y, x]]
+    assert shown == [themes[-1].classes[value].colour for value in themes[-1].values]
+    assert "Selected r" in text.decode() and "°N" in text.decode() and "Before" not in text.decode()
 
 
 def test_classes_of_r():

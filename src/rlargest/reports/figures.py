@@ -1,6 +1,5 @@
 """Figures as plain data. The browser draws them for pages, and matplotlib for print, so both show the same."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -9,6 +8,8 @@ from numpy.typing import ArrayLike
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b")  # Mostly Okabe and Ito's.
 INK, GREY = "#1d2733", "#7a8591"
+DECADES = 10.0 ** np.arange(-17, 5)
+SCALES = 10.0 ** np.arange(22, -1, -1)  # What puts five digits before the point, below each decade and above them all.
 
 
 @dataclass(frozen=True)
@@ -58,18 +59,24 @@ class Chart:
     columns: int | None = None
 
 
+PARTS, MAY_BE_EMPTY = (Layer, Axis, Panel, Chart), (tuple, str)
+
+
 def plain(value: Any) -> Any:
-    """What JSON can hold: numbers to five digits, and null for those that are not finite."""
-    if isinstance(value, Layer | Axis | Panel | Chart):
-        return {key: plain(own) for key, own in vars(value).items() if not _is_unset(own)}
-    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
-        return [float(f"{number:.5g}") if math.isfinite(number) else None for number in value.tolist()]
-    if isinstance(value, list | tuple | np.ndarray):
+    """Lists, dicts and numbers, with arrays rounded to five digits or whole numbers. What is not set is left out."""
+    if isinstance(value, np.ndarray):
+        return (_rounded(value) if value.dtype.kind == "f" else value).tolist()
+    if isinstance(value, PARTS):
+        return {
+            key: own if isinstance(own, str | bool) else plain(own)
+            for key, own in vars(value).items()
+            if own is not None and not (isinstance(own, MAY_BE_EMPTY) and not own)
+        }
+    if isinstance(value, list | tuple):
         return [plain(own) for own in value]
-    if isinstance(value, float | np.floating):
-        return float(value) if np.isfinite(value) else None
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _is_unset(value: Any) -> bool:
-    return value is None or (isinstance(value, tuple | str) and not value)
+def _rounded(values: np.ndarray) -> np.ndarray:
+    scale = SCALES[DECADES.searchsorted(np.abs(values))]
+    return np.rint(values * scale) / scale

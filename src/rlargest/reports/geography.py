@@ -72,7 +72,9 @@ class View:
         pieces = [np.zeros((0, 2))]
         for turn in (-360, 0, 360):
             lon, lat = points[:, 0] + turn, points[:, 1]
-            x, y = (np.sort([a[:-1], a[1:]], axis=0) for a in (lon, lat))
+            if lon.min() > self.east or lon.max() < self.west:
+                continue
+            x, y = ((np.minimum(a[:-1], a[1:]), np.maximum(a[:-1], a[1:])) for a in (lon, lat))
             drawn = (
                 (line[:-1] == line[1:])
                 & (x[1] >= self.west)

@@ -1,71 +1,46 @@
 """Regional maps: stations as points, and grids as their true cells."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.collections import Collection, PolyCollection
+from matplotlib.collections import Collection, PathCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import IdentityTransform
 
 from rlargest.records import Sites
-from rlargest.reports import cells, wording
 from rlargest.reports.figures import INK
 from rlargest.reports.geography import Class, View, has_coordinates
-from rlargest.reports.printing import encoded, print_style
-from rlargest.reports.themes import THEMES, Theme
-from rlargest.store.opening import Results
+from rlargest.reports.meshes import mesh_of
+from rlargest.reports.themes import Theme
 
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "x": "X", "triangle-up": "^", "triangle-down": "v"}
 
 
-def map_files(results: Results, group: str) -> Iterator[tuple[str, bytes]]:
-    """One group of maps as PNG and PDF, each with its place in the results folder. Without coordinates, none."""
-    sites = results.analysis()
-    if not has_coordinates(sites.sites).any():
-        return
-    with print_style():
-        atlas = Atlas(sites.sites, results.shape)
-    for theme in THEMES[group](sites, results):
-        with print_style():  # It is left before each yield, or it would hold for the caller too.
-            figure = atlas.draw(theme)
-            files = [(f"maps/{theme.name}.{kind}", encoded(figure, kind)) for kind in ("png", "pdf")]
-        yield from files
-
-
-@dataclass(frozen=True)
-class Mesh:
-    """A grid's cells on a map."""
-
-    artist: Collection
-    order: np.ndarray  # Which site each cell shows.
-    lat: np.ndarray  # Of the corners.
-    lon: np.ndarray
-
-
 class Atlas:
-    """One figure with the region's outlines, on which each theme is drawn in turn."""
+    """One figure with the region's base layer, on which each theme is drawn in turn."""
 
-    def __init__(self, sites: Sites, shape: tuple[int, ...]) -> None:
+    def __init__(self, sites: Sites, shape: tuple[int, ...], simulated: bool = False) -> None:
         self.sites, self.placed = sites, has_coordinates(sites)
-        self.suffix = "\nSimulated data" if wording.is_simulated(sites) else ""
+        self.suffix = "\nSimulated data" if simulated else ""
         self.view = View.around(sites.lat[self.placed], sites.lon[self.placed])
         self.figure = Figure()
         self.axes = self.figure.add_axes((0, 0, 1, 1))
         self.points: list[Artist] = []
+        self.cells: Collection | None = None
         self.mesh = None
         if len(shape) == 2 and self.placed.all():
-            self.mesh = _draw_cells(self.axes, self.view, sites.lat.reshape(shape), sites.lon.reshape(shape))
+            self.mesh = mesh_of(self.view, sites.lat.reshape(shape), sites.lon.reshape(shape))
         if self.mesh:
             self.view = self.view.holding(self.mesh.lat, self.mesh.lon)
         self._lay_out()
-        self._draw_outlines()
+        self._draw_base()
 
     def _lay_out(self) -> None:
         """Size the figure, in inches, for the view with a legend to its right and a title above."""
@@ -80,7 +55,8 @@ class Atlas:
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10]))
             axis.set_major_formatter(FuncFormatter(partial(_degrees, above, below)))
 
-    def _draw_outlines(self) -> None:
+    def _draw_base(self) -> None:
+        """What every map shows. By zorder, cells lie at 1 and stations above it all."""
         for kind, style in (("gshhs", "solid"), ("countries", "dashed")):
             x, y = self.view.outlines(kind).T
             if self.mesh:  # A light edge keeps the lines visible over dark cells.
@@ -90,14 +66,19 @@ class Atlas:
     def draw(self, theme: Theme) -> Figure:
         """Replace the last theme with this one."""
         if self.mesh:
-            self.mesh.artist.set_array(theme.values[self.mesh.order])
-            self.mesh.artist.set_cmap(ListedColormap([own.colour for own in theme.classes]))
-            self.mesh.artist.set_clim(-0.5, len(theme.classes) - 0.5)
-        else:
-            for artist in self.points:
-                artist.remove()
-            self.points = list(self._draw_points(theme))
-        self.axes.legend(
+            self.cells = self.cells or self.mesh.shapes(self.axes)
+            self.cells.set_array(theme.values[self.mesh.order])
+            self.cells.set_cmap(ListedColormap([own.colour for own in theme.classes]))
+            self.cells.set_clim(-0.5, len(theme.classes) - 0.5)
+        self.mark(theme)
+        return self.figure
+
+    def mark(self, theme: Theme) -> list[Artist]:
+        """Replace the stations, the legend and the title, and return the new ones."""
+        for artist in self.points:
+            artist.remove()
+        self.points = [] if self.mesh else list(self._draw_points(theme))
+        legend = self.axes.legend(
             handles=[self._legend_entry(own) for own in reversed(theme.classes)],
             title=theme.legend,
             loc="upper left",
@@ -105,8 +86,8 @@ class Atlas:
             frameon=False,
             alignment="left",
         )
-        self.axes.set_title(theme.title + self.suffix, loc="left", fontsize=10.5, y=1)
-        return self.figure
+        title = self.axes.set_title(theme.title + self.suffix, loc="left", fontsize=10.5, y=1)
+        return [*self.points, legend, title]
 
     def _draw_points(self, theme: Theme) -> Iterator[Artist]:
         size = np.clip(6000 / len(self.placed), 4, 60)
@@ -115,34 +96,23 @@ class Atlas:
         for number, own in enumerate(theme.classes):
             shown = self.placed & (theme.values == number)
             if shown.any():
-                x, y = self.view.unwrap(self.sites.lon[shown]), self.sites.lat[shown]
-                yield self.axes.scatter(x, y, s=size, c=own.colour, marker=MARKERS[own.marker], zorder=3, **style)
+                marker = MarkerStyle(MARKERS[own.marker])
+                points = PathCollection(  # As `scatter` makes it, without the checks and the rescaling.
+                    [marker.get_path().transformed(marker.get_transform())],
+                    [size],
+                    offsets=np.column_stack([self.view.unwrap(self.sites.lon[shown]), self.sites.lat[shown]]),
+                    offset_transform=self.axes.transData,
+                    transform=IdentityTransform(),
+                    facecolors=own.colour,
+                    zorder=3,
+                    **style,
+                )
+                yield self.axes.add_collection(points, autolim=False)
 
     def _legend_entry(self, own: Class) -> Line2D:
         marker = "s" if self.mesh else MARKERS[own.marker]
         style: dict[str, Any] = {"linestyle": "", "markersize": 8, "markeredgecolor": INK, "markeredgewidth": 0.5}
         return Line2D([], [], label=own.label, marker=marker, color=own.colour, **style)
-
-
-def _draw_cells(axes: Axes, view: View, lat: np.ndarray, lon: np.ndarray) -> Mesh | None:
-    """The cells around these centres, or None where they have no area."""
-    lon, order = view.unwrap(lon), np.arange(lat.size).reshape(lat.shape)
-    if not cells.is_regular(lat, lon) and cells.is_regular(lat.T, lon.T):
-        lat, lon, order = lat.T, lon.T, order.T
-    if cells.is_regular(lat, lon):
-        eastward = np.argsort(lon[0])
-        y, x = cells.regular_edges(lat[:, 0], lon[0, eastward])
-        return Mesh(axes.pcolormesh(x, y, np.zeros(lat.shape), rasterized=True), order[:, eastward], y, x)
-    if min(lat.shape) < 2:
-        return None
-    y, x = cells.curved_corners(lat, lon)
-    x = view.unwrap(x)
-    holds_a_pole = any(np.abs(np.diff(x, axis=axis)).max() >= 180 for axis in (0, 1))
-    if not holds_a_pole:
-        return Mesh(axes.pcolormesh(x, y, np.zeros(lat.shape), rasterized=True), order, y, x)
-    polygons = PolyCollection(list(cells.polygons(y, x, lon)), linewidths=0, antialiased=False, rasterized=True)
-    axes.add_collection(polygons)
-    return Mesh(polygons, order.ravel(), y, x)
 
 
 def _degrees(above: str, below: str, value: float, position: int) -> str:

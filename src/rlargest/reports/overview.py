@@ -15,6 +15,7 @@ from rlargest.reports import wording
 from rlargest.reports.figures import COLOURS, Axis, Chart, Layer, Panel, plain
 from rlargest.reports.geography import Class, View, has_coordinates, r_classes
 from rlargest.reports.rendering import render
+from rlargest.reports.scanning import SITES_AT_ONCE, per_site, picked
 from rlargest.reports.themes import design_themes
 from rlargest.reports.warnings import TITLES, all_sentences, flagged
 from rlargest.settings.sections import Config
@@ -22,6 +23,9 @@ from rlargest.store.opening import Results
 
 Json = dict[str, Any]  # What the page carries for assets/index.js.
 OF_ALL_DURATIONS = ("design.csv", "idf.csv")
+MOST_ROWS = 20_000  # A run with more sites gets an overview whose size does not grow with them.
+EXTREMES = 25  # Its table has so many of the highest levels, and of the lowest.
+MOST_PAGES = 1000  # And the sites that have a page, unless there are more of them than this.
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Section:
 
     html: str
     data: Json
+    sites: list[str]  # Those that it names.
 
 
 def index_page(
@@ -50,21 +55,22 @@ def index_page(
     sites, headline = results.analysis(), results.origin.own.label
     maps = [name.removesuffix(".png") for name in files if name.endswith(".png")]
     sections = {}
+    mapped = pages if results.size <= MOST_ROWS or len(pages) <= MOST_PAGES else {}
     for own in by_duration or [results]:
         label = own.origin.own.label
         tables = [*_tables_in(f"durations/{label}", files), f"durations/{label}/results.nc"]
-        sections[label] = _section(own, pages, maps if label == headline else [], tables)
+        sections[label] = _section(own, pages, mapped, maps if label == headline else [], tables)
     data = {
         **sections[headline].data,
-        "pages": dict(pages),
-        "places": _places(sites.sites, pages),
+        "pages": {site: pages[site] for section in sections.values() for site in section.sites if site in pages},
+        "places": _places(sites.sites, mapped),
         "durations": {label: section.data for label, section in sections.items() if label != headline},
     }
     return render(
         "index.html",
         results,
         root="",
-        simulated=wording.is_simulated(sites.sites),
+        simulated=wording.is_simulated(results),
         data=data,
         view=sections[headline].html,
         views={label: section.html for label, section in sections.items() if by_duration},
@@ -78,13 +84,24 @@ def _tables_in(folder: str, files: list[str]) -> list[str]:
     return [name for name in files if name.endswith(".csv") and name.rpartition("/")[0] == folder]
 
 
-def _section(results: Results, pages: Mapping[str, str], maps: list[str], tables: list[str]) -> Section:
-    sites = results.analysis()
-    ok = sites.sites.status == "ok"
-    fitted, unfitted = sites[ok], sites[~ok]
-    designed = sites.design.design_basis != NO_DESIGN
-    listed = sites[ok | designed]
-    named = any(sites.sites.name)
+def _section(
+    results: Results, pages: Mapping[str, str], mapped: Mapping[str, str], maps: list[str], tables: list[str]
+) -> Section:
+    """`mapped` are those of the pages that the clickable maps lead to."""
+    sites, large = results.analysis(), results.size > MOST_ROWS
+    ok, statuses, models = _tally(results)
+    fitted, designed = sites[ok], sites.design.design_basis != NO_DESIGN
+    design = per_site(results, lambda batch: batch.design.design[:, results.axes.headline])
+    if large:
+        shown = _extremes(results, design, mapped)
+        listed = picked(results, shown) if len(shown) else results.analysis(slice(1))[:0]
+        named, ids = any(listed.sites.name), listed.sites.site.tolist()
+        columns = {}
+    else:
+        listed, unfitted = sites[ok | designed], sites[~ok]
+        named, ids = any(sites.sites.name), sites.sites.site.tolist()
+        columns = {"unfitted": _names(unfitted.sites, named) + _reasons(unfitted, results.config)}
+    columns["sites"] = _names(listed.sites, named) + _results(listed, results)
     charts, quartiles, agreement = {}, None, []
     if ok.any():
         choices = _choices(fitted, results)
@@ -93,26 +110,26 @@ def _section(results: Results, pages: Mapping[str, str], maps: list[str], tables
         agreement = [_agreement(a, b) for a, b in combinations(choices, 2)]
     data = {
         "charts": {name: plain(chart) for name, chart in charts.items()},
-        "tables": {
-            "sites": _names(listed.sites, named) + _results(listed, results),
-            "unfitted": _names(unfitted.sites, named) + _reasons(unfitted, results.config),
-        },
-        **_maps(sites, pages, results),
+        "tables": columns,
+        **_maps(sites, mapped, results),
     }
     html = render(
         "duration.html",
         results,
         pages=len(pages),
+        large=large,
+        extremes=EXTREMES,
+        statuses=statuses,
         data=data,
         charts=charts,
         fitted=ok.sum(),
         designed=designed.sum(),
         designed_unfitted=(designed & ~ok).sum(),
         design_name=wording.design_name(results, sites.design.design_basis),
-        design_range=_design_range(sites.design.design[designed, results.axes.headline]),
+        design_range=_design_range(design[designed]),
         trends=sites.trend.trend.sum(),
         surviving=sites.discovery.trend_fdr.sum(),
-        models=Counter(fitted.models.model),
+        models=models,
         quartiles=quartiles,
         r_max=sites.largest.r_max.max(),
         agreement=agreement,
@@ -121,7 +138,26 @@ def _section(results: Results, pages: Mapping[str, str], maps: list[str], tables
         maps=maps,
         tables=tables,
     )
-    return Section(html, data)
+    return Section(html, data, ids)
+
+
+def _tally(results: Results) -> tuple[np.ndarray, Counter[str], Counter[str]]:
+    """Which sites were fitted, how many of the others have each status, and how many of them each model."""
+    ok, statuses, models = [], Counter[str](), Counter[str]()
+    for batch in results.batches(SITES_AT_ONCE):
+        ok.append(fitted := batch.sites.status == "ok")
+        statuses.update(batch.sites.status[~fitted])
+        models.update(batch.models.model[fitted])
+    return np.concatenate(ok), statuses, models
+
+
+def _extremes(results: Results, design: np.ndarray, pages: Mapping[str, str]) -> np.ndarray:
+    """The positions of the highest and lowest design levels, or else levels at r, and of the sites with a page."""
+    levels = design
+    if np.isnan(design).all():
+        levels = per_site(results, lambda batch: batch.levels.level[:, results.axes.headline])
+    rising = np.argsort(levels)[: np.count_nonzero(~np.isnan(levels))]
+    return np.unique([*rising[:EXTREMES], *rising[-EXTREMES:], *(results.ids[site] for site in pages)])
 
 
 def _design_range(levels: np.ndarray) -> np.ndarray | None:
@@ -205,14 +241,15 @@ def _reasons(unfitted: Analysis, config: Config) -> list[Json]:
 
 
 def _clickable(sites: Sites, pages: Mapping[str, str]) -> np.ndarray:
-    return has_coordinates(sites) & np.array([site in pages for site in sites.site])
+    placed = has_coordinates(sites)
+    return placed & np.array([site in pages for site in sites.site]) if pages else np.zeros_like(placed)
 
 
 def _places(sites: Sites, pages: Mapping[str, str]) -> Json | None:
     """The sites that have a page, for clicking on, and the outlines around them."""
-    placed, shown = has_coordinates(sites), sites[_clickable(sites, pages)]
-    if not len(shown.site):
+    if not (clickable := _clickable(sites, pages)).any():
         return None
+    placed, shown = has_coordinates(sites), sites[clickable]
     view = View.around(sites.lat[placed], sites.lon[placed])
     outline = np.vstack([view.outlines("gshhs"), view.outlines("countries")])
     return {
@@ -235,7 +272,7 @@ def _maps(sites: Analysis, pages: Mapping[str, str], results: Results) -> Json:
     scale, r = r_classes(results.config.extract.r_max), sites.selection.r_selected[clickable]
     texts = ["" if own == NO_R else f"r = {own}" for own in r.tolist()]
     maps["map"] = _colours("r", scale.classes, scale.classify(r, sites.largest.r_max[clickable]), texts)
-    if results.axes.durations and (themes := list(design_themes(sites, results))):
+    if results.axes.durations and (themes := list(design_themes(results))):
         theme, levels = themes[results.axes.headline], sites.design.design[clickable, results.axes.headline]
         texts = ["" if np.isnan(level) else f"{wording.number(level)} {results.unit}" for level in levels]
         maps["design_map"] = _colours(theme.legend, theme.classes, theme.values[clickable], texts)

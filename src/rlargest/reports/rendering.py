@@ -1,6 +1,5 @@
 """Filling the HTML templates."""
 
-import json
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path, PurePath
@@ -8,6 +7,7 @@ from typing import Any
 
 import jinja2
 from markupsafe import Markup
+from pydantic_core import to_json
 
 from rlargest.reports import wording
 from rlargest.reports.warnings import TITLES
@@ -39,8 +39,8 @@ def _environment() -> jinja2.Environment:
 
 
 def _embedded(value: Any) -> Markup:
-    """JSON that cannot end the script element that holds it."""
-    return Markup(json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
+    """JSON that cannot end the script element that holds it. Numbers that are not finite become null."""
+    return Markup(to_json(value, inf_nan_mode="null").decode().replace("<", "\\u003c"))
 
 
 def _settings(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -13,6 +13,7 @@ from rlargest.analysis import Analysis
 from rlargest.records import NO_DESIGN, Trend
 from rlargest.reports import wording
 from rlargest.reports.geography import NO_RESULT, Class, r_classes
+from rlargest.reports.scanning import SITES_AT_ONCE, per_site
 from rlargest.reports.warnings import TITLES
 from rlargest.store.opening import Results
 
@@ -37,8 +38,9 @@ class Theme:
     values: np.ndarray
 
 
-def choice_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
-    """The selected r by each method, and the model and trend."""
+def choice_themes(results: Results) -> Iterator[Theme]:
+    """The selected r by each method, the model and trend, and the design level for each period."""
+    sites = results.analysis()
     select, scale = results.config.select, r_classes(results.config.extract.r_max)
 
     def of_r(name: str, method: str, r: np.ndarray) -> Theme:
@@ -49,7 +51,8 @@ def choice_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
     for test, r in zip(results.axes.tests, sites.selection.selected.T, strict=True):
         yield of_r(test, f"{TITLES[test]} test{rule}", r)
     yield of_r("familywise", "CCDF test, familywise rule", sites.selection.r_familywise)
-    yield _trend_theme(sites, results)
+    yield _trend_theme(results)
+    yield from design_themes(results)
 
 
 def _duration_line(results: Results) -> str:
@@ -57,13 +60,18 @@ def _duration_line(results: Results) -> str:
     return f"\nFor {name}" if name else ""
 
 
-def _trend_theme(sites: Analysis, results: Results) -> Theme:
+def _trend_theme(results: Results) -> Theme:
+    title = f"Model and trend\n{_models_used(results)}{_duration_line(results)}"
+    values = per_site(results, lambda sites: _trend_classes(sites, results.config.trend.rule))
+    return Theme("model", title, "Trend (FDR: false-\ndiscovery control)", TREND_CLASSES, values)
+
+
+def _trend_classes(sites: Analysis, rule: str) -> np.ndarray:
     found, survives = sites.trend.trend, sites.discovery.trend_fdr
-    falling = _deciding_s(sites.trend, results.config.trend.rule) < 0
+    falling = _deciding_s(sites.trend, rule) < 0
     # In the order of TREND_CLASSES. The first that holds is the site's class.
     conditions = [sites.sites.status != "ok", falling & survives, falling & found, ~found, ~survives, survives]
-    title = f"Model and trend\n{_models_used(results)}{_duration_line(results)}"
-    return Theme("model", title, "Trend (FDR: false-\ndiscovery control)", TREND_CLASSES, np.argmax(conditions, axis=0))
+    return np.argmax(conditions, axis=0)
 
 
 def _deciding_s(trend: Trend, rule: str) -> np.ndarray:
@@ -85,19 +93,21 @@ def _models_used(results: Results) -> str:
     return f"{trended} where there is a trend, otherwise {stationary}"
 
 
-def level_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
-    """The design level for each period, the shape, and the level at the selected r for each period."""
-    yield from design_themes(sites, results)
+def level_themes(results: Results) -> Iterator[Theme]:
+    """The shape, and the level at the selected r for each period."""
+    sites = results.analysis()
     title = f"Shape k at the selected r (below 0: heavy tail; ξ = −k){_duration_line(results)}"
     yield _graded("shape", title, "k", sites.levels.k_selected, "PuOr", centre=0.0)
-    when = _when_levels_apply(set(sites.models.model), results.config.model.family)
+    models = {model for batch in results.batches(SITES_AT_ONCE) for model in batch.models.model}
+    when = _when_levels_apply(models, results.config.model.family)
     for period, level in zip(results.periods, sites.levels.level.T, strict=True):
         title = f"{period:.10g}-year return level at the selected r{when}{_duration_line(results)}"
         yield _graded(f"level_{period:.10g}", title, wording.with_unit("Level", results), level, "YlGnBu")
 
 
-def design_themes(sites: Analysis, results: Results) -> Iterator[Theme]:
+def design_themes(results: Results) -> Iterator[Theme]:
     """The design level for each period, if any site has one."""
+    sites = results.analysis()
     if (sites.design.design_basis == NO_DESIGN).all():
         return
     name = wording.design_name(results, sites.design.design_basis)

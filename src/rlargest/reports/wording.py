@@ -12,6 +12,7 @@ from rlargest.durations import DAY, UNSTATED, Duration, Timing, step_text
 from rlargest.example import SIMULATED
 from rlargest.records import FORMULAS, SIGNED, Sites
 from rlargest.reports.geography import has_coordinates
+from rlargest.reports.scanning import SITES_AT_ONCE
 from rlargest.reports.warnings import TITLES
 from rlargest.settings.sections import Extract, LevelsSection, Select
 from rlargest.stats.models.families import FAMILIES
@@ -258,15 +259,15 @@ def _how_designed(results: Results) -> str:
     return " ".join(text)
 
 
-def is_simulated(sites: Sites) -> bool:
+def is_simulated(results: Results) -> bool:
     """Whether any of the sites are the example's."""
-    return any(SIMULATED in name for name in sites.name)
+    return any(SIMULATED in name for batch in results.batches(SITES_AT_ONCE) for name in set(batch.sites.name))
 
 
 def region_notes(results: Results) -> list[str]:
     """What the user should know about the run as a whole."""
     sites, notes = results.read(Sites), []
-    if is_simulated(sites):
+    if is_simulated(results):
         notes.append("The example's data are simulated, not observed.")
     placed = has_coordinates(sites)
     if not placed.any():

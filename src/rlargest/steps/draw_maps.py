@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rlargest.reports.maps import map_files
+from rlargest.reports.press import map_files
 from rlargest.store.staging import Stage, collected
 
 

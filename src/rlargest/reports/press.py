@@ -1,0 +1,141 @@
+"""The maps as files. What all of them share is laid out and drawn once, so each costs little more than its theme."""
+
+import struct
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import matplotlib
+import numpy as np
+from isal import isal_zlib
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_rgba_array
+from matplotlib.offsetbox import OffsetBox
+from matplotlib.transforms import Affine2D
+from PIL import Image
+
+from rlargest.reports import meshes, wording
+from rlargest.reports.geography import has_coordinates
+from rlargest.reports.maps import Atlas
+from rlargest.reports.meshes import Picture
+from rlargest.reports.printing import encoded, print_style
+from rlargest.reports.themes import THEMES, Theme
+from rlargest.store.opening import Results
+
+DPI = 200
+
+
+def map_files(results: Results, group: str) -> Iterator[tuple[str, bytes]]:
+    """One group of maps as PNG and PDF, each with its place in the results folder. Without coordinates, none."""
+    sites = results.analysis().sites
+    if not has_coordinates(sites).any():
+        return
+    with print_style():
+        press = Press(Atlas(sites, results.shape, wording.is_simulated(results)))
+    for theme in THEMES[group](results):
+        with print_style():  # It is left before each yield, or it would hold for the caller too.
+            files = press.files(theme)
+        for kind, content in files.items():
+            yield f"maps/{theme.name}.{kind}", content
+
+
+class Press:
+    """It takes over an atlas that has no theme yet. Whatever is on its axes by then is the base of every map."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self.atlas, axes, figure = atlas, atlas.axes, atlas.figure
+        figure.set_dpi(DPI)
+        self.renderer = RendererAgg(*figure.canvas.get_width_height(), DPI)
+        self.pixels = np.asarray(self.renderer.buffer_rgba()).view(np.uint32)[..., 0]
+        self._fix_ticks()
+        if atlas.mesh:
+            left, bottom, right, top = axes.bbox.extents.round().astype(int).tolist()
+            self.frame = slice(len(self.pixels) - top, len(self.pixels) - bottom), slice(left, right)
+            self.picture = atlas.mesh.picture(axes, *self.frame)
+            coarse = atlas.mesh.coarse_picture()
+            self.image = _Cells(coarse if coarse and coarse.sites.size < self.picture.sites.size else self.picture)
+            self._keep_what_covers_cells()
+        self.renderer.clear()
+        figure.draw(self.renderer)
+        self.base = self.pixels.copy()
+        if atlas.mesh:
+            axes.add_artist(self.image)
+
+    def _fix_ticks(self) -> None:
+        """Put the ticks in place of the axes, which would work them out anew for each file."""
+        for axis in (self.atlas.axes.xaxis, self.atlas.axes.yaxis):
+            low, high = axis.get_view_interval()
+            axis.get_ticklabels()  # This gives the ticks their places and their text.
+            for tick in axis.get_major_ticks():
+                if low - 1e-9 <= tick.get_loc() <= high + 1e-9:
+                    self.atlas.figure.add_artist(tick.tick1line)
+                    self.atlas.figure.add_artist(tick.label1)
+            axis.set_visible(False)
+
+    def _keep_what_covers_cells(self) -> None:
+        axes = self.atlas.axes
+        for artist in sorted(axes.get_children(), key=Artist.get_zorder):
+            if artist.get_zorder() > meshes.ZORDER:
+                artist.draw(self.renderer)
+        self.cover = np.zeros((*self.pixels.shape, 4), np.uint8)
+        self.cover[self.frame] = np.asarray(self.renderer.buffer_rgba())[self.frame]
+        self.cover = self.cover[::-1].copy()
+        self.on_cells = self.picture.sites != meshes.NO_SITE
+        self.cover[::-1][self.frame][~self.on_cells] = 0  # The base has them there already.
+
+    def files(self, theme: Theme) -> dict[str, bytes]:
+        """One map, by the kind of file."""
+        self.pixels[:] = self.base
+        if self.atlas.mesh:
+            self.image.colours = colours = _site_colours(theme)
+            np.copyto(self.pixels[self.frame], colours.take(self.picture.sites), where=self.on_cells)
+            self.renderer.draw_image(self.renderer.new_gc(), 0, 0, self.cover)
+        for artist in self.atlas.mark(theme):
+            box: Any
+            for box in artist.findobj(OffsetBox):  # A legend measures each entry again at every level of its nesting.
+                box.get_bbox = lru_cache(1)(box.get_bbox)
+            artist.draw(self.renderer)
+        with matplotlib.rc_context({"pdf.compression": 1}):
+            return {"png": _png(self.pixels), "pdf": encoded(self.atlas.figure, "pdf", DPI)}
+
+
+class _Cells(Artist):
+    """A picture in a PDF, which goes in as it is, and is scaled by the viewer."""
+
+    zorder = meshes.ZORDER
+
+    def __init__(self, picture: Picture) -> None:
+        super().__init__()
+        self.picture, self.colours = picture, np.zeros(0, np.uint32)
+
+    def draw(self, renderer: RendererBase) -> None:
+        box, context = self.picture.box.transformed(self.get_transform()), renderer.new_gc()
+        context.set_clip_rectangle(self.get_clip_box())  # type: ignore[arg-type]
+        pixels = self.colours.take(self.picture.sites[::-1])[..., None].view(np.uint8)
+        renderer.draw_image(context, box.x0, box.y0, pixels, Affine2D().scale(box.width, box.height))
+        context.restore()
+
+
+def _site_colours(theme: Theme) -> np.ndarray:
+    """Each site's RGBA bytes as one number, and a clear colour at the end for NO_SITE."""
+    palette = np.rint(255 * to_rgba_array([own.colour for own in theme.classes])).astype(np.uint8)
+    clear = np.array([255, 255, 255, 0], np.uint8).view(np.uint32)
+    return np.concatenate([palette.view(np.uint32)[theme.values, 0], clear])
+
+
+def _png(pixels: np.ndarray) -> bytes:
+    """Pillow tries five filters on every row, and deflates with zlib, which takes longer than drawing the map."""
+    height, width = pixels.shape
+    image = Image.frombuffer("RGBA", (width, height), pixels, "raw", "RGBA", 0, 1)
+    rows = image.tobytes("raw", "RGB", 3 * width + 1)  # The spare 0 after a row says that the next has no filter.
+    per_metre = round(DPI / 0.0254)
+    chunks = [
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),  # 8 bits each of red, green and blue.
+        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
+        b"IDAT" + isal_zlib.compress(b"\0" + memoryview(rows)[:-1], 1),
+        b"IEND",
+    ]
+    framed = (struct.pack(">I", len(own) - 4) + own + struct.pack(">I", isal_zlib.crc32(own)) for own in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)

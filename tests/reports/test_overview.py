@@ -1,0 +1,55 @@
+"""The index of a run with too many sites to list."""
+
+import pytest
+from reports.published import Page
+from samples import read_csv
+
+from rlargest.reports import overview, scanning
+from rlargest.store.opening import Results
+
+
+@pytest.fixture
+def bounded(monkeypatch, tmp_path):
+    """Writes a folder's index as if a few sites were many."""
+    monkeypatch.setattr(overview, "MOST_ROWS", 3)
+    monkeypatch.setattr(overview, "EXTREMES", 2)
+    monkeypatch.setattr(overview, "MOST_PAGES", 2)
+    for module in (overview, scanning):
+        monkeypatch.setattr(module, "SITES_AT_ONCE", 3)
+
+    def write(folder, pages=()):
+        with Results(folder) as results:
+            html = overview.index_page(results, {site: site for site in pages}, [])
+        (tmp_path / "index.html").write_text(html, encoding="utf-8")
+        return Page(tmp_path / "index.html")
+
+    return write
+
+
+def ranked(folder):
+    return read_csv(folder / "summary.csv").dropna(subset="design_100").sort_values("design_100").site.tolist()
+
+
+def test_it_lists_the_extremes_and_sums_up_every_site(out, bounded):
+    page, whole, sites = bounded(out), Page(out / "index.html"), ranked(out)
+    table = page.table("sites")
+    assert set(table) == {*sites[:2], *sites[-2:]} and len(sites) > 4
+    summary = read_csv(out / "summary.csv").set_index("site")
+    for site, row in table.items():
+        assert row["100-year design (mm)"] == pytest.approx(summary.design_100[site], abs=0.051)
+        assert row["Years"] == summary.n_years[site]
+    assert not any(site in page.html for site in ("steady", "faint", "others_lead", "maxima_lead") if site not in table)
+    assert page.text.partition("Sites borrow")[0].endswith(
+        whole.text.partition("Sites borrow")[0].partition("Median")[2]
+    )
+    assert page.rows("cautions") == whole.rows("cautions") and page.data["charts"] == whole.data["charts"]
+    assert page.rows("statuses") == ["too_few_years 1"] and "unfitted" not in page.data["tables"]
+    assert "rlargest at RESULTS LAT LON" in page.text
+
+
+def test_it_leads_to_a_few_pages_but_does_not_grow_with_many(out, bounded):
+    sites = ranked(out)
+    page = bounded(out, [sites[3]])
+    assert sites[3] in page.table("sites") and page.data["places"]["site"] == list(page.data["pages"]) == [sites[3]]
+    page = bounded(out, sites)
+    assert set(page.data["pages"]) == {*sites[:2], *sites[-2:]} and page.data["places"] is None
