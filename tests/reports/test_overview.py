@@ -1,5 +1,10 @@
 """The index of a run with too many sites to list."""
 
+import shutil
+from pathlib import Path
+
+import netCDF4
+import numpy as np
 import pytest
 from reports.published import Page
 from samples import read_csv
@@ -33,7 +38,7 @@ def ranked(folder):
 def test_it_lists_the_extremes_and_sums_up_every_site(out, bounded):
     page, whole, sites = bounded(out), Page(out / "index.html"), ranked(out)
     table = page.table("sites")
-    assert set(table) == {*sites[:2], *sites[-2:]} and len(sites) > 4
+    assert list(table) == [*sites[:2], *sites[-2:]][::-1] and len(sites) > 4
     summary = read_csv(out / "summary.csv").set_index("site")
     for site, row in table.items():
         assert row["100-year design (mm)"] == pytest.approx(summary.design_100[site], abs=0.051)
@@ -53,3 +58,17 @@ def test_it_leads_to_a_few_pages_but_does_not_grow_with_many(out, bounded):
     assert sites[3] in page.table("sites") and page.data["places"]["site"] == list(page.data["pages"]) == [sites[3]]
     page = bounded(out, sites)
     assert set(page.data["pages"]) == {*sites[:2], *sites[-2:]} and page.data["places"] is None
+
+
+def test_a_grid_without_design_levels_lists_its_levels_at_r(bounded, tmp_path):
+    shutil.copy(Path(__file__).parents[1] / "data/format-1/grid/results.nc", tmp_path)
+    with netCDF4.Dataset(tmp_path / "results.nc", "a") as stored:
+        ids = stored["site"][:]
+        levels = 100.0 + np.random.default_rng(0).permutation(ids.size).reshape(ids.shape)
+        stored["level"][:] = levels
+    rising = ids.ravel()[levels.argsort(axis=None)]
+    shown = {site: row["100-year at r (mm)"] for site, row in bounded(tmp_path).table("sites").items()}
+    assert shown == {site: levels[ids == site].item() for site in (*rising[:2], *rising[-2:])}
+    with netCDF4.Dataset(tmp_path / "results.nc", "a") as stored:
+        stored["level"][:] = np.nan
+    assert bounded(tmp_path).table("sites") == {}

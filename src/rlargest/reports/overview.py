@@ -95,6 +95,7 @@ def _section(
     if large:
         shown = _extremes(results, design, mapped)
         listed = picked(results, shown) if len(shown) else results.analysis(slice(1))[:0]
+        listed = listed[np.argsort(-design[shown], kind="stable")]
         named, ids = any(listed.sites.name), listed.sites.site.tolist()
         columns = {}
     else:
@@ -157,7 +158,8 @@ def _extremes(results: Results, design: np.ndarray, pages: Mapping[str, str]) ->
     if np.isnan(design).all():
         levels = per_site(results, lambda batch: batch.levels.level[:, results.axes.headline])
     rising = np.argsort(levels)[: np.count_nonzero(~np.isnan(levels))]
-    return np.unique([*rising[:EXTREMES], *rising[-EXTREMES:], *(results.ids[site] for site in pages)])
+    paged = np.array([results.ids[site] for site in pages], int)
+    return np.unique(np.concatenate([rising[:EXTREMES], rising[-EXTREMES:], paged]))
 
 
 def _design_range(levels: np.ndarray) -> np.ndarray | None:

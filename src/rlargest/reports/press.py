@@ -51,7 +51,7 @@ class Press:
         self.pixels = np.asarray(self.renderer.buffer_rgba()).view(np.uint32)[..., 0]
         self._fix_ticks()
         if atlas.mesh:
-            left, bottom, right, top = axes.bbox.extents.round().astype(int).tolist()
+            left, bottom, right, top = map(round, axes.bbox.extents)
             self.frame = slice(len(self.pixels) - top, len(self.pixels) - bottom), slice(left, right)
             self.picture = atlas.mesh.picture(axes, *self.frame)
             coarse = atlas.mesh.coarse_picture()
