@@ -61,7 +61,7 @@ def test_it_leads_to_a_few_pages_but_does_not_grow_with_many(out, bounded):
 
 
 def test_a_grid_without_design_levels_lists_its_levels_at_r(bounded, tmp_path):
-    shutil.copy(Path(__file__).parents[1] / "data/format-1/grid/results.nc", tmp_path)
+    shutil.copy(Path(__file__).parents[1] / "data/format-1/grid.nc", tmp_path / "results.nc")
     with netCDF4.Dataset(tmp_path / "results.nc", "a") as stored:
         ids = stored["site"][:]
         levels = 100.0 + np.random.default_rng(0).permutation(ids.size).reshape(ids.shape)
