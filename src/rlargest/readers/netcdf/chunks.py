@@ -13,7 +13,15 @@ from rlargest.readers.sources import Source
 
 LEAST_BYTES = 16_000  # Below this, Python's cost for each chunk outweighs the gain.
 DEFLATE, SHUFFLE = 1, 2  # HDF5's numbers for its filters.
-FAILURES = (OSError, RuntimeError, ValueError, KeyError, TypeError, MemoryError, isal_zlib.error)
+FAILURES: tuple[type[Exception], ...] = (
+    OSError,
+    RuntimeError,
+    ValueError,
+    KeyError,
+    TypeError,
+    MemoryError,
+    isal_zlib.error,
+)
 
 
 class Overlap(NamedTuple):
