@@ -11,8 +11,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from matplotlib.transforms import IdentityTransform
+from matplotlib.transforms import Bbox, IdentityTransform, Transform
 
 from rlargest.records import Sites
 from rlargest.reports.figures import INK
@@ -21,6 +22,20 @@ from rlargest.reports.meshes import mesh_of
 from rlargest.reports.themes import Theme
 
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "x": "X", "triangle-up": "^", "triangle-down": "v"}
+
+
+class _Marker(Path):
+    """It is measured by its control points, as solving for a circle's extremes takes longer than drawing it."""
+
+    @classmethod
+    def named(cls, name: str) -> "_Marker":
+        style = MarkerStyle(MARKERS[name])
+        path = style.get_path().transformed(style.get_transform())
+        return cls(path.vertices, path.codes)
+
+    def get_extents(self, transform: Transform | None = None, **options: Any) -> Bbox:
+        points = (transform or IdentityTransform()).transform(self.vertices)
+        return Bbox([points.min(axis=0), points.max(axis=0)])
 
 
 class Atlas:
@@ -96,9 +111,8 @@ class Atlas:
         for number, own in enumerate(theme.classes):
             shown = self.placed & (theme.values == number)
             if shown.any():
-                marker = MarkerStyle(MARKERS[own.marker])
                 points = PathCollection(  # As `scatter` makes it, without the checks and the rescaling.
-                    [marker.get_path().transformed(marker.get_transform())],
+                    [_Marker.named(own.marker)],
                     [size],
                     offsets=np.column_stack([self.view.unwrap(self.sites.lon[shown]), self.sites.lat[shown]]),
                     offset_transform=self.axes.transData,
