@@ -69,7 +69,7 @@ rule write_reports:
 
 
 rule draw_maps:
-    """Draw the maps of the choices, or of the levels."""
+    """Draw half of the maps."""
     input:
         results=HEADLINE,
     output:
