@@ -46,8 +46,8 @@ class Text:
     @cached_property
     def head(self) -> list[str]:
         """The first lines."""
-        lines = [line.rstrip(b"\n") for line in islice(io.BytesIO(self.data), 300)]
-        return [line.rstrip("\r") for line in self.decode(b"\n".join(lines)).split("\n")]
+        start = b"".join(islice(io.BytesIO(self.data), 300)).removesuffix(b"\n")
+        return [line.rstrip("\r") for line in self.decode(start).split("\n")]
 
 
 def read_text(label: str, data: bytes, encoding: str | None = None) -> Text:

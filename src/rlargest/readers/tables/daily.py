@@ -220,7 +220,7 @@ def _refuse_other_steps(table: Timed, steps: list[int]) -> None:
     if steps != [DAY]:
         return
     months = np.count_nonzero(np.bincount(table.days // 100 - table.days.min() // 100))
-    if months >= 6 and len(np.unique(table.days)) <= 1.2 * months:
+    if months >= 6 and np.count_nonzero(np.bincount(table.days - table.days.min())) <= 1.2 * months:
         raise sheet.error(
             0, "there is one date a month or fewer, so these are monthly or yearly data. Give daily totals."
         )

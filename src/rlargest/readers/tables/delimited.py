@@ -25,6 +25,8 @@ def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
         for i, after in zip_longest(filled, filled[1:]):
             fits = []
             for delimiter in delimiters:
+                if delimiter != " " and delimiter not in lines[i]:
+                    continue
                 row, following = _split(lines[i], delimiter), [] if after is None else _split(lines[after], delimiter)
                 even = delimiter != " " or len(row) == len(following)
                 if len(row) > 1 and any(row[1:]) and len(following) != 1 and even and is_header(row, following):
