@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import netCDF4
 import numpy as np
@@ -13,15 +13,8 @@ from rlargest.readers.sources import Source
 
 LEAST_BYTES = 16_000  # Below this, Python's cost for each chunk outweighs the gain.
 DEFLATE, SHUFFLE = 1, 2  # HDF5's numbers for its filters.
-FAILURES: tuple[type[Exception], ...] = (
-    OSError,
-    RuntimeError,
-    ValueError,
-    KeyError,
-    TypeError,
-    MemoryError,
-    isal_zlib.error,
-)
+NOT_DEFLATED = cast(type[Exception], isal_zlib.error)  # Its stub declares an instance.
+FAILURES = (OSError, RuntimeError, ValueError, KeyError, TypeError, MemoryError, NOT_DEFLATED)
 
 
 class Overlap(NamedTuple):
