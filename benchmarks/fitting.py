@@ -20,7 +20,7 @@ def main() -> None:
         rlargest.select_r(x[:1], t, tests=["ccdf", "score_pb"], bootstrap=20)  # Compile.
         baseline = baseline_seconds(x, t)
         print(f"{name}: the baseline takes {baseline * 1e3:.1f} ms a site")
-        for work, target in ((rlargest.fit, 500), (rlargest.select_r, 250)):
+        for work, target in ((rlargest.fit, 1000 if t is None else 500), (rlargest.select_r, 250)):
             ours = seconds(partial(work, x, t), 7) / len(x)
             print(f"  {work.__name__}: {ours * 1e3:.3f} ms, {baseline / ours:.0f} times as fast (target {target})")
         ours = seconds(partial(rlargest.select_r, x[:3], t, tests="score_pb")) / 3

@@ -36,6 +36,7 @@ def _compiler(**options: Any) -> Callable[[F], F]:
 allocating = _compiler()
 inner = _compiler(_nrt=False)  # It makes no array, so it need not count references, which cost a quarter of a fit.
 inlined = _compiler(inline="always")  # For a single caller: each level of calls optimises all below it once more.
+merged = _compiler(_nrt=False, forceinline=True)  # For a hot call, whose arguments would cost as much as its work.
 exact = _compiler(_nrt=False, fastmath={"contract"}, forceinline=True)  # The order of its sums matters.
 
 

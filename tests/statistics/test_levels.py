@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import rlargest
+from rlargest.stats.seeds import site_seeds, stream
 
 T = np.arange(1.0, 61)
 
@@ -70,3 +71,18 @@ def test_levels_at_stated_covariate_values():
     assert_allclose((high.level_by_r - low.level_by_r).isel(period=0), 2 * rlargest.fit(x, location={"enso": enso}).mu1)
     with pytest.raises(rlargest.InputError, match="nao, which is not a covariate"):
         rlargest.return_levels(x, location={"enso": enso}, at={"nao": 1})
+
+
+@pytest.mark.parametrize("weights", ["equal", "variance"])
+@pytest.mark.parametrize(("family", "in_time"), [("gev", False), ("gev", True), ("glo", False), ("kappa", False)])
+def test_the_averaged_interval_is_that_of_refitting_each_resample(family, in_time, weights):
+    x = np.array(rlargest.sample_rgev(60, 5, 100, 30, -0.1, -0.1, seed=2))
+    x[[3, 40]] = np.nan
+    asked = {"periods": [2, 100], "family": family, "interval": "delta", "at": {"t": 60} if in_time else None}
+    levels = rlargest.return_levels(x, T if in_time else None, weights=weights, resamples=300, **asked).isel(site=0)
+    picks = stream(site_seeds(1, [0])[0], "resample").choice(np.flatnonzero(~np.isnan(x[:, 0])), (300, 58))
+    copies = x[picks, : max(levels.r_familywise.item(), 1)]
+    refits = rlargest.return_levels(copies, T[picks] if in_time else None, resamples=0, **asked)
+    weight = refits.level_by_r_se ** (-2 if weights == "variance" else 0)
+    expected = refits.level_by_r.weighted(weight.fillna(0)).mean("r").quantile([0.025, 0.975], "site")
+    assert_allclose([levels.averaged_low, levels.averaged_high], expected, rtol=1e-6)

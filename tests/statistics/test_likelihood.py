@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import rlargest
-from rlargest.stats.models import elementary
+from rlargest.stats.models import elementary, lanes
 from rlargest.stats.models.derivatives import evaluate, expected_information
 
 T = np.linspace(-1, 1, 30)
@@ -69,6 +69,12 @@ def test_expected_information_is_the_mean_observed_information(k, r):
 
 
 def test_exp_and_log():
-    both = njit(lambda xs, ys: [(elementary.exp(xs[i]), elementary.log(ys[i])) for i in range(len(xs))])
-    x = np.concatenate([np.linspace(-690, 690, 5001), np.linspace(-1, 1, 5001)])
-    assert_allclose(both(x, np.exp(x)), np.column_stack([np.exp(x), np.log(np.exp(x))]), rtol=1e-15)
+    @njit
+    def both(table):
+        for i in range(0, table.shape[1], lanes.WIDTH):
+            lanes.store(table, 0, i, elementary.exp(lanes.load(table, 0, i)))
+            lanes.store(table, 1, i, elementary.log(lanes.load(table, 1, i)))
+        return table
+
+    x = np.concatenate([np.linspace(-690, 690, 5001), np.linspace(-1, 1, 4999)])
+    assert_allclose(both(np.array([x, np.exp(x)])), [np.exp(x), np.log(np.exp(x))], rtol=1e-15)

@@ -56,3 +56,14 @@ def test_false_discovery_counts_only_the_sites_that_were_tested(rule, controlled
     assert_allclose(tested.trend_q, q)
     assert_array_equal(tested.trend_fdr, (q < 0.05) & tested.trend)
     assert 0 < tested.trend_fdr.sum() < tested.trend.sum()
+
+
+@pytest.mark.parametrize("n", [2, 3, 4, 9, 50, 51, 120])
+def test_sen_slope_is_the_median_whatever_the_spread_of_the_slopes(n):
+    rng, years = np.random.default_rng(n), np.arange(n)
+    noise = rng.normal(size=(40, n))
+    x = np.vstack([noise, noise.round(), 1 / noise**3, years + 1e-9 * noise, noise > 1.5, 0 * noise, [-0.1 * years]])
+    i, j = np.triu_indices(n, 1)
+    slopes = rlargest.check_trend(x[..., None]).rank_slope.values[:, 0]
+    assert_array_equal(slopes, np.median((x[:, j] - x[:, i]) / (j - i), axis=1))
+    assert not np.signbit(slopes[slopes == 0]).any()

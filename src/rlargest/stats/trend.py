@@ -4,20 +4,24 @@ import math
 
 import numpy as np
 
-from rlargest.arrays import present, slices
-from rlargest.compiled import kernel
+from rlargest.compiled import inner, kernel
 from rlargest.records import Trend
+from rlargest.stats.models.lanes import WIDTH, all_below, load, store
+
+VALUE, TIME = range(2)
+FEW = 16  # Slopes that are quicker to sort than to narrow down further.
 
 
 def check_trend(x: np.ndarray, years: np.ndarray, rule: str, alpha: float) -> Trend:
     """Test every rank, and decide for each site by `rule`: any, first or joint."""
-    s, variance, p = mann_kendall(np.ascontiguousarray(x, dtype=float))
+    x = np.require(x, float, ["C", "W"])
+    s, variance, p = mann_kendall(x)
     ranks, joint = p[:, :-1], p[:, -1]
     deciding = {"any": np.fmin.reduce(ranks, axis=1), "first": ranks[:, 0], "joint": joint}[rule]
     return Trend(
         rank_s=s[:, :-1],
         rank_p=ranks,
-        rank_slope=sen_slope(x, years),
+        rank_slope=sen_slope(x, np.array(years, dtype=float)) + 0,  # Which turns −0 into 0.
         rank_variance=variance[:, :-1],
         joint_s=s[:, -1],
         joint_p=joint,
@@ -71,35 +75,73 @@ def mann_kendall(x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return s, variance, p
 
 
+@kernel
 def sen_slope(x: np.ndarray, years: np.ndarray) -> np.ndarray:
     """The median change per elapsed year over all pairs of years: `(site, rank)`."""
-    slope = np.full((len(x), x.shape[2]), np.nan)
-    has = present(x)
-    counts = has.sum(axis=1)
-    for n in np.unique(counts[counts > 1]):
-        alike = np.flatnonzero(counts == n)
-        middle, odd = divmod(n * (n - 1) // 2, 2)
-        for few in slices(len(alike), 4):  # Few enough that their slopes stay in the processor's cache.
-            sites = alike[few]
-            values = x[sites][has[sites]].reshape(len(sites), n, -1).transpose(0, 2, 1)
-            times = years[np.nonzero(has[sites])[1]].reshape(len(sites), n)
-            pairs = _pairwise_slopes(np.ascontiguousarray(values, dtype=float), times.astype(float))
-            pairs.partition(middle)
-            upper = pairs[..., middle]
-            slope[sites] = upper if odd else (upper + pairs[..., :middle].max(axis=-1)) / 2
-    return slope
-
-
-@kernel
-def _pairwise_slopes(x: np.ndarray, years: np.ndarray) -> np.ndarray:
-    sites, ranks, n = x.shape
-    slopes = np.empty((sites, ranks, n * (n - 1) // 2))
+    sites, span, ranks = x.shape
+    medians, kept = np.empty((sites, ranks)), np.empty(span, np.int64)
+    series, slopes = np.zeros((2, 2 * span + WIDTH)), np.zeros((1, span * span // 2 + WIDTH))
     for site in range(sites):
+        n = 0
+        for i in range(span):
+            kept[n] = i
+            n += not math.isnan(x[site, i, 0])
         for rank in range(ranks):
-            start = 0
-            for lag in range(1, n):
-                out, later, then = slopes[site, rank, start:], x[site, rank, lag:], years[site, lag:]
-                for i in range(n - lag):
-                    out[i] = (later[i] - x[site, rank, i]) / (then[i] - years[site, i])
-                start += n - lag
-    return slopes
+            for i in range(n):
+                series[VALUE, i] = series[VALUE, n + i] = x[site, kept[i], rank]
+                series[TIME, i] = series[TIME, n + i] = years[kept[i]]
+            _pair_up(series, n, slopes)
+            medians[site, rank] = _median(slopes, n * (n - 1) // 2)
+    return medians
+
+
+@inner
+def _pair_up(series: np.ndarray, n: int, slopes: np.ndarray) -> None:
+    """The n years come twice over, so that each lag wraps round and has n pairs.
+
+    What spills past a lag is overwritten by the next. If n is even, only the first half of the last lag is new.
+    """
+    for lag in range(1, n // 2 + 1):
+        for i in range(0, n, WIDTH):
+            rise = load(series, VALUE, i + lag) - load(series, VALUE, i)
+            store(slopes, 0, (lag - 1) * n + i, rise / (load(series, TIME, i + lag) - load(series, TIME, i)))
+
+
+@inner
+def _median(table: np.ndarray, n: int) -> float:
+    """Of the first n in the table's one row. Counts close in on the middle, and what is left is sorted in place."""
+    slopes, size = table[0], 0.0
+    for i in range(n):
+        size += abs(slopes[i])
+    high = 3 * size / n  # At most a third of them can be larger than this in size.
+    if not 0 < high < math.inf:
+        return 0.0 if high == 0 else math.nan
+    lower, upper = (n - 1) // 2, n // 2
+    low, under_low, under_high = -high, 0, n
+    for _ in range(30):  # Ties may never come apart.
+        if under_high - under_low <= FEW:
+            break
+        aim = upper + (FEW // 4 if under_high - upper > upper - under_low else -FEW // 4)
+        cut = low + (high - low) * min(max((aim - under_low) / (under_high - under_low), 0.05), 0.95)
+        under = 0
+        for i in range(n):
+            under += slopes[i] < cut
+        if under <= lower:
+            low, under_low = cut, under
+        elif under > upper:
+            high, under_high = cut, under
+        else:  # It fell between the two middle ones, so the next cut is moved.
+            under_high += 1
+    under, left = 0, 0
+    for i in range(n):
+        under += slopes[i] < low
+    for start in range(0, n, WIDTH):
+        if all_below(0.0, (load(table, 0, start) - low) * (load(table, 0, start) - high)):
+            continue
+        for i in range(start, min(start + WIDTH, n)):
+            if low <= (slope := slopes[i]) <= high:
+                j, left = left, left + 1
+                while j and slopes[j - 1] > slope:
+                    slopes[j], j = slopes[j - 1], j - 1
+                slopes[j] = slope
+    return (slopes[lower - under] + slopes[upper - under]) / 2

@@ -3,9 +3,11 @@
 import numpy as np
 
 from rlargest.arrays import NO_R, present, slices
-from rlargest.stats.levels.delta import level_and_error
-from rlargest.stats.models.fitting import fit_all
+from rlargest.stats.levels.delta import level_and_error, return_level
+from rlargest.stats.models.fitting import fit_ranks
 from rlargest.stats.models.model import Model
+from rlargest.stats.models.newton import ROUGH, TOLERANCE
+from rlargest.stats.models.standard import Standard
 from rlargest.stats.seeds import stream
 
 BATCH = 250  # Resamples that are fitted at once. It bounds the memory, and changes no draw.
@@ -37,17 +39,31 @@ def resampled_interval(
     if draws == 0:
         return limits
     for site in np.flatnonzero(upto != NO_R):
-        years = np.flatnonzero(present(x[site, None]))
-        values = x[site, :, : max(upto[site], 1)]
-        rng = stream(seeds[site], "resample")
+        own = slice(site, site + 1)
+        values, rng = x[own, :, : max(upto[site], 1)], stream(seeds[site], "resample")
+        years, standard = np.flatnonzero(present(values)), Standard(values, model[own])
+        problem = standard.x, standard.covariates, standard.free, standard.h
+        no_guide = np.full((1, values.shape[2], model.free.shape[1]), np.nan)
+        guide = fit_ranks(*problem, standard.counts, no_guide, 1, ROUGH)[0]
         levels = np.empty((draws, len(periods)))
         for batch in slices(draws, BATCH):
-            copies = np.full(batch.stop - batch.start, site)
-            picks = rng.choice(years, (len(copies), len(years)))
-            fits = fit_all(values[picks], Model(model.family, model.covariates[site][picks], model.free[copies]))
-            by_r, errors = level_and_error(fits.theta, fits.covariance, at[copies], periods)
-            levels[batch] = average(by_r, errors, upto[copies], weights)
+            counts = _counts(rng.choice(years, (batch.stop - batch.start, len(years))), x.shape[1])
+            theta, covariance, _, _ = fit_ranks(
+                *problem, counts, guide, 1, TOLERANCE if weights == "variance" else ROUGH
+            )
+            theta = standard.to_user(theta)
+            if weights == "variance":
+                by_r, errors = level_and_error(theta, standard.covariance_to_user(covariance), at[own], periods)
+            else:
+                by_r, errors = return_level(theta, at[own], periods), np.ones(1)
+            levels[batch] = average(by_r, errors, upto[own], weights)
         found = levels[~np.isnan(levels[:, 0])]
         if len(found) >= 0.9 * draws:
             limits[:, site] = np.quantile(found, [0.025, 0.975], axis=0)
     return limits
+
+
+def _counts(picks: np.ndarray, years: int) -> np.ndarray:
+    """How often each resample drew each year. A third of the years are not drawn, and cost the fits nothing."""
+    cells = picks + years * np.arange(len(picks))[:, None]
+    return np.bincount(cells.ravel(), minlength=len(picks) * years).reshape(-1, years)

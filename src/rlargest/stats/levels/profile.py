@@ -9,7 +9,7 @@ from rlargest.records import Fits
 from rlargest.stats.levels.delta import Z_95, level_gradient, return_level, standard_error
 from rlargest.stats.models.likelihood import Site, load_site
 from rlargest.stats.models.model import Model
-from rlargest.stats.models.newton import Goal, Solver, copy, maximise, new_solver
+from rlargest.stats.models.newton import ROUGH, Goal, Solver, copy, maximise, new_solver
 from rlargest.stats.models.standard import Standard
 
 UNBOUNDED = 1e6  # In standard units. A profile that has not fallen by then is taken never to.
@@ -24,7 +24,7 @@ def profile_interval(x: np.ndarray, model: Model, fits: Fits, at: np.ndarray, pe
     tangent = (gradient @ fits.covariance / error[..., None]) @ np.linalg.inv(standard.matrix).mT[:, None]
     centre, spread = standard.centre[:, None, None], standard.spread[:, None, None]
     limits = _limits(
-        standard.x, standard.covariates, standard.free, standard.h,
+        standard.x, standard.covariates, standard.free, standard.h, standard.counts,
         standard.from_user(fits.theta), np.array(fits.penalised, order="C"), -np.log1p(-1 / periods),
         (return_level(fits.theta, at, periods) - centre) / spread, error / spread, tangent,
     )  # fmt: skip
@@ -37,6 +37,7 @@ def _limits(
     covariates: np.ndarray,
     free: np.ndarray,
     h: float,
+    counts: np.ndarray,
     thetas: np.ndarray,
     penalised: np.ndarray,
     rates: np.ndarray,
@@ -47,7 +48,7 @@ def _limits(
     sites, ranks, periods = levels.shape
     limits = np.full((2, sites, ranks, periods), np.nan)
     for s in range(sites):
-        site = load_site(x[s], covariates[s], free[s], h)
+        site = load_site(x[s], covariates[s], free[s], h, counts[s])
         size = len(site.place)
         solver, theta, direction = new_solver(size), np.empty(size), np.empty(size)
         for j in range(ranks):
@@ -58,7 +59,7 @@ def _limits(
                     for p in range(size):
                         theta[p] = thetas[s, j, site.place[p]]
                         direction[p] = tangents[s, j, t, site.place[p]] / errors[s, j, t]
-                    goal = Goal(j + 1, penalised[s, j], levels[s, j, t], rates[t])
+                    goal = Goal(j + 1, penalised[s, j], ROUGH, levels[s, j, t], rates[t])
                     step = errors[s, j, t] * (-0.5 if side == 0 else 0.5)
                     limits[side, s, j, t] = _follow(site, goal, theta, direction, step, solver)
     return limits
@@ -77,7 +78,8 @@ def _follow(site: Site, goal: Goal, theta: np.ndarray, direction: np.ndarray, st
     for _ in range(300):
         for p in range(len(theta)):
             trial[p] = theta[p] + step * direction[p]
-        height, found = maximise(site, Goal(goal.r, goal.penalised, level + step, goal.rate), trial, solver)
+        further = Goal(goal.r, goal.penalised, goal.tolerance, level + step, goal.rate)
+        height, found = maximise(site, further, trial, solver)
         if not found:
             step /= 2
             if abs(step) < 1e-4 * first_step:

@@ -18,11 +18,15 @@ def evaluate(
 
     Scores and Hessians cover the free parameters, and are 0 where the log-likelihood is −∞.
     """
-    size, n = load_site(x[0], covariates, free, h).design.shape
+    counts = np.empty(x.shape[1], np.int64)
+    for year in range(len(counts)):
+        counts[year] = not math.isnan(x[0, year, 0])
+    site = load_site(x[0], covariates, free, h, counts)
+    size, n = len(site.place), site.years
     loglik, scores, hessians = np.empty(len(x)), np.zeros((len(x), n, size)), np.zeros((len(x), size, size))
     own, gradient = np.empty(size), np.empty(size)
     for s in range(len(x)):
-        site = load_site(x[s], covariates, free, h)
+        site = load_site(x[s], covariates, free, h, counts)
         for p in range(size):
             own[p] = theta[s, site.place[p]]
         loglik[s] = log_likelihood(site, r, own, gradient, hessians[s])

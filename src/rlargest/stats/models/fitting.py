@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from rlargest.compiled import inlined, inner, kernel
+from rlargest.compiled import inlined, inner, kernel, merged
 from rlargest.records import Fits
 from rlargest.stats.models.likelihood import PHI, H, K, Site, load_site, shapes
 from rlargest.stats.models.model import Model
-from rlargest.stats.models.newton import Goal, Solver, coles_dixon, copy, maximise, new_solver, solve
+from rlargest.stats.models.newton import TOLERANCE, Goal, Solver, coles_dixon, copy, maximise, new_solver, solve
 from rlargest.stats.models.standard import Standard
 
 FAILED, CONVERGED, PENALISED, AT_BOUND = range(4)
@@ -27,14 +27,12 @@ STARTS = (
 def fit_all(x: np.ndarray, model: Model) -> Fits:
     """Fit `model` to the r largest values of each site, for r = 1..R."""
     standard = Standard(x, model)
-    no_start = np.full(model.free.shape, np.nan)
+    no_guide = np.full((1, x.shape[2], model.free.shape[1]), np.nan)
     theta, covariance, loglik, outcome = fit_ranks(
-        standard.x, standard.covariates, standard.free, standard.h, no_start, 1, x.shape[2]
+        standard.x, standard.covariates, standard.free, standard.h, standard.counts, no_guide, 1, TOLERANCE
     )
-    sites, ranks, size = theta.shape
-    half_way = (covariance.reshape(sites, ranks * size, size) @ standard.matrix.mT).reshape(covariance.shape)
-    covariance = (half_way.mT.reshape(sites, ranks * size, size) @ standard.matrix.mT).reshape(covariance.shape)
-    values = np.count_nonzero(~np.isnan(x[:, :, :1]), axis=1) * np.arange(1, ranks + 1)
+    covariance = standard.covariance_to_user(covariance)
+    values = standard.counts.sum(axis=1, keepdims=True) * np.arange(1, x.shape[2] + 1)
     theta = standard.to_user(theta)
     k = theta[..., -2]
     return Fits(
@@ -52,23 +50,36 @@ def fit_all(x: np.ndarray, model: Model) -> Fits:
 
 @kernel
 def fit_ranks(
-    x: np.ndarray, covariates: np.ndarray, free: np.ndarray, h: float, start: np.ndarray, lowest: int, highest: int
+    x: np.ndarray,
+    covariates: np.ndarray,
+    free: np.ndarray,
+    h: float,
+    counts: np.ndarray,
+    guide: np.ndarray,
+    lowest: int,
+    tolerance: float,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Parameters, covariance, log-likelihood and outcome of standardised sites, for r = lowest..highest.
+    """Parameters, covariance, log-likelihood and outcome of standardised sites, for r from `lowest` on.
 
-    The first search begins at `start` unless that is NaN, and each later one at the fit before it.
+    `counts` (site, year) says how many times each year counts. Any other array may hold one site for all.
+    `guide` (site, r, parameter) is a guess at the fits, or NaN. The first search begins there, and each later one at
+    the fit before it, moved as the guide moves. There is no covariance at a tolerance above `TOLERANCE`.
     """
-    (sites, size), count = free.shape, highest - lowest + 1
-    thetas, covariances = np.full((sites, count, size), np.nan), np.full((sites, count, size, size), np.nan)
+    sites, (_, count, size) = len(counts), guide.shape
+    kept = size if tolerance <= TOLERANCE else 0
+    thetas, covariances = np.full((sites, count, size), np.nan), np.full((sites, count, kept, kept), np.nan)
     logliks, outcomes = np.full((sites, count), np.nan), np.zeros((sites, count), np.int8)
     for s in range(sites):
-        site = load_site(x[s], covariates[s], free[s], h)
-        place, used = site.place, len(site.place)
+        site = load_site(x[s % len(x)], covariates[s % len(covariates)], free[s % len(free)], h, counts[s])
+        place, used, guess = site.place, len(site.place), guide[s % len(guide)]
         solver, previous, theta = new_solver(used), np.empty(used), np.empty(used)
         for p in range(used):
-            previous[p] = start[s, place[p]]
-        for j in range(min(highest, len(site.x)) - lowest + 1):
-            loglik, outcomes[s, j] = _fit_one(site, lowest + j, previous, theta, solver)
+            previous[p] = guess[0, place[p]]
+        for j in range(min(count, len(site.x) - lowest + 1)):
+            for p in range(used if j else 0):
+                move = guess[j, place[p]] - guess[j - 1, place[p]]
+                previous[p] += 0.0 if math.isnan(move) else move
+            loglik, outcomes[s, j] = _fit_one(site, lowest + j, tolerance, previous, theta, solver)
             if outcomes[s, j] == CONVERGED or outcomes[s, j] == PENALISED:
                 logliks[s, j] = loglik
                 copy(theta, previous)
@@ -77,11 +88,14 @@ def fit_ranks(
 
 
 @inlined
-def _fit_one(site: Site, r: int, previous: np.ndarray, theta: np.ndarray, solver: Solver) -> tuple[float, int]:
-    if site.x.shape[1] * r <= len(theta):
+def _fit_one(
+    site: Site, r: int, tolerance: float, previous: np.ndarray, theta: np.ndarray, solver: Solver
+) -> tuple[float, int]:
+    if site.years * r <= len(theta):
         return math.nan, FAILED
     for penalised in (False, True):
-        loglik, found, heavy, at_bound = _search(site, Goal(r, penalised, math.nan, math.nan), previous, theta, solver)
+        goal = Goal(r, penalised, tolerance, math.nan, math.nan)
+        loglik, found, heavy, at_bound = _search(site, goal, previous, theta, solver)
         k, _ = shapes(site, theta)
         if penalised and found:
             return loglik + coles_dixon(k), PENALISED
@@ -141,16 +155,17 @@ def _widen_support(site: Site, theta: np.ndarray) -> None:
             theta[p] += 0.05
 
 
-@inner
+@merged
 def _record(site: Site, theta: np.ndarray, solver: Solver, full: np.ndarray, covariance: np.ndarray) -> None:
     for i in range(len(full)):
         full[i] = 0.0
-        for j in range(len(full)):
+        for j in range(len(covariance)):
             covariance[i, j] = 0.0
     full[-1] = site.h
     column = solver.step
     for p in range(len(theta)):
         full[site.place[p]] = theta[p]
+    for p in range(len(theta) if len(covariance) else 0):
         for q in range(len(theta)):
             column[q] = 1.0 if p == q else 0.0
         solve(solver.factor, column, 0)

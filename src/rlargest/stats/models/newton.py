@@ -5,20 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rlargest.compiled import allocating, inner
+from rlargest.compiled import allocating, inner, merged
 from rlargest.stats.models.likelihood import PHI, H, K, Site, log_likelihood, shapes
 
 TOLERANCE = 1e-8  # On gᵀH⁻¹g. The last step is then under 1e-4 standard errors, and leaves about 1e-8 of one.
+ROUGH = 1e-5  # Leaves about 1e-6 of a standard error, but a factor that is too far off to give a covariance.
 MAX_STEPS = 200
 
 
 class Goal(NamedTuple):
-    """What to maximise. With a `level`, μ0 is whatever gives that return level, which makes a profile likelihood."""
+    """What to maximise. Unless `level` is NaN, μ0 is whatever gives that return level: a profile likelihood."""
 
     r: int
     penalised: bool
-    level: float = math.nan
-    rate: float = math.nan  # −log(1 − 1/T), for the level's return period T
+    tolerance: float
+    level: float
+    rate: float  # −log(1 − 1/T), for the level's return period T
 
 
 class Solver(NamedTuple):
@@ -64,7 +66,7 @@ def maximise(site: Site, goal: Goal, theta: np.ndarray, solver: Solver) -> tuple
             gain += gradient[p] * step[p]
             if site.role[p] >= PHI:
                 longest = max(longest, abs(step[p]))
-        if gain < TOLERANCE:
+        if gain < TOLERANCE or (gain < goal.tolerance and damping == 0 and longest < 1e-3):
             if damping > 0 or longest > 1e-2:  # A saddle, or a plain that only flattens out.
                 return height, False
             for p in range(start, size):
@@ -85,7 +87,7 @@ def maximise(site: Site, goal: Goal, theta: np.ndarray, solver: Solver) -> tuple
     return height, False
 
 
-@inner
+@merged
 def _objective(site: Site, goal: Goal, theta: np.ndarray, solver: Solver) -> float:
     gradient, hessian = solver.gradient, solver.hessian
     k, h = shapes(site, theta)
@@ -136,7 +138,7 @@ def _substitute_mu0(role: np.ndarray, rate: float, phi0: int, sigma: float, k: f
         gradient[p] += mu_a * gradient[0]
 
 
-@inner
+@merged
 def _cholesky(hessian: np.ndarray, damping: float, factor: np.ndarray, start: int) -> bool:
     # LAPACK's call overhead is several times the whole of this, at these sizes.
     for p in range(start, len(hessian)):
@@ -153,7 +155,7 @@ def _cholesky(hessian: np.ndarray, damping: float, factor: np.ndarray, start: in
     return True
 
 
-@inner
+@merged
 def solve(factor: np.ndarray, b: np.ndarray, start: int) -> None:
     """Replace b with (−H)⁻¹ b, leaving out the parameters before `start`."""
     for p in range(start, len(b)):
@@ -166,7 +168,7 @@ def solve(factor: np.ndarray, b: np.ndarray, start: int) -> None:
         b[p] *= factor[p, p]
 
 
-@inner
+@merged
 def copy(source: np.ndarray, target: np.ndarray) -> None:
     """Slice assignment, which takes numba seconds longer to compile."""
     for p in range(len(source)):

@@ -16,8 +16,10 @@ class Standard:
         self.centre, self.spread = (a[:, 0] for a in _centre_and_spread(x[:, :, :1], has))
         mean, widths = _centre_and_spread(model.covariates, has)
         origin = mean if origin is None else origin
-        self.x = np.ascontiguousarray((x - self.centre[:, None, None]) / self.spread[:, None, None])
+        self.x = np.subtract(x, self.centre[:, None, None], order="C")
+        self.x /= self.spread[:, None, None]
         self.covariates = np.ascontiguousarray((model.covariates - origin[:, None]) / widths[:, None])
+        self.counts = has[:, :, 0].astype(np.int64, order="C")  # How many times each year counts.
         self.free = np.array(model.free, order="C")
         self.h = FAMILIES[model.family].h or 0.0
 
@@ -34,7 +36,14 @@ class Standard:
 
     def to_user(self, theta: np.ndarray) -> np.ndarray:
         """Parameters `(site, r, parameter)` in the data's own units."""
-        return theta @ self.matrix.mT + self.offset
+        return theta @ np.ascontiguousarray(self.matrix.mT) + self.offset
+
+    def covariance_to_user(self, covariance: np.ndarray) -> np.ndarray:
+        """Covariances `(site, r, parameter, parameter)` in the data's own units."""
+        sites, ranks, size, _ = covariance.shape
+        rows, across = (sites, ranks * size, size), np.ascontiguousarray(self.matrix.mT)
+        half_way = (covariance.reshape(rows) @ across).reshape(covariance.shape)
+        return (half_way.mT.reshape(rows) @ across).reshape(covariance.shape)
 
     def from_user(self, theta: np.ndarray) -> np.ndarray:
         """The inverse of `to_user`."""

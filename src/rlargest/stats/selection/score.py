@@ -12,6 +12,7 @@ from rlargest.arrays import slices
 from rlargest.stats.models.derivatives import evaluate, expected_information
 from rlargest.stats.models.fitting import fit_ranks
 from rlargest.stats.models.model import location_and_log_scale
+from rlargest.stats.models.newton import TOLERANCE
 from rlargest.stats.models.samplers import sample_rgev
 from rlargest.stats.models.standard import Standard
 from rlargest.stats.seeds import stream
@@ -53,14 +54,13 @@ class Scorer:
 def parametric(scorer: Scorer, theta: np.ndarray, r: int, draws: int, rng: np.random.Generator) -> np.ndarray:
     """V of samples drawn from the fit at r − 1 and refitted there. Samples with no fit are left out."""
     mu, log_sigma = (a[0, 0] for a in location_and_log_scale(theta[None], scorer.covariates[None]))
+    covariates, free, start = (np.array([a]) for a in (scorer.covariates, scorer.free, theta))
     statistics = [np.empty(0)]
     for batch in slices(draws, BATCH):
         size = batch.stop - batch.start
         x = sample_rgev(len(mu), r, mu, np.exp(log_sigma), theta[0, -2], sites=size, seed=rng)
-        covariates, free, start = (
-            np.repeat(a, size, axis=0) for a in (scorer.covariates[None], scorer.free[None], theta)
-        )
-        refits = fit_ranks(x, covariates, free, 0.0, start, r - 1, r - 1)[0][:, 0]
+        counts = np.ones(x.shape[:2], np.int64)
+        refits = fit_ranks(x, covariates, free, 0.0, counts, start, r - 1, TOLERANCE)[0][:, 0]
         found = ~np.isnan(refits[:, 0])
         if found.any():
             statistics.append(scorer.statistic(x[found], refits[found], r))
