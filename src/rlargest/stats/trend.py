@@ -139,7 +139,8 @@ def _median(table: np.ndarray, n: int) -> float:
         if all_below(0.0, (load(table, 0, start) - low) * (load(table, 0, start) - high)):
             continue
         for i in range(start, min(start + WIDTH, n)):
-            if low <= (slope := slopes[i]) <= high:
+            slope = slopes[i]
+            if low <= slope <= high:
                 j, left = left, left + 1
                 while j and slopes[j - 1] > slope:
                     slopes[j], j = slopes[j - 1], j - 1

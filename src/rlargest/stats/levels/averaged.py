@@ -4,7 +4,8 @@ import numpy as np
 
 from rlargest.arrays import NO_R, present, slices
 from rlargest.stats.levels.delta import level_and_error, return_level
-from rlargest.stats.models.fitting import fit_ranks
+from rlargest.stats.models.families import FAMILIES
+from rlargest.stats.models.fitting import fit_all, fit_ranks
 from rlargest.stats.models.model import Model
 from rlargest.stats.models.newton import ROUGH, TOLERANCE
 from rlargest.stats.models.standard import Standard
@@ -41,26 +42,35 @@ def resampled_interval(
     for site in np.flatnonzero(upto != NO_R):
         own = slice(site, site + 1)
         values, rng = x[own, :, : max(upto[site], 1)], stream(seeds[site], "resample")
-        years, standard = np.flatnonzero(present(values)), Standard(values, model[own])
-        problem = standard.x, standard.covariates, standard.free, standard.h
-        no_guide = np.full((1, values.shape[2], model.free.shape[1]), np.nan)
-        guide = fit_ranks(*problem, standard.counts, no_guide, 1, ROUGH)[0]
-        levels = np.empty((draws, len(periods)))
+        years, levels = np.flatnonzero(present(values)), np.empty((draws, len(periods)))
         for batch in slices(draws, BATCH):
-            counts = _counts(rng.choice(years, (batch.stop - batch.start, len(years))), x.shape[1])
-            theta, covariance, _, _ = fit_ranks(
-                *problem, counts, guide, 1, TOLERANCE if weights == "variance" else ROUGH
-            )
-            theta = standard.to_user(theta)
-            if weights == "variance":
-                by_r, errors = level_and_error(theta, standard.covariance_to_user(covariance), at[own], periods)
-            else:
+            picks = rng.choice(years, (batch.stop - batch.start, len(years)))
+            theta, covariance = _refit(values, model[own], picks, with_covariance=weights == "variance")
+            if covariance is None:
                 by_r, errors = return_level(theta, at[own], periods), np.ones(1)
+            else:
+                by_r, errors = level_and_error(theta, covariance, at[own], periods)
             levels[batch] = average(by_r, errors, upto[own], weights)
         found = levels[~np.isnan(levels[:, 0])]
         if len(found) >= 0.9 * draws:
             limits[:, site] = np.quantile(found, [0.025, 0.975], axis=0)
     return limits
+
+
+def _refit(
+    x: np.ndarray, model: Model, picks: np.ndarray, *, with_covariance: bool
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The fits to one site's resamples, whose years are the rows of `picks`."""
+    if FAMILIES[model.family].h is None:  # There are often two maxima, and a guide would favour the site's own.
+        fits = fit_all(x[0, picks], Model(model.family, model.covariates[0, picks], model.free.repeat(len(picks), 0)))
+        return fits.theta, fits.covariance if with_covariance else None
+    standard = Standard(x, model)
+    problem = standard.x, standard.covariates, standard.free, standard.h
+    no_guide = np.full((1, x.shape[2], model.free.shape[1]), np.nan)
+    guide = fit_ranks(*problem, standard.counts, no_guide, 1, ROUGH)[0]
+    tolerance = TOLERANCE if with_covariance else ROUGH
+    theta, covariance, _, _ = fit_ranks(*problem, _counts(picks, x.shape[1]), guide, 1, tolerance)
+    return standard.to_user(theta), standard.covariance_to_user(covariance) if with_covariance else None
 
 
 def _counts(picks: np.ndarray, years: int) -> np.ndarray:
