@@ -79,6 +79,7 @@ def test_the_kma_network_gives_what_it_gave(data, released, tmp_path):
             assert_allclose(ours[name], column, rtol=1e-6, atol=1e-7, err_msg=name)
         else:
             assert ours[name].tolist() == column.tolist(), name
+    assert ours.warnings.notna().sum() <= 69 / 3 and "record of 870.5" in ours.set_index("site").warnings["105"]
 
 
 def test_sancheong_gives_the_papers_choices(data, tmp_path):

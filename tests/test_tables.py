@@ -27,6 +27,7 @@ STATIONS = pd.DataFrame(
 FITTED, SHORT = ["101", "102", "103"], "104"
 STEPS = {"101": 0.01, "102": 0.01, "103": 4.0, "104": 0.01}
 OUTAGE = slice("1995-03-01", "1995-04-09")  # 40 days, at station 102.
+OF_THE_SITE = {"level_drifts", "years_left_out", "unstable_r"}  # The others are flags alone.
 WARNING_WORDS = {
     "level_drifts": "outside the interval from annual maxima",
     "years_left_out": "1 year was left out",
@@ -183,7 +184,7 @@ def test_warnings(out, expected):
     for site in FITTED:
         known = warnings_of(expected.sel(site=site))
         assert {name for name, mask in masks.items() if int(flags.sel(site=site)) & mask} == known
-        assert {name for name, words in WARNING_WORDS.items() if words in sentences[site]} == known
+        assert {name for name, words in WARNING_WORDS.items() if words in sentences[site]} == known & OF_THE_SITE
     assert flags.sel(site=SHORT) == masks["far_beyond_record"]
     assert "8" in sentences[SHORT] and "min_years" in sentences[SHORT]
 

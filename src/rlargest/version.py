@@ -12,6 +12,6 @@ def fingerprint(containing: bytes = b"") -> str:
     """Digest of the package's sources that hold `containing`. It changes with every edit, released or not."""
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*")):
-        if path.suffix in (".py", ".html", ".js", ".css") and containing in (source := path.read_bytes()):
+        if path.suffix in (".py", ".html", ".js", ".css", ".toml") and containing in (source := path.read_bytes()):
             digest.update(source)
     return digest.hexdigest()[:16]

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -5,7 +6,8 @@ import pytest
 
 from rlargest.analysis import Analysis, Axes, Origin
 from rlargest.records import BEYOND_RECORD, NO_DESIGN, POOLED, USED, WARNINGS
-from rlargest.reports.warnings import WORDS, all_sentences, sentences
+from rlargest.reports.language import LANGUAGES, speaking
+from rlargest.reports.warnings import OF_THE_SITE, all_sentences, count_warnings, said, sentences, title_of
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
 
@@ -62,11 +64,16 @@ def test_each_warning_appears_just_when_it_should(expected):
     config = Config(select=select)
     sites = analysed([changed], config)
     assert [name for bit, name in enumerate(WARNINGS) if sites.cautions.warnings[0] >> bit & 1] == expected.split()
-    assert len(all_sentences(sites, config)[0]) == len(expected.split())
+    for language in LANGUAGES:
+        with speaking(language):
+            texts = said(sites, config, WARNINGS)[0]
+        assert len(texts) == len(expected.split())
+        assert all(bool(re.search("[가-힣]", text)) == (language == "ko") for text in texts)
+    assert len(all_sentences(sites, config)[0]) == count_warnings(sites)[0] == len({*expected.split()} & {*OF_THE_SITE})
 
 
 def test_every_warning_has_a_case_and_words():
-    assert set(" ".join(CASES).split()) == set(WARNINGS) == set(WORDS)
+    assert set(" ".join(CASES).split()) == set(WARNINGS) and all(map(title_of, WARNINGS))
 
 
 def test_a_ready_made_table_may_have_any_unit():
@@ -95,18 +102,19 @@ def test_each_site_of_a_batch_gets_its_own_numbers():
         ],
         [
             "Usable years: 8 (2 left out as incomplete or dry); extract.min_years asks for 20.",
-            "Levels for 50 years or more lie far beyond the 8-year record.",
         ],
         [],
         ["Line 4 is wrong."],
         [
             "3 years were left out as incomplete.",
-            "The methods disagree on r (CCDF 2, spacings 7, ED 1).",
-            "No r was rejected up to R = 8, so r is only the limit of the search.",
-            "Levels for 200 years or more lie far beyond the 60-year record.",
         ],
     ]
     sites = analysed(changes, Config())
     assert all_sentences(sites, Config()) == expected
+    assert sentences(sites[4], Config(), ("methods_disagree", "reached_r_max", "far_beyond_record")) == [
+        "The methods disagree on r (CCDF 2, spacings 7, ED 1).",
+        "No r was rejected up to R = 8, so r is only the limit of the search.",
+        "Levels for 200 years or more lie far beyond the 60-year record.",
+    ]
     assert [sentences(sites[i], Config()) for i in range(len(changes))] == expected
     assert sites.cautions.warnings[[1, 3]].tolist() == [1 << WARNINGS.index("far_beyond_record"), 0]

@@ -11,7 +11,7 @@ from samples import network, read_csv, rlargest, run
 import rlargest as library
 
 PAGES = {"write_reports", "write_index", "publish_results"}
-FROM_COLLECTING = {"collect_results", "write_tables", "draw_maps"} | PAGES
+FROM_COLLECTING = {"collect_results", "write_tables", "write_workbook", "draw_maps"} | PAGES
 FROM_SELECTION = {"select_r", "estimate_levels"} | FROM_COLLECTING
 FROM_EXTRACTION = {"extract_largest", "check_trend", "fit_models", "pool_sites"} | FROM_SELECTION
 EVERYTHING = {"read_input"} | FROM_EXTRACTION
@@ -29,6 +29,7 @@ def test_nothing_changed(project):
         ("extract.r_max=5", FROM_EXTRACTION),
         ("input.blank=dry", EVERYTHING),
         ("report.sites=[101]", PAGES),
+        ("report.language=ko", FROM_COLLECTING - {"collect_results"}),
     ],
 )
 def test_a_new_setting(project, setting, rules):

@@ -1,4 +1,5 @@
 HEADLINE = f"work/receipts/results-{RUN.headline}.json"
+LANGUAGE = CONFIG.report.language
 BY_DURATION = expand("work/receipts/results-{duration}.json", duration=RUN.durations)
 
 
@@ -41,7 +42,27 @@ rule write_tables:
     resources:
         **RUN.needs("write_tables"),
     params:
-        fingerprint=STEPS.uses("write_tables"),
+        fingerprint=STEPS.uses("write_tables", language=LANGUAGE),
+    run:
+        STEPS.perform(rule, wildcards, input, output, log)
+
+
+rule write_workbook:
+    """Write the Excel workbook of a station run."""
+    input:
+        results=HEADLINE,
+    output:
+        "work/receipts/workbook.json",
+    log:
+        "work/logs/write_workbook.log",
+    benchmark:
+        "work/benchmarks/write_workbook.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        **RUN.needs("write_workbook"),
+    params:
+        fingerprint=STEPS.uses("write_workbook", language=LANGUAGE),
     run:
         STEPS.perform(rule, wildcards, input, output, log)
 
@@ -62,7 +83,11 @@ rule write_reports:
         **RUN.needs("write_reports"),
     params:
         fingerprint=STEPS.uses(
-            "write_reports", sites=CONFIG.report.sites, shard=shard_number, shards=len(RUN.page_shards)
+            "write_reports",
+            sites=CONFIG.report.sites,
+            shard=shard_number,
+            shards=len(RUN.page_shards),
+            language=LANGUAGE,
         ),
     run:
         STEPS.perform(rule, wildcards, input, output, log)
@@ -84,7 +109,7 @@ rule draw_maps:
     resources:
         **RUN.needs("draw_maps"),
     params:
-        fingerprint=STEPS.uses("draw_maps", group=map_group),
+        fingerprint=STEPS.uses("draw_maps", group=map_group, language=LANGUAGE),
     run:
         STEPS.perform(rule, wildcards, input, output, log)
 
@@ -95,6 +120,7 @@ rule write_index:
         results=HEADLINE,
         by_duration=BY_DURATION,
         linked=[
+            "work/receipts/workbook.json",
             *expand("work/receipts/tables-{duration}.json", duration=RUN.durations),
             *expand("work/receipts/maps-{group}.json", group=["choices", "levels"]),
         ],
@@ -109,7 +135,7 @@ rule write_index:
     resources:
         **RUN.needs("write_index"),
     params:
-        fingerprint=STEPS.uses("write_index", sites=CONFIG.report.sites),
+        fingerprint=STEPS.uses("write_index", sites=CONFIG.report.sites, language=LANGUAGE),
     run:
         STEPS.perform(rule, wildcards, input, output, log)
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rlargest.reports.figures import COLOURS, GREY, INK, Axis, Chart, Layer, Panel
 from rlargest.reports.idf import idf_curves
 from rlargest.reports.site import Site, plotting_positions
-from rlargest.reports.warnings import TITLES
+from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import applies_to, parameter_label, with_unit
 
 P_FLOOR = 1e-4
@@ -102,7 +102,7 @@ def p_values(site: Site) -> Chart:
             Layer("line", site.ranks, strong, label="StrongStop", colour=COLOURS[2], dashed=True),
         ]
         r = selection.selected[j]
-        panels.append(Panel(layers, _r_axis(site, r), _p_axis(alpha), f"{TITLES[test]}: r = {r}"))
+        panels.append(Panel(layers, _r_axis(site, r), _p_axis(alpha), f"{name_of_test(test)}: r = {r}"))
     caption = f"Dotted lines mark α = {alpha:g} and the selected r. Values beyond the axis are drawn at its end."
     return Chart("p-values against r", caption, panels)
 
@@ -129,7 +129,7 @@ def probability_plots(site: Site, test: str) -> Chart | None:
         "Points follow the diagonal where the model fits; orange is past the "
         "selected r. Plotting position (i − 0.35)/n."
     )
-    return Chart(f"Conditional probability plots: {TITLES[test]}", caption, panels, "small") if panels else None
+    return Chart(f"Conditional probability plots: {name_of_test(test)}", caption, panels, "small") if panels else None
 
 
 def parameters(site: Site) -> Chart:

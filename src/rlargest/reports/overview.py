@@ -17,7 +17,7 @@ from rlargest.reports.geography import Class, View, has_coordinates, r_classes
 from rlargest.reports.rendering import render
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site, picked
 from rlargest.reports.themes import design_themes
-from rlargest.reports.warnings import TITLES, all_sentences, flagged
+from rlargest.reports.warnings import all_sentences, count_warnings, flagged, name_of_test, title_of
 from rlargest.settings.sections import Config
 from rlargest.store.opening import Results
 
@@ -134,7 +134,7 @@ def _section(
         quartiles=quartiles,
         r_max=sites.largest.r_max.max(),
         agreement=agreement,
-        cautions=[(words.title, len(rows)) for words, rows in flagged(sites)],
+        cautions=[(title_of(name), len(rows)) for name, rows in flagged(sites)],
         notes=wording.region_notes(results),
         maps=maps,
         tables=tables,
@@ -170,7 +170,7 @@ def _design_range(levels: np.ndarray) -> np.ndarray | None:
 def _choices(fitted: Analysis, results: Results) -> list[Choice]:
     by_test = zip(results.axes.tests, fitted.selection.selected.T, strict=True)
     familywise = Choice("CCDF, familywise", fitted.selection.r_familywise)
-    return [*(Choice(TITLES[test], r) for test, r in by_test), familywise]
+    return [*(Choice(name_of_test(test), r) for test, r in by_test), familywise]
 
 
 def _agreement(a: Choice, b: Choice) -> tuple[str, str, float, float]:
@@ -221,7 +221,7 @@ def _results(sites: Analysis, results: Results) -> list[Json]:
     typical = np.median(sizes[np.isfinite(sizes)]) if np.isfinite(sizes).any() else 100
     decimals = max(1, 3 - int(np.floor(np.log10(typical or 1))))
     period = f"{results.periods[headline]:g}-year"
-    chosen = {TITLES[test]: r for test, r in zip(results.axes.tests, selection.selected.T, strict=True)}
+    chosen = {name_of_test(test): r for test, r in zip(results.axes.tests, selection.selected.T, strict=True)}
     chosen["familywise"] = selection.r_familywise
     return [
         _numbers(wording.with_unit(f"{period} design", results), level, decimals),
@@ -233,7 +233,7 @@ def _results(sites: Analysis, results: Results) -> list[Json]:
         _texts("Model", sites.models.model.tolist()),
         _numbers("Shape k", sites.levels.k_selected, 3),
         _numbers(wording.with_unit(f"{period} at r", results), at_r, decimals),
-        _numbers("Warnings", np.bitwise_count(sites.cautions.warnings)),
+        _numbers("Warnings", count_warnings(sites)),
     ]
 
 

@@ -10,7 +10,8 @@ from markupsafe import Markup
 from pydantic_core import to_json
 
 from rlargest.reports import wording
-from rlargest.reports.warnings import TITLES
+from rlargest.reports.language import say, spoken
+from rlargest.reports.warnings import name_of_test
 from rlargest.store.opening import Results
 
 FILE_SETTINGS = ("paths", "path", "stations")
@@ -19,8 +20,13 @@ ITEMS_SHOWN = 12
 
 def render(template: str, results: Results, **values: Any) -> Markup:
     """Fill a template."""
-    settings = list(_settings(results.stored_config))
+    settings = settings_of(results)
     return Markup(_environment().get_template(template).render(results=results, settings=settings, **values))
+
+
+def settings_of(results: Results) -> list[tuple[str, str]]:
+    """The run's settings that have a value, and that value in words."""
+    return list(_settings(results.stored_config))
 
 
 @cache
@@ -34,7 +40,7 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {"number": wording.number, "p_value": wording.p_value, "percent": wording.percent}
     environment.filters["embedded"] = _embedded
     environment.tests |= {"known": wording.is_known}
-    environment.globals |= {"wording": wording, "titles": TITLES}
+    environment.globals |= {"wording": wording, "name_of_test": name_of_test, "say": say, "spoken": spoken}
     return environment
 
 

@@ -14,7 +14,7 @@ from rlargest.records import NO_DESIGN, Trend
 from rlargest.reports import wording
 from rlargest.reports.geography import NO_RESULT, Class, r_classes
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site
-from rlargest.reports.warnings import TITLES
+from rlargest.reports.warnings import name_of_test
 from rlargest.store.opening import Results
 
 TREND_CLASSES = [
@@ -49,7 +49,7 @@ def choice_themes(results: Results) -> Iterator[Theme]:
 
     rule = ", familywise rule" if select.rule == "familywise" else ""
     for test, r in zip(results.axes.tests, sites.selection.selected.T, strict=True):
-        yield of_r(test, f"{TITLES[test]} test{rule}", r)
+        yield of_r(test, f"{name_of_test(test)} test{rule}", r)
     yield of_r("familywise", "CCDF test, familywise rule", sites.selection.r_familywise)
     yield _trend_theme(results)
     yield from design_themes(results)

@@ -13,7 +13,7 @@ from rlargest.example import SIMULATED
 from rlargest.records import FORMULAS, SIGNED, Sites
 from rlargest.reports.geography import has_coordinates
 from rlargest.reports.scanning import SITES_AT_ONCE
-from rlargest.reports.warnings import TITLES
+from rlargest.reports.warnings import name_of_test
 from rlargest.settings.sections import Extract, LevelsSection, Select
 from rlargest.stats.models.families import FAMILIES
 from rlargest.store.opening import Results
@@ -228,7 +228,7 @@ def _how_fitted(results: Results) -> str:
 
 
 def _how_selected(select: Select) -> str:
-    test = f"the {TITLES[select.tests[0]]} test"
+    test = f"the {name_of_test(select.tests[0])} test"
     if select.tests[0] in ("ccdf", "spacings", "marginal"):
         test += f" ({GOODNESS[select.gof]})"
     level = f"{'a familywise level of' if select.rule == 'familywise' else 'level'} {select.alpha:g}"

@@ -12,7 +12,10 @@ from rlargest.version import __version__
 PACKAGE = Path(__file__).parents[1]
 IMPORT = re.compile(r"^\s*from (rlargest[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # What a module reads that is not code.
-DATA_FOLDERS = {"rlargest.reports.pages": ("reports/templates", "reports/assets")}
+DATA_FOLDERS = {
+    "rlargest.reports.pages": ("reports/templates", "reports/assets"),
+    "rlargest.reports.language": ("reports/languages",),
+}
 
 
 def fingerprint(module: str, settings: Mapping[str, Any]) -> str:
@@ -32,7 +35,7 @@ def code_digest(module: str) -> str:
     for name in sorted(found):
         digest.update(_source(name).encode())
         for folder in DATA_FOLDERS.get(name, ()):
-            for path in sorted((PACKAGE / folder).iterdir()):
+            for path in sorted(filter(Path.is_file, (PACKAGE / folder).rglob("*"))):
                 digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -11,7 +11,7 @@ from rlargest.store.manifest import FIGURES, STATE, Manifest
 
 # What every run of the pipeline writes, or may. Pages are named after sites, which are not known before reading.
 TABLES = ("summary", "design", "idf", "pooling", "largest", "excluded", "trends", "fits", "tests", "levels")
-ALWAYS = ("results.nc", "index.html", *(f"{name}.csv" for name in TABLES))
+ALWAYS = ("results.nc", "results.xlsx", "index.html", *(f"{name}.csv" for name in TABLES))
 
 
 def require_replaceable(root: Path, kind: str) -> None:

@@ -34,6 +34,7 @@ Text = Annotated[str, Field(min_length=1)]
 Names = Annotated[list[Text], BeforeValidator(_as_list)]
 LONGEST = 90 * DAY
 TestName = Literal["ccdf", "spacings", "marginal", "ed", "score_pb", "score_mult"]
+Language = Literal["en", "ko"]
 FamilyName = Literal["gev", "kappa", "glo", "ggumbel"]
 
 
@@ -293,6 +294,7 @@ class Report(Section):
     sites: Literal["stations", "none"] | Names = Field(
         default="stations", description="stations | none | a list of site ids"
     )
+    language: Language = Field(default="en", description="of pages, maps, warnings and the workbook: en | ko")
 
 
 class Run(Section):

@@ -17,7 +17,15 @@ from rlargest.steps.job import Job, attempt
 
 STEPS = (
     *("read_input", "extract_largest", "check_trend", "fit_models", "select_r", "estimate_levels", "pool_sites"),
-    *("collect_results", "write_tables", "write_reports", "draw_maps", "write_index", "publish_results"),
+    *(
+        "collect_results",
+        "write_tables",
+        "write_workbook",
+        "write_reports",
+        "draw_maps",
+        "write_index",
+        "publish_results",
+    ),
 )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rlargest.analysis import Analysis
 from rlargest.durations import Timing
+from rlargest.reports.language import speaking
 from rlargest.reports.warnings import all_sentences
 from rlargest.store import tables
 from rlargest.store.opening import Results
@@ -13,14 +14,14 @@ ROWS_AT_ONCE = 5000
 MAX_CELLS = 1000  # Larger grids get the summary and the design levels alone, to seven digits; results.nc has the rest.
 
 
-def run(stage: Stage, *, results: str) -> None:
+def run(stage: Stage, *, results: str, language: str) -> None:
     """Write the summary, the design levels, and the tables of details."""
 
     def write(names: list[str], batches: Iterable[tables.Columns]) -> None:
         tables.write_table(stage.path(names[0]), batches if detailed else map(tables.to_seven_digits, batches))
         stage.copy(names[0], names[1:])
 
-    with collected(results) as stored:
+    with speaking(language), collected(results) as stored:
         origin, detailed = stored.origin, not stored.origin.grid or stored.size <= MAX_CELLS
         write(places_of("summary.csv", origin), (_summary(batch, stored) for batch in stored.batches(ROWS_AT_ONCE)))
         own, *at_top = places_of("design.csv", origin)

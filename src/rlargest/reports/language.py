@@ -1,0 +1,55 @@
+"""The wording of reports. Each language has one catalogue in `languages/`, and they all have the same keys."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+from typing import Any, get_args
+
+from rlargest.errors import InputError
+from rlargest.settings.sections import Language
+
+LANGUAGES: tuple[str, ...] = get_args(Language)
+_spoken = ContextVar("language", default="en")
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    """Have `say` use this language for the length of the block."""
+    if language not in LANGUAGES:
+        raise InputError(f"The language {language!r} is not offered. Use {' or '.join(LANGUAGES)}.")
+    token = _spoken.set(language)
+    try:
+        yield
+    finally:
+        _spoken.reset(token)
+
+
+def spoken() -> str:
+    """The language in use."""
+    return _spoken.get()
+
+
+def say(key: str, /, **values: Any) -> str:
+    """A phrase, with its `{fields}` filled in. Where `count` is 1, a phrase `<key>_one` is taken if there is one."""
+    phrases = catalogue(spoken())
+    if values.get("count") == 1 and f"{key}_one" in phrases:
+        key += "_one"
+    return phrases[key].format(**values)
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    """Every phrase, by its dotted key."""
+    parts = sorted((Path(__file__).parent / "languages" / language).glob("*.toml"))
+    return dict(_flat(tomllib.loads("\n".join(part.read_text(encoding="utf-8") for part in parts))))
+
+
+def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, entry in table.items():
+        if isinstance(entry, str):
+            yield prefix + key, entry
+        else:
+            yield from _flat(entry, f"{prefix}{key}.")
