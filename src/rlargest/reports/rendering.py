@@ -6,11 +6,12 @@ from pathlib import Path, PurePath
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from pydantic_core import to_json
 
 from rlargest.reports import wording
 from rlargest.reports.language import say, spoken
+from rlargest.reports.methods import methods
 from rlargest.reports.warnings import name_of_test
 from rlargest.store.opening import Results
 
@@ -41,7 +42,13 @@ def _environment() -> jinja2.Environment:
     environment.filters["embedded"] = _embedded
     environment.tests |= {"known": wording.is_known}
     environment.globals |= {"wording": wording, "name_of_test": name_of_test, "say": say, "spoken": spoken}
+    environment.globals |= {"methods": methods, "say_marked_up": _say_marked_up}
     return environment
+
+
+def _say_marked_up(key: str, /, **values: Any) -> Markup:
+    """A phrase whose fields may be markup. Those that are not stay text."""
+    return Markup(say(key, **{name: escape(value) for name, value in values.items()}))
 
 
 def _embedded(value: Any) -> Markup:
