@@ -53,19 +53,23 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Run the pipeline; with no input, on the simulated example. Arguments after -- go to Snakemake."""
+    from rlargest.runs.workers import start_ahead
+
+    if not (profile or snakemake_arguments or Path(out or "results", "work").exists()):
+        start_ahead(cores)  # A first run has work to do, so the workers need not wait for the plan.
+
     from rlargest.config.loading import load_config
     from rlargest.runs.finished import is_finished, mark_finished
-    from rlargest.runs.launch import is_question, launch, usable_cores
+    from rlargest.runs.launch import is_question, launch
     from rlargest.runs.preparation import prepared
     from rlargest.runs.summary import summary_lines
-    from rlargest.runs.workers import start_ahead
 
     settings = load_config(config, overrides or (), inputs or (), out)
     root, is_plain = Path(settings.output), not (snakemake_arguments or verbose)
     with prepared(settings):
         if not (is_plain and is_finished(root)):
             if not (profile or is_question(snakemake_arguments)):
-                start_ahead(cores or usable_cores())
+                start_ahead(cores)
             launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
             if is_plain:
                 mark_finished(root)

@@ -90,7 +90,8 @@ rule pool_sites:
         "work/logs/pool_sites.log",
     benchmark:
         "work/benchmarks/pool_sites.tsv"
-    localrule: RUN.is_small
+    priority: 1  # It is one long job, which the shards' jobs can then run beside.
+    localrule: RUN.plan.sites <= 10_000
     threads: 1
     resources:
         **RUN.needs("pool_sites"),

@@ -11,6 +11,7 @@ from pathlib import Path
 from rlargest.errors import InputError
 from rlargest.runs.claim import ERRORS
 from rlargest.runs.progress import showing_jobs
+from rlargest.runs.workers import usable_cores
 from rlargest.settings.sections import Config
 from rlargest.steps.job import DISK_FULL, is_full
 from rlargest.store.files import write_whole
@@ -62,11 +63,6 @@ def _can_cache() -> bool:
     except (OSError, RuntimeError):
         return False
     return os.access(folder, os.W_OK)
-
-
-def usable_cores() -> int:
-    """Those that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _snakemake(arguments: list[str], log: Path | None) -> bool:

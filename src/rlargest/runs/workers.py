@@ -7,12 +7,15 @@ import sys
 from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
-from rlargest.steps.job import Job
+if TYPE_CHECKING:  # Workers are started before anything slow is imported.
+    from rlargest.steps.job import Job
 
 PYTHON = sys.executable  # Before it is quoted for Snakemake.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each batch's arrays back to the system, and then fault every page of the next batch in again.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 MOST_AHEAD = 16  # Workers that are started before any job asks for one.
 
 
@@ -28,13 +31,18 @@ class Worker:
 _idle: deque[Worker] = deque()
 
 
-def start_ahead(count: int) -> None:
+def usable_cores() -> int:
+    """Those that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def start_ahead(cores: int | None) -> None:
     """Have the steps imported while Snakemake starts: once, by a process that then copies itself."""
     if not _idle:
-        _idle.extend(_start(min(count, MOST_AHEAD), preload=True))
+        _idle.extend(_start(min(cores or usable_cores(), MOST_AHEAD), preload=True))
 
 
-def do(job: Job) -> str:
+def do(job: "Job") -> str:
     """Have a job done. Return why it failed, or nothing."""
     try:
         worker = _idle.pop()
@@ -65,7 +73,9 @@ def _start(count: int, preload: bool) -> list[Worker]:
     ends = [end for pair in theirs for end in pair]
     command = [PYTHON, "-P", "-c", f"from rlargest.steps.serving import serve_all; serve_all({theirs}, {preload})"]
     quiet = subprocess.DEVNULL
-    family = subprocess.Popen(command, stdin=quiet, stdout=quiet, pass_fds=ends, env=os.environ | ONE_THREAD)
+    family = subprocess.Popen(
+        command, stdin=quiet, stdout=quiet, pass_fds=ends, env=os.environ | ONE_THREAD | KEEP_MEMORY
+    )
     for end in ends:
         os.close(end)
     return [Worker(os.fdopen(jobs[1], "wb"), os.fdopen(answers[0], "rb"), family) for jobs, answers in pipes]

@@ -123,6 +123,8 @@ def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) ->
             held = np.flatnonzero(np.isin(chunk_of_row, band))
             size = len(held) * len(columns) * len(run) * per_year
             parts.append(GridPart(own, (start, end), (int(held[0]), int(held[-1]) + 1), files, size, timing))
-    shards = _jobs(cells, SHARD_CELLS, FEW_CELLS) if config.run.shards == "auto" else config.run.shards
+    # With only two, one core would idle through most of the pooling.
+    automatic = max(_jobs(cells, SHARD_CELLS, FEW_CELLS), min(cells // FEW_CELLS, 4))
+    shards = automatic if config.run.shards == "auto" else config.run.shards
     grid = GridPlan(stack, (int(years[0]), int(years[-1])), (len(rows), len(columns)))
     return Plan(parts, min(shards, len(rows)), grid, cells, notes, timing)

@@ -3,36 +3,60 @@
 ISA-L writes the same zlib format as HDF5's own filter, and about eight times as fast.
 """
 
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import h5py
 import numpy as np
 from isal import isal_zlib
 
+MOST_WAITING = 100  # Chunks.
+
 
 class ChunkWriter:
-    """The variables have rows and columns last, and a chunk is a band of whole rows, shuffled and deflated."""
+    """The variables have rows and columns last, and a chunk is a band of whole rows, shuffled and deflated.
+
+    No other job can run while this one does, so a second thread packs the chunks.
+    """
 
     def __init__(self, path: Path) -> None:
-        self.file = h5py.File(path, "r+", rdcc_nbytes=0)
+        self.file, self.packer = h5py.File(path, "r+", rdcc_nbytes=0), ThreadPoolExecutor(1)
         self.variables: dict[str, h5py.Dataset] = {}
+        self.waiting: deque[tuple[h5py.Dataset, int, Future[bytes]]] = deque()
 
     def close(self) -> None:
         """Finish the file."""
-        self.file.close()
+        with self.file, self.packer:
+            self._store(leaving=0)
 
     def write(self, name: str, row: int, values: np.ndarray) -> None:
         """`values` has the cells of whole rows first."""
         if name not in self.variables:
             self.variables[name] = self.file[name]
         variable = self.variables[name]
-        dtype, chunk = variable.dtype, variable.chunks
-        block = np.ascontiguousarray(np.moveaxis(values.astype(dtype, copy=False), 0, -1))
-        block = block.reshape(*values.shape[1:], -1, variable.shape[-1])
-        if block.shape != chunk or row % chunk[-2]:  # Text, or a band that a shard's end cuts.
-            variable[..., row : row + block.shape[-2], :] = block
-            return
-        planes = np.empty((dtype.itemsize, block.size), np.uint8)
-        for byte, plane in enumerate(planes):
-            plane[:] = block.reshape(-1).view(np.uint8)[byte :: dtype.itemsize]
-        variable.id.write_direct_chunk((*[0] * (block.ndim - 2), row, 0), isal_zlib.compress(planes.data, 1))
+        chunk, columns = variable.chunks, variable.shape[-1]
+        rows = len(values) // columns
+        if chunk is None or rows != chunk[-2] or row % rows:  # Text, or a band that a shard's end cuts.
+            block = _cells_last(values, variable.dtype)
+            variable[..., row : row + rows, :] = block.reshape(*values.shape[1:], rows, columns)
+        else:
+            self.waiting.append((variable, row, self.packer.submit(_packed, values, variable.dtype)))
+            self._store(leaving=MOST_WAITING)
+
+    def _store(self, leaving: int) -> None:
+        while len(self.waiting) > leaving:
+            variable, row, packed = self.waiting.popleft()
+            variable.id.write_direct_chunk((*[0] * (variable.ndim - 2), row, 0), packed.result())
+
+
+def _cells_last(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
+    return np.ascontiguousarray(np.moveaxis(values.astype(dtype, copy=False), 0, -1))
+
+
+def _packed(values: np.ndarray, dtype: np.dtype) -> bytes:
+    as_bytes = _cells_last(values, dtype).reshape(-1).view(np.uint8)
+    planes = np.empty((dtype.itemsize, values.size), np.uint8)
+    for byte, plane in enumerate(planes):
+        plane[:] = as_bytes[byte :: dtype.itemsize]
+    return isal_zlib.compress(planes.data, 1)
