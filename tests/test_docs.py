@@ -1,11 +1,13 @@
 import math
 import re
+import shlex
 import shutil
 from pathlib import Path
 
 import netCDF4
 import pytest
 import yaml
+from samples import network, run
 from scipy import stats
 
 import rlargest
@@ -33,6 +35,17 @@ def test_the_python_examples_run(results):
     truth = stats.genextreme.isf(0.01, -0.1, 120 + 0.5 * 50, math.exp(3.7))
     assert names["levels"].level.sel(period=100).mean() == pytest.approx(truth, rel=0.1)
     assert Path("level_100.pdf").exists() and Path("figures/9001_p_values.svg").exists()
+
+
+@pytest.mark.parametrize("page", ["walk-through.md", "quick-start.ko.md"])
+def test_the_guides_commands_run(page, tmp_path):
+    (tmp_path / "downloads").mkdir()
+    network(tmp_path / "downloads/a.csv", years=20)
+    (tmp_path / "stations.csv").write_text("site,lat,lon\n101,36,127\n102,36.5,127.2\n103,36.2,127.6\n")
+    commands = [shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines()]
+    printed = {words[1]: run(*words[1:], cwd=tmp_path) for words in commands}
+    assert '"36.35N_127.38E",24,100,' in printed["at"] and (tmp_path / "results/results.xlsx").exists()
+    assert ("확률강우량" in (tmp_path / "results/index.html").read_text(encoding="utf-8")) == (".ko" in page)
 
 
 def test_the_example_config_is_valid():
