@@ -202,11 +202,12 @@ def plot(
     formats: Annotated[
         list[str] | None, typer.Option("--format", help="pdf, png or svg.", show_default="pdf and png")
     ] = None,
+    language: Annotated[str, typer.Option(help="Of the figures' text: en or ko.")] = "en",
 ) -> None:
     """Write one site's figures as files for a paper."""
     from rlargest.plots import save_figures
 
-    for path in save_figures(results, site, out or "figures", formats or ("pdf", "png")):
+    for path in save_figures(results, site, out or "figures", formats or ("pdf", "png"), language):
         print(path)
 
 

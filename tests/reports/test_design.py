@@ -134,10 +134,10 @@ def test_daily_rain_is_for_the_calendar_day(example):
     ("site", "words"),
     [
         ("usual0", "from its neighbours in the region Main."),
-        ("lone", "no neighbour to pool this site with in the region <i>Isle</i>, so the level rests on its own 60"),
-        ("nowhere", "no coordinates to find neighbours by (set input.stations), so the level rests on its own 60"),
-        ("inches", "far larger or smaller than its neighbours’, so the level rests on its own 60 years alone."),
-        ("signed", "negative values, which are not pooled, so the level rests on its own 60 years alone."),
+        ("lone", "no neighbour to pool this site with in the region <i>Isle</i>. The level rests on its own 60"),
+        ("nowhere", "no coordinates to find neighbours by (set input.stations). The level rests on its own 60"),
+        ("inches", "far larger or smaller than its neighbours’. The level rests on its own 60 years alone."),
+        ("signed", "negative values, which are not pooled. The level rests on its own 60 years alone."),
     ],
 )
 def test_each_kind_of_site_says_what_was_used(unitless, site, words):
@@ -182,7 +182,7 @@ def test_the_warnings_fire_on_planted_sites_alone(unitless):
 def test_without_pooling_the_site_and_the_prior_are_named(tmp_path):
     out = publish_planted(tmp_path, ORDINARY[:3], "design.pool=none", "input.units=mm", "levels.periods=[100]")
     page = Page(out / "reports/usual0.html")
-    assert "Pooling is off (design.pool: none), so the level rests on its own 60 years and the worldwide" in page.text
+    assert "Pooling is off (design.pool: none). The level rests on its own 60 years and the worldwide" in page.text
     with rlargest.open_results(out) as results:
         prior = results.prior_weight.sel(site="usual0").item()
     shown = page.numbers("comes #% from the site and #% from the prior")

@@ -1,6 +1,7 @@
 """What a run of several durations shows, against its CSV files and the table that it read."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -96,6 +97,17 @@ def test_warnings_name_their_durations(several):
     page = Page(several / "reports/hourless.html")
     assert "1 hour: There is no design level" in page.text and page.rows("depths")[0].startswith("1 hour – – –")
     assert page.panels("idf_curves")[0]["layers"][-1]["x"] == HOURS[1:]
+
+
+def test_annual_maxima_alone_get_no_figures_of_one_point_and_their_gaps_are_counted(several):
+    page = Page(several / "reports/a.html")
+    assert "no r to choose" in page.text and "The annual maxima of 30 years." in page.text
+    assert not {"p_values", "parameters", "levels_against_r", "scatter_matrix"} & set(page.data["charts"])
+    assert "The input has nothing" not in page.text and "Sen’s slope" in page.text
+    years, page = MAXIMA.loc["crossing"][24].dropna().index, Page(several / "reports/crossing.html")
+    left_out = [int(year) for year in re.findall(r"<li><b>(\d{4})</b>", page.html)]
+    absent = set(range(years[0], years[-1])) - {*years, *left_out}
+    assert re.findall(r"nothing for (\d+) year", page.text) == ([str(len(absent))] if absent else [])
 
 
 def test_maps_and_figures_name_their_duration(several, tmp_path):

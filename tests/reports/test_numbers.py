@@ -9,9 +9,11 @@ from reports.known import FITTED, PERIODS, PLACES, VALUES, R
 from reports.published import Page, numbers_in
 from scipy import stats
 
+from rlargest.extract.completeness import reason_text
+from rlargest.records import OUTSIDE, REASONS
 from rlargest.reports.filenames import page_stems
 from rlargest.reports.pages import site_pages
-from rlargest.reports.wording import number
+from rlargest.reports.wording import number, why_left_out
 from rlargest.store.opening import Results
 
 each_site = pytest.mark.parametrize("site", ["steady", "rising", "falling"])
@@ -182,6 +184,12 @@ def test_shards_share_out_each_page_once(out, wanted):
     sites = VALUES if wanted == "stations" else set(wanted)
     assert sorted(name for name, _ in pages) == sorted(f"reports/{site}.html" for site in sites)
     assert all(html == (out / name).read_text(encoding="utf-8") for name, html in pages)
+
+
+@pytest.mark.parametrize("count", [0, 1, 40])
+def test_a_page_gives_the_reasons_of_excluded_csv(count):
+    codes = range(OUTSIDE + 1, len(REASONS))
+    assert [why_left_out(code, count) for code in codes] == [reason_text(code, count) for code in codes]
 
 
 def test_how_numbers_are_written():

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -92,8 +94,8 @@ def test_a_station_page_equals_the_summary(example, visit):
     assert [float(page.inner_text(f"#{name}")) for name in ids] == pytest.approx(row[columns].tolist(), rel=5e-4)
     levels = page.locator("#levels td:nth-child(2)").all_inner_texts()
     assert list(map(float, levels)) == pytest.approx(row.filter(regex=r"^level_\d+$").tolist(), rel=5e-4)
-    assert " ".join(page.locator("#warnings li").all_inner_texts()) == row.warnings
-    assert "Simulated" in page.inner_text(".banner") and page.locator(".warnings").bounding_box()["y"] < 600
+    assert " ".join(page.locator("#warnings li").all_inner_texts()) == ("" if pd.isna(row.warnings) else row.warnings)
+    assert "Simulated" in page.inner_text(".banner")
     assert page.locator("[data-chart]").count() == 11
     assert page.locator("[data-chart=ccdf_probabilities] > div").count() == min(row.r + 1, 20)
     drawn = page.evaluate("document.querySelector('[data-chart=p_values] > div').data[0].y")
@@ -109,8 +111,62 @@ def test_a_station_page_equals_the_summary(example, visit):
     assert band == pytest.approx([*by_r.low, *by_r.high[::-1]], rel=1e-4)
 
 
-def test_a_page_fits_a_phone(out, visit):
-    assert visit(out / "reports/rising.html", width=375).evaluate("document.documentElement.scrollWidth") == 375
+def sections(page):
+    """From the top down."""
+    tops = page.eval_on_selector_all("main > :is(section, details)", "all => all.map(own => [own.offsetTop, own.id])")
+    return [name for _, name in sorted(tops)]
+
+
+def widths_filled(page):
+    """The share of the page's width that each figure's drawn panels reach across."""
+    reach = """holders => holders.map(holder => {
+        const edges = [...holder.querySelectorAll('.main-svg')].map(svg => svg.getBoundingClientRect().right);
+        return (Math.max(...edges) - holder.getBoundingClientRect().left) / document.querySelector('h1').clientWidth;
+    })"""
+    return page.eval_on_selector_all("[data-chart]", reach)
+
+
+def test_a_page_follows_the_readers_questions(out, several, visit):
+    page = visit(several / "reports/b.html")
+    assert sections(page) == ["answer", "beware", "curves", "evidence", "record", "method"]
+    assert page.is_visible("#answer #r") and page.is_visible("#answer #depths")
+    assert "far beyond" in page.inner_text("#depth-notes") and "far beyond" not in page.inner_text("#beware")
+    assert not page.is_visible(".settings")
+    page.click("#method summary")
+    assert page.is_visible(".settings")
+
+    page = visit(out / "reports/plain.html")
+    assert sections(page) == ["answer", "curves", "evidence", "record", "method"]
+    assert "far beyond the 60-year record" in page.inner_text("#answer #design-notes")
+    assert "No r was rejected up to R = 5" in page.inner_text("figure:has([data-chart=p_values]) figcaption")
+
+
+def test_figures_fill_a_desktop_and_then_a_phone(out, visit):
+    page = visit(out / "reports/rising.html")
+    assert widths_filled(page) == pytest.approx([1] * 11, abs=0.02)
+    page.set_viewport_size({"width": 375, "height": 800})
+    page.wait_for_function("document.body.dataset.drawn && document.querySelector('.panels > div').clientWidth < 375")
+    assert widths_filled(page) == pytest.approx([1] * 11, abs=0.02)
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_a_page_prints_whole_on_a4(several, visit, tmp_path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("there is no pdftotext on the PATH")
+    page = visit(several / "reports/a.html")
+    figures = [
+        (own.locator("h3").inner_text(), own.locator("figcaption").inner_text()) for own in page.locator("figure").all()
+    ]
+    page.pdf(path=tmp_path / "a.pdf", prefer_css_page_size=True)
+    printed = subprocess.run(["pdftotext", "-raw", tmp_path / "a.pdf", "-"], capture_output=True, check=True).stdout
+    sheets = [" ".join(unicodedata.normalize("NFKC", sheet).split()) for sheet in printed.decode().split("\f")[:-1]]
+    size = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)", (tmp_path / "a.pdf").read_bytes()).groups()
+    assert list(map(float, size)) == pytest.approx([595, 842], abs=1.5) and all(sheets)
+    assert all(any(title in sheet and caption[:30] in sheet for sheet in sheets) for title, caption in figures)
+    # The folded parts, a table that was not picked, and the legend at the right edge of the widest figure.
+    for words in ("Talbot", "Computed with rlargest", "slides freely (mm)", "100 years 10 years 2 years"):
+        assert words in " ".join(sheets)
+    assert not page.is_visible(".settings")
 
 
 def test_the_index_sorts_searches_and_opens_a_site(example, visit):
@@ -157,6 +213,9 @@ def test_the_depth_table_shows_one_view_at_a_time_and_fits_a_phone(several, visi
     for name in ("limits", "intensities", "sliding", "depths"):
         page.click(f"[for=show-{name}]")
         assert [table.get_attribute("id") for table in page.locator(".tabs table:visible").all()] == [name]
+        assert page.locator(f"#{name} tbody tr").count() == 3
+    page.keyboard.press("ArrowRight")
+    assert page.is_visible("#limits") and not page.is_visible("#depths")
     assert not page.is_visible("#formulas") and page.locator("[data-chart=idf_curves] .js-fill").count() == 3
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 

@@ -1,6 +1,6 @@
 """The figures of one site."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from rlargest.reports.figures import COLOURS, GREY, INK, Axis, Chart, Layer, Panel
 from rlargest.reports.idf import idf_curves
+from rlargest.reports.language import say
 from rlargest.reports.site import Site, plotting_positions
 from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import applies_to, parameter_label, with_unit
@@ -24,7 +25,9 @@ def _r_axis(site: Site, selected: ArrayLike = 0, label: str = "r") -> Axis:
 
 
 def _p_axis(alpha: float) -> Axis:
-    return Axis("p-value", log=True, limits=(0.7 * P_FLOOR, 4), ticks=[P_FLOOR, 0.001, 0.01, 0.1, 1], mark=alpha)
+    return Axis(
+        say("chart.labels.p"), log=True, limits=(0.7 * P_FLOOR, 4), ticks=[P_FLOOR, 0.001, 0.01, 0.1, 1], mark=alpha
+    )
 
 
 def _by_year(site: Site, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -42,13 +45,9 @@ def time_series(site: Site) -> Chart | None:
     layers = [
         Layer("joined", *_by_year(site, x), label=f"x{r + 1}", colour=COLOURS[r]) for r, x in enumerate(site.x.T[:5])
     ]
-    panel = Panel(layers, Axis("Year"), Axis(with_unit("Value", site.results)))
-    return Chart(
-        "The largest values of each year",
-        "x1 is the annual maximum, x2 the second largest value, and so on.",
-        [panel],
-        "wide",
-    )
+    panel = Panel(layers, Axis(say("chart.labels.year")), Axis(with_unit(say("chart.labels.value"), site.results)))
+    caption = say("chart.time_series.caption" if site.r_max > 1 else "chart.time_series.only_maxima")
+    return Chart(say("chart.time_series.title"), caption, [panel], "wide")
 
 
 def scatter_matrix(site: Site) -> Chart | None:
@@ -61,15 +60,12 @@ def scatter_matrix(site: Site) -> Chart | None:
         if row == column:
             counts, edges = np.histogram(site.x[:, row], bins=10)
             bars = Layer("bars", (edges[1:] + edges[:-1]) / 2, counts, colour=GREY)
-            panels.append(Panel([bars], Axis(label[row]), Axis("Years")))
+            panels.append(Panel([bars], Axis(label[row]), Axis(say("chart.labels.years"))))
         else:
             points = Layer("points", site.x[:, column], site.x[:, row])
             panels.append(Panel([points], Axis(label[column]), Axis(label[row])))
-    caption = (
-        "Each rank against the others, with its histogram on the diagonal. "
-        "Ranks of one year depend on each other, as the model expects."
-    )
-    return Chart(f"Scatterplot matrix for r = 1 to {ranks}", caption, panels, "tiny", ranks)
+    title = say("chart.scatter_matrix.title", ranks=ranks)
+    return Chart(title, say("chart.scatter_matrix.caption"), panels, "tiny", ranks)
 
 
 def trend_tests(site: Site) -> Chart | None:
@@ -79,13 +75,13 @@ def trend_tests(site: Site) -> Chart | None:
         return None
     p = Layer("joined", site.ranks, np.maximum(trend.rank_p[: site.r_max], P_FLOOR))
     slopes = Layer("bars", site.ranks, trend.rank_slope[: site.r_max])
-    rank = _r_axis(site, label="Rank")
+    rank = _r_axis(site, label=say("chart.labels.rank"))
+    slope = Axis(say("chart.trend_tests.slope", unit=site.results.unit or say("words.units")), mark=0)
     panels = [
-        Panel([p], rank, _p_axis(alpha), "Mann-Kendall test"),
-        Panel([slopes], rank, Axis(f"Slope ({site.results.unit or 'units'} a year)", mark=0), "Sen's slope"),
+        Panel([p], rank, _p_axis(alpha), say("chart.trend_tests.test")),
+        Panel([slopes], rank, slope, say("chart.trend_tests.sen")),
     ]
-    caption = f"The dotted line is α = {alpha:g}. A few ranks fall below it by chance."
-    return Chart("Trend in each rank", caption, panels)
+    return Chart(say("chart.trend_tests.title"), say("chart.trend_tests.caption", alpha=alpha), panels)
 
 
 def p_values(site: Site) -> Chart:
@@ -103,8 +99,7 @@ def p_values(site: Site) -> Chart:
         ]
         r = selection.selected[j]
         panels.append(Panel(layers, _r_axis(site, r), _p_axis(alpha), f"{name_of_test(test)}: r = {r}"))
-    caption = f"Dotted lines mark α = {alpha:g} and the selected r. Values beyond the axis are drawn at its end."
-    return Chart("p-values against r", caption, panels)
+    return Chart(say("chart.p_values.title"), say("chart.p_values.caption", alpha=alpha), panels)
 
 
 def probability_plots(site: Site, test: str) -> Chart | None:
@@ -117,7 +112,8 @@ def probability_plots(site: Site, test: str) -> Chart | None:
     first = 2 if test == "spacings" else 1
     last = min(max(selected + 1, first), site.r_max)
     u, positions, panels = site.probabilities(test), plotting_positions(len(site.years)), []
-    empirical, fitted = (Axis(label, limits=(-0.03, 1.03), ticks=[0, 0.5, 1]) for label in ("Empirical", "Model"))
+    labels = say("chart.labels.empirical"), say("chart.labels.model")
+    empirical, fitted = (Axis(label, limits=(-0.03, 1.03), ticks=[0, 0.5, 1]) for label in labels)
     for r in range(first, last + 1):
         if np.isnan(u[r - 1, 0]):  # There is no fit at this r.
             continue
@@ -125,11 +121,8 @@ def probability_plots(site: Site, test: str) -> Chart | None:
         points = Layer("points", positions, u[r - 1], colour=COLOURS[1] if r > selected else COLOURS[0])
         title = f"r = {r}" if np.isnan(p[r - 1]) else f"r = {r}, p = {p[r - 1]:.2g}"
         panels.append(Panel([diagonal, points], empirical, fitted, title))
-    caption = (
-        "Points follow the diagonal where the model fits; orange is past the "
-        "selected r. Plotting position (i − 0.35)/n."
-    )
-    return Chart(f"Conditional probability plots: {name_of_test(test)}", caption, panels, "small") if panels else None
+    title = say("chart.probabilities.title", test=name_of_test(test))
+    return Chart(title, say("chart.probabilities.caption"), panels, "small") if panels else None
 
 
 def parameters(site: Site) -> Chart:
@@ -141,11 +134,7 @@ def parameters(site: Site) -> Chart:
             Layer("joined", site.ranks, value),
         ]
         panels.append(Panel(layers, r_axis, Axis(parameter_label(name, site.results))))
-    caption = (
-        "Bands are 95% intervals from the observed information, and the dotted line "
-        "is the selected r. k < 0 is a heavy tail; ξ = −k."
-    )
-    return Chart("Parameters against r", caption, panels)
+    return Chart(say("chart.parameters.title"), say("chart.parameters.caption"), panels)
 
 
 def levels_against_r(site: Site) -> Chart:
@@ -156,16 +145,14 @@ def levels_against_r(site: Site) -> Chart:
     low = levels.level_by_r_low[: site.r_max, headline]
     high = levels.level_by_r_high[: site.r_max, headline]
     layers = [
-        Layer("band", site.ranks, low=low, high=high, label="95% interval"),
-        Layer("joined", site.ranks, level, label="Level"),
+        Layer("band", site.ranks, low=low, high=high, label=say("chart.labels.interval")),
+        Layer("joined", site.ranks, level, label=say("chart.labels.level")),
     ]
-    axis = Axis(with_unit(f"{period:g}-year level", site.results), limits=_limits(level, low, high))
-    caption = (
-        "A larger r tends to narrow the interval. A level that drifts as r grows is "
-        "a sign of bias. The dotted line is the selected r."
-    )
+    label = with_unit(say("chart.labels.level_of", period=period), site.results)
+    axis = Axis(label, limits=_limits(level, low, high))
     panel = Panel(layers, _r_axis(site, site.stored.selection.r_selected), axis)
-    return Chart(f"The {period:g}-year level against r", caption, [panel], "wide")
+    title = say("chart.levels_against_r.title", period=period)
+    return Chart(title, say("chart.levels_against_r.caption"), [panel], "wide")
 
 
 def _limits(level: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[float, float] | None:
@@ -184,16 +171,18 @@ def return_levels(site: Site) -> Chart:
     empirical, maxima = site.observed_levels()
     curve = _curve_periods(empirical, periods)
     layers = [
-        Layer("line", curve, site.level_curve(curve), label=f"Fit at r = {site.r}"),
-        Layer("errors", periods, levels.level, levels.level_low, levels.level_high, "Level and 95% interval"),
-        Layer("points", empirical, maxima, label="Annual maxima", colour=INK),
+        Layer("line", curve, site.level_curve(curve), label=say("chart.return_levels.fit", r=site.r)),
+        Layer(
+            "errors", periods, levels.level, levels.level_low, levels.level_high, say("chart.labels.level_and_interval")
+        ),
+        Layer("points", empirical, maxima, label=say("chart.labels.maxima"), colour=INK),
     ]
-    panel = Panel(layers, _period_axis(curve[-1]), Axis(with_unit("Return level", site.results)))
-    caption = "Annual maxima stand at plotting position (i − 0.35)/n."
+    panel = Panel(layers, _period_axis(curve[-1]), Axis(with_unit(say("chart.labels.return_level"), site.results)))
+    caption = say("chart.return_levels.caption")
     if site.stored.models.model != "stationary":
         where = applies_to(site.stored, site.results)
-        caption += f" Levels apply {where}, and each annual maximum is moved there by the fit."
-    return Chart("Return levels at the selected r", caption, [panel], "wide")
+        caption += " " + say("chart.return_levels.moved", where=where)
+    return Chart(say("chart.return_levels.title"), caption, [panel], "wide")
 
 
 def design_levels(site: Site) -> Chart | None:
@@ -204,17 +193,24 @@ def design_levels(site: Site) -> Chart | None:
     empirical = 1 / (1 - plotting_positions(len(site.years)))
     curve = _curve_periods(empirical, periods)
     layers = [
-        Layer("line", *site.design.curve(curve), label="Design curve"),
-        Layer("errors", periods, stored.design, stored.design_low, stored.design_high, "Level and 95% interval"),
-        Layer("points", empirical, np.sort(site.x[:, 0]), label="Annual maxima", colour=INK),
+        Layer("line", *site.design.curve(curve), label=say("chart.design_levels.curve")),
+        Layer(
+            "errors",
+            periods,
+            stored.design,
+            stored.design_low,
+            stored.design_high,
+            say("chart.labels.level_and_interval"),
+        ),
+        Layer("points", empirical, np.sort(site.x[:, 0]), label=say("chart.labels.maxima"), colour=INK),
     ]
-    caption = "Annual maxima stand as observed, at plotting position (i − 0.35)/n."
+    caption = say("chart.design_levels.caption")
     if len(periods) > 1:
         within, low, high = site.design.band(curve)
         layers.insert(0, Layer("band", within, low=low, high=high))
-        caption += " The band joins the 95% intervals of the level; single years scatter more widely."
+        caption += " " + say("chart.design_levels.band")
     panel = Panel(layers, _period_axis(curve[-1]), Axis(with_unit(name, site.results)))
-    return Chart("The design curve and the observed maxima", caption, [panel], "wide")
+    return Chart(say("chart.design_levels.title"), caption, [panel], "wide")
 
 
 def _curve_periods(empirical: np.ndarray, periods: np.ndarray) -> np.ndarray:
@@ -226,7 +222,8 @@ def _curve_periods(empirical: np.ndarray, periods: np.ndarray) -> np.ndarray:
 
 def _period_axis(longest: float) -> Axis:
     ticks = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000] if longest < 1500 else [10**power for power in range(8)]
-    return Axis("Return period (years)", log=True, ticks=[float(tick) for tick in ticks if tick <= 1.1 * longest])
+    shown = [float(tick) for tick in ticks if tick <= 1.1 * longest]
+    return Axis(say("chart.labels.return_period"), log=True, ticks=shown)
 
 
 def levels_through_time(site: Site) -> Chart | None:
@@ -234,14 +231,17 @@ def levels_through_time(site: Site) -> Chart | None:
     if site.stored.models.model == "stationary":
         return None
     levels, margins = site.levels_through_time()
-    layers = [Layer("points", site.years, site.x[:, 0], label="Annual maxima", colour=INK)]
+    layers = [Layer("points", site.years, site.x[:, 0], label=say("chart.labels.maxima"), colour=INK)]
     shown = sorted({0, site.results.axes.headline}, reverse=True)
     for j, colour in zip(shown, COLOURS, strict=False):
         level, margin, period = levels[:, j], margins[:, j], site.results.periods[j]
         layers.append(Layer("band", site.years, low=level - margin, high=level + margin, colour=colour))
-        layers.append(Layer("line", site.years, level, label=f"{period:g}-year level", colour=colour))
-    panel = Panel(layers, Axis("Year"), Axis(with_unit("Return level", site.results)))
-    return Chart("Levels through time", "Bands are 95% intervals by the delta method.", [panel], "wide")
+        label = say("chart.labels.level_of", period=period)
+        layers.append(Layer("line", site.years, level, label=label, colour=colour))
+    panel = Panel(
+        layers, Axis(say("chart.labels.year")), Axis(with_unit(say("chart.labels.return_level"), site.results))
+    )
+    return Chart(say("chart.levels_through_time.title"), say("chart.levels_through_time.caption"), [panel], "wide")
 
 
 OF_THE_DATA: dict[str, Callable[[Site], Chart | None]] = {
@@ -261,8 +261,11 @@ OF_THE_FIT: dict[str, Callable[[Site], Chart | None]] = {
     "levels_through_time": levels_through_time,
 }
 
+# With one value a year these are single points.
+ACROSS_RANKS = ("scatter_matrix", "trend_tests", "p_values", "parameters", "levels_against_r")
 
-def charts_of(site: Site) -> dict[str, Chart]:
+
+def charts_of(site: Site, without: Collection[str] = ()) -> dict[str, Chart]:
     """Every figure that this site has, by name."""
     makers = OF_THE_DATA | (OF_THE_FIT if site.fitted else {})
-    return {name: chart for name, make in makers.items() if (chart := make(site))}
+    return {name: chart for name, make in makers.items() if name not in without and (chart := make(site))}

@@ -1,14 +1,17 @@
 """One site's design levels over all durations: depths, intensities, and what each duration's own results add."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from rlargest.analysis import Analysis
 from rlargest.durations import Duration, Timing
 from rlargest.records import NO_DESIGN, Curves
-from rlargest.reports.warnings import design_sentences
+from rlargest.reports.language import say
+from rlargest.reports.warnings import OF_THE_PERIODS, design_sentences, sentences
+from rlargest.reports.wording import which
 from rlargest.settings.sections import Config
 from rlargest.stats.regional.sliding import sliding_factor
 
@@ -23,7 +26,7 @@ class SiteCurves:
     timing: Timing
     analyses: Sequence[Analysis] = ()
 
-    @property
+    @cached_property
     def exist(self) -> bool:
         """Whether the run has several durations, and any of them has a design level here."""
         return len(self.timing.durations) > 1 and bool(np.isfinite(self.stored.depth).any())
@@ -38,22 +41,27 @@ class SiteCurves:
         factors = [sliding_factor(duration.minutes // self.timing.step) for duration in self.timing.durations]
         return self.stored.depth * np.array(factors)[:, None]
 
-    @property
+    @cached_property
     def moved(self) -> np.ndarray:
         """The share by which each depth was moved up or down, or 0."""
         share = np.abs(self.stored.depth_moved - 1)
         return np.where(share >= NOTICEABLE, share, 0)
 
-    def warnings(self, config: Config) -> dict[str, list[Duration]]:
-        """Each warning about the data or the design level, with the durations that have it."""
+    def warnings(self, config: Config) -> list[tuple[str, str]]:
+        """Each warning about the data or the design level, after the durations that have it."""
+        no_level = say("page.beware.no_level", years=config.design.min_years)
+        lacking = self._grouped(lambda own: [no_level] if own.design.design_basis == NO_DESIGN else [])
+        return lacking + self._grouped(
+            lambda own: design_sentences(own, config) + sentences(own, config, ["short_record"])
+        )
+
+    def notes_on_periods(self, config: Config) -> list[tuple[str, str]]:
+        """Which periods lie far beyond the record, after the durations for which that holds."""
+        return self._grouped(lambda own: sentences(own, config, OF_THE_PERIODS))
+
+    def _grouped(self, said_of: Callable[[Analysis], list[str]]) -> list[tuple[str, str]]:
         found: dict[str, list[Duration]] = {}
         for duration, own in zip(self.timing.durations, self.analyses, strict=True):
-            for sentence in design_sentences(own, config):
+            for sentence in said_of(own):
                 found.setdefault(sentence, []).append(duration)
-        return found
-
-    @property
-    def without_level(self) -> list[Duration]:
-        """The durations that have no design level."""
-        pairs = zip(self.timing.durations, self.analyses, strict=True)
-        return [duration for duration, own in pairs if own.design.design_basis == NO_DESIGN]
+        return [(which(durations, self.timing), sentence) for sentence, durations in found.items()]

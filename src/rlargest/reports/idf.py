@@ -4,6 +4,7 @@ import numpy as np
 
 from rlargest.durations import DAY
 from rlargest.reports.figures import Axis, Chart, Layer, Panel
+from rlargest.reports.language import say
 from rlargest.reports.site import Site
 
 RAMP = np.array([(86, 180, 233), (0, 114, 178), (0, 158, 115), (230, 159, 0), (213, 94, 0), (122, 25, 90)])  # RGB
@@ -23,12 +24,11 @@ def idf_curves(site: Site) -> Chart | None:
     x, x_axis = _duration_axis(np.array([duration.minutes for duration in curves.timing.durations])[known])
     bands, lines = [], []
     for j, colour in reversed(list(enumerate(_colours(len(periods))))):
-        label = f"{periods[j]:g} years"
+        label = say("chart.idf.period", period=periods[j])
         bands.append(Layer("band", x, low=low[:, j], high=high[:, j], colour=colour, group=label))
         lines.append(Layer("joined", x, level[:, j], label=label, colour=colour, group=label))
     panel = Panel(bands + lines, x_axis, _intensity_axis(np.array([level, low, high])))
-    caption = "Both axes are logarithmic. Each return period's curve has its 95% band, and joins the estimated points."
-    return Chart("Intensity, duration and frequency (IDF)", caption, [panel], "tall")
+    return Chart(say("chart.idf.title"), say("chart.idf.caption"), [panel], "tall")
 
 
 def _colours(count: int) -> list[str]:
@@ -46,7 +46,7 @@ def _duration_axis(minutes: np.ndarray) -> tuple[np.ndarray, Axis]:
     for value in x[1:].tolist():
         if np.log(value / ticks[-1]) >= TICK_GAP * np.log(x[-1] / x[0]):
             ticks.append(value)
-    return x, Axis(f"Duration ({unit})", log=True, ticks=ticks)
+    return x, Axis(say(f"chart.idf.{unit}"), log=True, ticks=ticks)
 
 
 def _intensity_axis(values: np.ndarray) -> Axis:
@@ -54,4 +54,5 @@ def _intensity_axis(values: np.ndarray) -> Axis:
     least, most = (0.9 * positive.min(), 1.1 * positive.max()) if len(positive) else (0.1, 1)
     steps = (1, 2, 5) if most > 15 * least else (1, 1.5, 2, 3, 4, 5, 7)
     ticks = [float(f"{step}e{power}") for power in range(-3, 5) for step in steps]
-    return Axis("Intensity (mm/h)", log=True, limits=(least, most), ticks=[t for t in ticks if least <= t <= most])
+    ticks = [tick for tick in ticks if least <= tick <= most]
+    return Axis(say("chart.idf.intensity"), log=True, limits=(least, most), ticks=ticks)

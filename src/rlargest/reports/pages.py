@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rlargest.analysis import Analysis
 from rlargest.arrays import slices
-from rlargest.reports.charts import charts_of
+from rlargest.reports.charts import ACROSS_RANKS, charts_of
 from rlargest.reports.figures import plain
 from rlargest.reports.rendering import render
 from rlargest.reports.site import Site
@@ -42,7 +42,7 @@ def _share(results: Results, ids: list[str], shard: int, shards: int) -> Iterato
 
 
 def _page(site: Site) -> str:
-    charts = charts_of(site)
+    charts = charts_of(site, without=() if site.r_max > 1 else ACROSS_RANKS)
     data = {"charts": {name: plain(chart) for name, chart in charts.items()}}
     return render("site.html", site.results, site=site, charts=charts, data=data, root="../", simulated=site.simulated)
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from rlargest.analysis import Analysis
 from rlargest.example import SIMULATED
-from rlargest.extract.completeness import reason_text
 from rlargest.records import OUTSIDE
 from rlargest.reports.curves import SiteCurves
 from rlargest.reports.design import SiteDesign
-from rlargest.reports.warnings import sentences
-from rlargest.reports.wording import design_name
+from rlargest.reports.warnings import OF_THE_CHOICE, OF_THE_PERIODS, OF_THE_TESTS, sentences
+from rlargest.reports.wording import design_name, length, why_left_out
 from rlargest.stats.levels.delta import Z_95, levels_by_year, return_level
 from rlargest.stats.models.model import Model, location_and_log_scale
 from rlargest.stats.selection.probabilities import PROBABILITIES
@@ -45,6 +44,7 @@ class Site:
         self.x = stored.largest.value[self.used, : self.r_max]
         self.design = SiteDesign(stored.design, results.periods)
         self.curves = SiteCurves(stored.curves, results.origin.timing, by_duration)
+        self.unit = f"\N{NO-BREAK SPACE}{results.unit}" if results.unit else ""  # To follow a number.
         self.design_name = design_name(results, stored.design.design_basis)
 
     @cached_property
@@ -53,11 +53,36 @@ class Site:
         return sentences(self.stored, self.results.config)
 
     @property
+    def cautions(self) -> list[tuple[str, str]]:
+        """The page's warnings, each after the durations that have it if the page shows several."""
+        if not self.curves.analyses:
+            return [("", sentence) for sentence in self.warnings]
+        found = self.curves.warnings(self.results.config)
+        said, own = {sentence for _, sentence in found}, length(self.results.origin.own.label)
+        return found + [(own, sentence) for sentence in self.warnings if sentence not in said]
+
+    @property
+    def notes_on_r(self) -> list[str]:
+        """What limits the tests and their choice. It holds at many sites, so it is no warning."""
+        return sentences(self.stored, self.results.config, OF_THE_CHOICE + OF_THE_TESTS)
+
+    @property
+    def notes_on_periods(self) -> list[str]:
+        """Which periods lie far beyond the record."""
+        return sentences(self.stored, self.results.config, OF_THE_PERIODS)
+
+    @cached_property
     def left_out(self) -> list[tuple[int, str]]:
         """Years, and why."""
         largest = self.stored.largest
         rows = zip(self.results.years, largest.excluded, largest.excluded_count, strict=True)
-        return [(year, reason_text(code, count)) for year, code, count in rows if code > OUTSIDE]
+        return [(year, why_left_out(code, count)) for year, code, count in rows if code > OUTSIDE]
+
+    @property
+    def years_absent(self) -> int:
+        """How many years between the first and the last were neither used nor left out."""
+        first, last = self.years[0], self.years[-1]
+        return int(last - first + 1 - len(self.years) - sum(first < year < last for year, _ in self.left_out))
 
     @property
     def recording_steps(self) -> list[str]:

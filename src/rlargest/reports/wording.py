@@ -1,5 +1,6 @@
 """The words that pages, figures and the terminal share, in the language in use."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -10,24 +11,16 @@ from markupsafe import Markup
 from rlargest.analysis import Analysis, Origin
 from rlargest.durations import DAY, UNSTATED, Duration, Timing, step_text
 from rlargest.example import SIMULATED
-from rlargest.records import FORMULAS, SIGNED, Sites
+from rlargest.records import FORMULAS, REASONS, SHORT_ROW, SIGNED, Sites
 from rlargest.reports.geography import has_coordinates
 from rlargest.reports.language import say
 from rlargest.reports.scanning import SITES_AT_ONCE
 from rlargest.store.opening import Results
 
-STATISTICS = {
-    "b": "Size of the largest values (b)",
-    "rho": "Annual maximum against that size (ρ)",
-    "t": "Spread between years (L-CV)",
-    "t3": "Tail (L-skewness)",
-}
-FORMULA_TITLES = [name.capitalize() for name in FORMULAS]
-
 
 def is_known(value: Any) -> bool:
     """Whether a stored number is there at all."""
-    return not np.isnan(value)
+    return not math.isnan(value)
 
 
 def listed(items: Sequence[str], most: int) -> str:
@@ -38,12 +31,17 @@ def listed(items: Sequence[str], most: int) -> str:
 
 def number(value: Any, digits: int = 4) -> str:
     """A number to so many significant digits, never rounded before the point."""
-    if np.isnan(value):
+    if math.isnan(value):
         return "–"
-    if np.isinf(value):
+    if math.isinf(value):
         return "∞" if value > 0 else "−∞"
-    decimals = max(digits - 1 - int(np.floor(np.log10(abs(value) or 1))), 0)
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value) or 1)), 0)
     return f"{value:.{min(decimals, 12)}f}".replace("-", "−")
+
+
+def span(low: float, high: float, digits: int = 4) -> str:
+    """Such as "12.30 to 45.60"."""
+    return say("words.range", low=number(low, digits), high=number(high, digits))
 
 
 def p_value(p: float) -> str:
@@ -104,6 +102,17 @@ def formula(a: float, b: float, n: float) -> Markup:
     if b == 0:
         return Markup("{} / {}").format(number(a, 5), power)
     return Markup("{} / ({} {} {})").format(number(a, 5), power, "+" if b > 0 else "−", number(abs(b)))
+
+
+def formula_titles() -> list[str]:
+    """In the order in which the formulas are stored."""
+    return [say(f"page.formulas.{name}") for name in FORMULAS]
+
+
+def why_left_out(code: int, count: int) -> str:
+    """Why a year was left out."""
+    reason = "empty_row" if code == SHORT_ROW and not count else REASONS[code]
+    return say(f"page.reasons.{reason}", count=count)
 
 
 def design_name(results: Results, basis: np.ndarray) -> str:

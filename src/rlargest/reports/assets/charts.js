@@ -2,8 +2,15 @@
 "use strict";
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
-// Panels have fixed sizes that fit a printed page, and flow into the width that there is.
-const SIZES = { tall: [680, 440], wide: [680, 340], normal: [335, 250], small: [168, 172], tiny: [136, 122] };
+// For each size of chart: the least width of a panel, its height over its width, and the limits of that height.
+const SIZES = {
+  tall: { least: Infinity, shape: 0.55, heights: [380, 480] },
+  wide: { least: Infinity, shape: 0.38, heights: [270, 360] },
+  normal: { least: 300, shape: 0.6, heights: [235, 260] },
+  small: { least: 135, shape: 0.95, heights: [135, 220] },
+  tiny: { least: 0, shape: 0.8, heights: [66, 150] },
+};
+const PRINTED_WIDTH = 700; // A4 within the margins that style.css sets.
 const GREY = "#7a8591";
 const FONT = { family: getComputedStyle(document.body).fontFamily, color: "#1d2733" };
 
@@ -59,9 +66,15 @@ function marks(panel) {
   ];
 }
 
-function drawPanel(element, panel, chart, room) {
+// On a phone, a matrix has room only for the names of its rows and columns.
+function stripped(layout, { first, last }) {
+  const bare = (own, named) => ({ ...own, showticklabels: false, ticks: "", title: { ...own.title, text: named ? own.title.text : "" } });
+  return { ...layout, margin: { l: 16, r: 2, t: 2, b: 16 }, xaxis: bare(layout.xaxis, last), yaxis: bare(layout.yaxis, first) };
+}
+
+function drawPanel(element, panel, chart, place) {
   const compact = chart.size === "small" || chart.size === "tiny";
-  const [width, height] = [Math.min(SIZES[chart.size][0], room), SIZES[chart.size][1]];
+  const { width, height } = place;
   const legend = panel.layers.some((layer) => layer.label);
   const beside = chart.size === "tall" && width >= 500;
   const above = (panel.title ? 24 : 6) + (legend && !beside ? (width < 400 && chart.size === "wide" ? 44 : 22) : 0);
@@ -73,31 +86,74 @@ function drawPanel(element, panel, chart, room) {
     ...(beside && { legend: { tracegroupgap: 0 } }),
     xaxis: axis(panel.x, compact), yaxis: axis(panel.y, compact),
   };
-  const data = panel.layers.flatMap((layer) => traces(layer, compact ? 3.5 : 5));
-  return Plotly.newPlot(element, data, layout, { displayModeBar: false, staticPlot: compact });
+  const cramped = compact && width < 100;
+  const data = panel.layers.flatMap((layer) => traces(layer, cramped ? 2.5 : compact ? 3.5 : 5));
+  return Plotly.newPlot(element, data, cramped ? stripped(layout, place) : layout, { displayModeBar: false, staticPlot: compact });
 }
 
-async function drawCharts(charts) {
+// Each panel's size, in rows that are as even as they can be and that fill the room.
+function places(chart, room) {
+  const { least, shape, heights } = SIZES[chart.size];
+  const count = chart.panels.length;
+  const rows = Math.ceil(count / (chart.columns ?? Math.max(Math.floor(room / least), 1)));
+  const columns = Math.ceil(count / rows);
+  const height = Math.round(Math.min(Math.max((shape * room) / columns, heights[0]), heights[1]));
+  return chart.panels.map((_, i) => {
+    const last = i >= (rows - 1) * columns;
+    // Small panels are compared by eye, so they keep one size.
+    const sharing = last && chart.size !== "small" ? count - (rows - 1) * columns : columns;
+    return { width: Math.floor(room / sharing), height, first: i % columns === 0, last };
+  });
+}
+
+const drawing = { charts: {}, waiting: [], room: 0, printing: false };
+const roomOnScreen = () => document.querySelector("main").clientWidth;
+
+// Gives every panel its place at once, so that the page does not jump, and lists the drawing that is left to do.
+function layOut() {
+  drawing.room = roomOnScreen();
+  drawing.waiting = [...document.querySelectorAll("[data-chart]")].flatMap((holder) => {
+    const chart = drawing.charts[holder.dataset.chart];
+    const room = drawing.printing ? PRINTED_WIDTH : Math.floor(holder.getBoundingClientRect().width);
+    return places(chart, room).map((place, i) => {
+      const element = holder.children[i] ?? holder.appendChild(document.createElement("div"));
+      element.style.cssText = `width:${place.width}px;height:${place.height}px`;
+      return () => drawPanel(element, chart.panels[i], chart, place);
+    });
+  });
+}
+
+// The page stays responsive while panels are drawn a few at a time.
+async function drawCharts(charts = drawing.charts) {
   delete document.body.dataset.drawn;
-  const room = document.querySelector("main").clientWidth - 32;
-  const waiting = [];
-  for (const holder of document.querySelectorAll("[data-chart]")) {
-    const chart = charts[holder.dataset.chart];
-    const [width, height] = SIZES[chart.size];
-    if (chart.columns) holder.style.width = `${chart.columns * width}px`;
-    for (const panel of chart.panels) {
-      const element = holder.appendChild(document.createElement("div"));
-      element.style.cssText = `width:${Math.min(width, room)}px;height:${height}px`;
-      waiting.push(() => drawPanel(element, panel, chart, room));
-    }
-  }
-  // The page stays responsive while panels are drawn a few at a time, and a print finishes the rest at once.
-  addEventListener("beforeprint", () => waiting.splice(0).forEach((draw) => draw()));
-  while (waiting.length) {
-    await Promise.all(waiting.splice(0, 8).map((draw) => draw()));
+  drawing.charts = charts;
+  layOut();
+  while (drawing.waiting.length) {
+    await Promise.all(drawing.waiting.splice(0, 8).map((draw) => draw()));
     await new Promise((resume) => setTimeout(resume));
   }
   document.body.dataset.drawn = "true";
 }
+
+// A print does not wait, so all is drawn at once at the paper's width. What was folded is open for it.
+let unfolded = [];
+addEventListener("beforeprint", () => {
+  unfolded = [...document.querySelectorAll("details:not([open])")];
+  for (const part of unfolded) part.open = true;
+  drawing.printing = true;
+  layOut();
+  for (const draw of drawing.waiting.splice(0)) draw();
+});
+addEventListener("afterprint", () => {
+  for (const part of unfolded) part.open = false;
+  drawing.printing = false;
+  drawCharts();
+});
+
+let resizing;
+addEventListener("resize", () => {
+  clearTimeout(resizing);
+  resizing = setTimeout(() => drawing.printing || roomOnScreen() === drawing.room || drawCharts(), 150);
+});
 
 drawCharts(DATA.charts);
