@@ -112,7 +112,6 @@ def test_a_site_that_was_not_fitted_says_why_and_shows_no_r(page, index):
     reason = "Usable years: 10; extract.min_years asks for 20."
     assert reason in page.text and "Selected r" not in page.text and "level at r" not in page.text
     assert list(page.data["charts"]) == ["design_levels", "time_series", "scatter_matrix"]
-    reason += " Levels for 100 years or more lie far beyond the 10-year record."  # It has a design level.
     assert index.table("unfitted") == {"short": {"Site": "short", "Status": "too_few_years", "Reason": reason}}
 
 
