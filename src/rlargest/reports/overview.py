@@ -1,10 +1,9 @@
 """The index page."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -13,15 +12,16 @@ from rlargest.arrays import NO_R
 from rlargest.records import BASES, NO_DESIGN, Sites
 from rlargest.reports import wording
 from rlargest.reports.figures import COLOURS, Axis, Chart, Layer, Panel, plain
-from rlargest.reports.geography import Class, View, has_coordinates, r_classes
+from rlargest.reports.language import say
+from rlargest.reports.layers import IndexMap, Json
 from rlargest.reports.rendering import render
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site, picked
-from rlargest.reports.themes import design_themes
-from rlargest.reports.warnings import all_sentences, count_warnings, flagged, name_of_test, title_of
+from rlargest.reports.warnings import OF_THE_CHOICE, OF_THE_PERIODS, OF_THE_TESTS, all_sentences, count_warnings, flagged, name_of_test, title_of
 from rlargest.settings.sections import Config
+from rlargest.stats.cautions import FAR_BEYOND
 from rlargest.store.opening import Results
 
-Json = dict[str, Any]  # What the page carries for assets/index.js.
+WORKBOOK = "results.xlsx"
 OF_ALL_DURATIONS = ("design.csv", "idf.csv")
 MOST_ROWS = 20_000  # A run with more sites gets an overview whose size does not grow with them.
 EXTREMES = 25  # Its table has so many of the highest levels, and of the lowest.
@@ -34,6 +34,10 @@ class Choice:
 
     title: str
     r: np.ndarray
+
+    def counts(self, r_max: int) -> np.ndarray:
+        """How many sites have each r from 0."""
+        return np.bincount(self.r[self.r != NO_R], minlength=r_max + 1)
 
 
 @dataclass(frozen=True)
@@ -56,14 +60,16 @@ def index_page(
     maps = [name.removesuffix(".png") for name in files if name.endswith(".png")]
     sections = {}
     mapped = pages if results.size <= MOST_ROWS or len(pages) <= MOST_PAGES else {}
+    index_map = IndexMap.of(results, mapped)
     for own in by_duration or [results]:
         label = own.origin.own.label
         tables = [*_tables_in(f"durations/{label}", files), f"durations/{label}/results.nc"]
-        sections[label] = _section(own, pages, mapped, maps if label == headline else [], tables)
+        sections[label] = _section(own, mapped, index_map, maps if label == headline else [], tables)
     data = {
         **sections[headline].data,
         "pages": {site: pages[site] for section in sections.values() for site in section.sites if site in pages},
-        "places": _places(sites.sites, mapped),
+        "places": index_map.places() if index_map else None,
+        "words": {"shown": say("index.shown", shown="{shown}", total="{total}")},
         "durations": {label: section.data for label, section in sections.items() if label != headline},
     }
     return render(
@@ -76,6 +82,7 @@ def index_page(
         views={label: section.html for label, section in sections.items() if by_duration},
         design_name=wording.design_name(results, sites.design.design_basis),
         maps=maps,
+        workbook=WORKBOOK if WORKBOOK in files else None,
         tables=[name for name in _tables_in("", files) if not by_duration or name in OF_ALL_DURATIONS],
     )
 
@@ -85,9 +92,9 @@ def _tables_in(folder: str, files: list[str]) -> list[str]:
 
 
 def _section(
-    results: Results, pages: Mapping[str, str], mapped: Mapping[str, str], maps: list[str], tables: list[str]
+    results: Results, mapped: Mapping[str, str], index_map: IndexMap | None, maps: list[str], tables: list[str]
 ) -> Section:
-    """`mapped` are those of the pages that the clickable maps lead to."""
+    """`mapped` are those of the pages that the map leads to."""
     sites, large = results.analysis(), results.size > MOST_ROWS
     ok, statuses, models = _tally(results)
     fitted, designed = sites[ok], sites.design.design_basis != NO_DESIGN
@@ -103,21 +110,23 @@ def _section(
         named, ids = any(sites.sites.name), sites.sites.site.tolist()
         columns = {"unfitted": _names(unfitted.sites, named) + _reasons(unfitted, results.config)}
     columns["sites"] = _names(listed.sites, named) + _results(listed, results)
-    charts, quartiles, agreement = {}, None, []
+    charts, quartiles, agreement, counts = {}, None, [], []
     if ok.any():
         choices = _choices(fitted, results)
         charts["distribution"] = _distribution(choices, results.config)
         quartiles = np.quantile(fitted.selection.r_selected, [0.25, 0.5, 0.75], method="nearest")
+        counts = [(choice.title, choice.counts(results.config.extract.r_max).tolist()) for choice in choices]
         agreement = [_agreement(a, b) for a, b in combinations(choices, 2)]
     data = {
         "charts": {name: plain(chart) for name, chart in charts.items()},
         "tables": columns,
-        **_maps(sites, mapped, results),
+        "layers": index_map.layers(results) if index_map else [],
     }
     html = render(
         "duration.html",
         results,
-        pages=len(pages),
+        index_map=index_map,
+        paged=bool(mapped),
         large=large,
         extremes=EXTREMES,
         statuses=statuses,
@@ -134,12 +143,21 @@ def _section(
         quartiles=quartiles,
         r_max=sites.largest.r_max.max(),
         agreement=agreement,
+        counts=counts,
+        of_the_choice=_said_once(sites, (*OF_THE_CHOICE, *OF_THE_TESTS)),
+        of_the_periods=_said_once(sites, OF_THE_PERIODS),
         cautions=[(title_of(name), len(rows)) for name, rows in flagged(sites)],
         notes=wording.region_notes(results),
         maps=maps,
         tables=tables,
     )
     return Section(html, data, ids)
+
+
+def _said_once(sites: Analysis, among: Collection[str]) -> list[str]:
+    """What holds for a method or for much of the run, with the number of sites that it concerns."""
+    counted = ((name, say("index.sites", count=len(rows))) for name, rows in flagged(sites, among))
+    return [say(f"index.once.{name}", sites=count, times=FAR_BEYOND) for name, count in counted]
 
 
 def _tally(results: Results) -> tuple[np.ndarray, Counter[str], Counter[str]]:
@@ -169,7 +187,7 @@ def _design_range(levels: np.ndarray) -> np.ndarray | None:
 
 def _choices(fitted: Analysis, results: Results) -> list[Choice]:
     by_test = zip(results.axes.tests, fitted.selection.selected.T, strict=True)
-    familywise = Choice("CCDF, familywise", fitted.selection.r_familywise)
+    familywise = Choice(say("index.ccdf_familywise"), fitted.selection.r_familywise)
     return [*(Choice(name_of_test(test), r) for test, r in by_test), familywise]
 
 
@@ -181,15 +199,10 @@ def _agreement(a: Choice, b: Choice) -> tuple[str, str, float, float]:
 def _distribution(choices: list[Choice], config: Config) -> Chart:
     r, panels = np.arange(config.extract.r_max + 1), []
     for choice, colour in zip(choices, COLOURS, strict=False):
-        counts = np.bincount(choice.r[choice.r != NO_R], minlength=len(r))
-        panels.append(Panel([Layer("bars", r, counts, colour=colour)], Axis("Selected r"), Axis("Sites"), choice.title))
-    caption = "r = 0: even the annual maxima are rejected. r = R: nothing was rejected."
-    if config.select.rule == "paper":
-        caption += (
-            " Where the model is true and R = 20, the paper's rule still stops early at nearly "
-            "half of all sites, so much of the spread is chance."
-        )
-    return Chart("Distribution of the selected r", caption, panels)
+        bars = Layer("bars", r, choice.counts(config.extract.r_max), colour=colour)
+        panels.append(Panel([bars], Axis(say("index.selected_r")), Axis(say("index.columns.sites")), choice.title))
+    caption = say("index.much_is_chance") if config.select.rule == "paper" else ""
+    return Chart(say("index.distribution"), caption, panels)
 
 
 def _texts(title: str, values: list[str]) -> Json:
@@ -208,9 +221,9 @@ def _numbers(title: str, values: np.ndarray, decimals: int = 0) -> Json:
 
 
 def _names(sites: Sites, named: bool) -> list[Json]:
-    columns = [_texts("Site", sites.site.tolist())]
+    columns = [_texts(say("index.columns.site"), sites.site.tolist())]
     if named:
-        columns.append(_texts("Name", sites.name.tolist()))
+        columns.append(_texts(say("index.columns.name"), sites.name.tolist()))
     return columns
 
 
@@ -220,66 +233,30 @@ def _results(sites: Analysis, results: Results) -> list[Json]:
     sizes = np.abs(np.concatenate([level, at_r]))
     typical = np.median(sizes[np.isfinite(sizes)]) if np.isfinite(sizes).any() else 100
     decimals = max(1, 3 - int(np.floor(np.log10(typical or 1))))
-    period = f"{results.periods[headline]:g}-year"
+    period = results.periods[headline]
     chosen = {name_of_test(test): r for test, r in zip(results.axes.tests, selection.selected.T, strict=True)}
-    chosen["familywise"] = selection.r_familywise
+    chosen[say("index.familywise")] = selection.r_familywise
     return [
-        _numbers(wording.with_unit(f"{period} design", results), level, decimals),
-        _numbers("95% low", design.design_low[:, headline], decimals),
-        _numbers("95% high", design.design_high[:, headline], decimals),
-        _texts("Basis", np.array([basis.replace("_", " ") for basis in BASES])[design.design_basis].tolist()),
-        _numbers("Years", sites.largest.n_years),
+        _numbers(wording.with_unit(say("index.columns.design", period=period), results), level, decimals),
+        _numbers(say("index.columns.low"), design.design_low[:, headline], decimals),
+        _numbers(say("index.columns.high"), design.design_high[:, headline], decimals),
+        _texts(say("index.columns.basis"), _worded("bases", np.array(BASES)[design.design_basis])),
+        _numbers(say("index.columns.years"), sites.largest.n_years),
         *(_numbers(f"r, {title}", np.where(r == NO_R, np.nan, r)) for title, r in chosen.items()),
-        _texts("Model", sites.models.model.tolist()),
-        _numbers("Shape k", sites.levels.k_selected, 3),
-        _numbers(wording.with_unit(f"{period} at r", results), at_r, decimals),
-        _numbers("Warnings", count_warnings(sites)),
+        _texts(say("index.columns.model"), _worded("models", sites.models.model)),
+        _numbers(say("index.columns.shape"), sites.levels.k_selected, 3),
+        _numbers(wording.with_unit(say("index.columns.at_r", period=period), results), at_r, decimals),
+        _numbers(say("index.columns.warnings"), count_warnings(sites)),
     ]
 
 
 def _reasons(unfitted: Analysis, config: Config) -> list[Json]:
     reasons = [" ".join(sentences) for sentences in all_sentences(unfitted, config)]
-    return [_texts("Status", unfitted.sites.status.tolist()), _texts("Reason", reasons)]
+    statuses = _worded("statuses", unfitted.sites.status)
+    return [_texts(say("index.columns.status"), statuses), _texts(say("index.columns.reason"), reasons)]
 
 
-def _clickable(sites: Sites, pages: Mapping[str, str]) -> np.ndarray:
-    placed = has_coordinates(sites)
-    return placed & np.array([site in pages for site in sites.site]) if pages else np.zeros_like(placed)
-
-
-def _places(sites: Sites, pages: Mapping[str, str]) -> Json | None:
-    """The sites that have a page, for clicking on, and the outlines around them."""
-    if not (clickable := _clickable(sites, pages)).any():
-        return None
-    placed, shown = has_coordinates(sites), sites[clickable]
-    view = View.around(sites.lat[placed], sites.lon[placed])
-    outline = np.vstack([view.outlines("gshhs"), view.outlines("countries")])
-    return {
-        "outline": plain(list(outline.T)),
-        "x": [view.west, view.east],
-        "y": [view.south, view.north],
-        "aspect": view.aspect,
-        "lon": view.unwrap(shown.lon).round(4).tolist(),
-        "site": shown.site.tolist(),
-        "name": shown.name.tolist(),
-        "lat": shown.lat.tolist(),
-    }
-
-
-def _maps(sites: Analysis, pages: Mapping[str, str], results: Results) -> Json:
-    """The colours of `_places`: by r, and by design level where the drawn maps show only one of the durations."""
-    maps: Json = {"map": None, "design_map": None}
-    if not (clickable := _clickable(sites.sites, pages)).any():
-        return maps
-    scale, r = r_classes(results.config.extract.r_max), sites.selection.r_selected[clickable]
-    texts = ["" if own == NO_R else f"r = {own}" for own in r.tolist()]
-    maps["map"] = _colours("r", scale.classes, scale.classify(r, sites.largest.r_max[clickable]), texts)
-    if results.axes.durations and (themes := list(design_themes(results))):
-        theme, levels = themes[results.axes.headline], sites.design.design[clickable, results.axes.headline]
-        texts = ["" if np.isnan(level) else f"{wording.number(level)} {results.unit}" for level in levels]
-        maps["design_map"] = _colours(theme.legend, theme.classes, theme.values[clickable], texts)
-    return maps
-
-
-def _colours(legend: str, classes: Sequence[Class], positions: np.ndarray, texts: list[str]) -> Json:
-    return {"legend": legend, "classes": [asdict(own) for own in classes], "class": positions.tolist(), "text": texts}
+def _worded(table: str, codes: np.ndarray) -> list[str]:
+    """Stored codes in the words of a table of the catalogue. A blank stays blank."""
+    words = {code: code and say(f"index.{table}.{code}") for code in set(codes.tolist())}
+    return [words[code] for code in codes.tolist()]

@@ -50,6 +50,8 @@ class Press:
         self.renderer = RendererAgg(*figure.canvas.get_width_height(), DPI)
         self.pixels = np.asarray(self.renderer.buffer_rgba()).view(np.uint32)[..., 0]
         self._fix_ticks()
+        artists = sorted(axes.get_children(), key=Artist.get_zorder)
+        self.covering = [artist for artist in artists if artist.get_zorder() > meshes.ZORDER]
         if atlas.mesh:
             left, bottom, right, top = map(round, axes.bbox.extents)
             self.frame = slice(len(self.pixels) - top, len(self.pixels) - bottom), slice(left, right)
@@ -75,10 +77,8 @@ class Press:
             axis.set_visible(False)
 
     def _keep_what_covers_cells(self) -> None:
-        axes = self.atlas.axes
-        for artist in sorted(axes.get_children(), key=Artist.get_zorder):
-            if artist.get_zorder() > meshes.ZORDER:
-                artist.draw(self.renderer)
+        for artist in self.covering:
+            artist.draw(self.renderer)
         self.cover = np.zeros((*self.pixels.shape, 4), np.uint8)
         self.cover[self.frame] = np.asarray(self.renderer.buffer_rgba())[self.frame]
         self.cover = self.cover[::-1].copy()
@@ -92,7 +92,10 @@ class Press:
             self.image.colours = colours = _site_colours(theme)
             np.copyto(self.pixels[self.frame], colours.take(self.picture.sites), where=self.on_cells)
             self.renderer.draw_image(self.renderer.new_gc(), 0, 0, self.cover)
-        for artist in self.atlas.mark(theme):
+        artists = self.atlas.mark(theme)
+        if theme.surface:  # It comes first, and lies under the sea and the outlines, which are drawn again.
+            artists = [self.atlas.axes.patch, artists[0], *self.covering, *artists[1:]]
+        for artist in artists:
             box: Any
             for box in artist.findobj(OffsetBox):  # A legend measures each entry again at every level of its nesting.
                 box.get_bbox = lru_cache(1)(box.get_bbox)

@@ -1,9 +1,7 @@
-// The index page's tables, clickable maps and duration picker. It runs after charts.js.
+// The index page's tables and duration picker. It runs after charts.js and map.js.
 "use strict";
 
-const PAGES = new Map(Object.entries(DATA.pages));
 const ROWS_AT_ONCE = 200;
-const pageOf = (site) => `reports/${PAGES.get(site)}.html`;
 // Decomposing makes "zurich" find Zürich, and a half-typed Hangul syllable find its name.
 const searchable = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
 
@@ -38,7 +36,8 @@ function setUpTable(holder, columns, chosen) {
       const line = body.insertRow();
       columns.forEach((column) => cell(line, column, row));
     }
-    count.textContent = `${Math.min(shown, rows.length).toLocaleString("en")} of ${rows.length.toLocaleString("en")} shown`;
+    const counts = { shown: Math.min(shown, rows.length), total: rows.length };
+    count.textContent = DATA.words.shown.replace(/{(\w+)}/g, (_, name) => counts[name].toLocaleString("en"));
     more.hidden = shown >= rows.length;
   }
 
@@ -68,37 +67,11 @@ function setUpTable(holder, columns, chosen) {
   else show();
 }
 
-function drawMap(element, map) {
-  const sites = map.classes.map((own, number) => {
-    const members = map.class.flatMap((c, i) => (c === number ? [i] : []));
-    const pick = (values) => members.map((i) => values[i]);
-    return {
-      x: pick(map.lon), y: pick(map.lat), customdata: pick(map.site), name: asText(own.label), mode: "markers", hoverinfo: "text",
-      text: members.map((i) => asText(`${map.site[i]} ${map.name[i]}`) + (map.text[i] && `<br>${map.text[i]}`)),
-      marker: { color: own.colour, symbol: own.marker, size: map.site.length > 300 ? 8 : 12, line: { color: "#1d2733", width: 0.7 } },
-    };
-  });
-  const outline = { x: map.outline[0], y: map.outline[1], mode: "lines", line: { color: GREY, width: 0.8 }, hoverinfo: "skip", showlegend: false };
-  const width = Math.min(680, element.clientWidth);
-  const narrow = width < 500;
-  const ratio = ((map.y[1] - map.y[0]) * map.aspect) / (map.x[1] - map.x[0]);
-  const frame = { showline: true, mirror: true, linecolor: GREY, showgrid: false, zeroline: false, constrain: "domain", ticksuffix: "°", nticks: 7 };
-  const layout = {
-    width, height: Math.max(260, Math.min(560, (width - (narrow ? 50 : 200)) * ratio + 40)) + (narrow ? 90 : 0),
-    font: { ...FONT, size: 11 }, margin: { l: 44, r: 6, t: 10, b: 30 }, hovermode: "closest", showlegend: true,
-    legend: { title: { text: asText(map.legend) }, traceorder: "reversed", ...(narrow && { orientation: "h", y: -0.1 }) },
-    xaxis: { ...frame, range: map.x }, yaxis: { ...frame, range: map.y, scaleanchor: "x", scaleratio: map.aspect },
-  };
-  Plotly.newPlot(element, [outline, ...sites], layout, { displayModeBar: false });
-  element.on("plotly_click", (event) => { location.href = pageOf(event.points[0].customdata); });
-}
-
 function setUpView(own) {
   for (const holder of document.querySelectorAll("[data-table]")) {
     setUpTable(holder, own.tables[holder.dataset.table], CHOSEN[holder.dataset.table]);
   }
-  if (own.map) drawMap(document.getElementById("map"), { ...DATA.places, ...own.map });
-  if (own.design_map) drawMap(document.getElementById("design-map"), { ...DATA.places, ...own.design_map });
+  if (own.layers.length) setUpMap(own.layers);
 }
 
 function pickDuration(label) {

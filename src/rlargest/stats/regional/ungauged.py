@@ -18,6 +18,7 @@ AVERAGED, LEFT_OUT = 8, 48  # The nearest gauges that give a place its level, an
 SOFTENING = 4  # km²
 FEWEST = 3
 LEAST_REACH, SPACINGS = 50, 5  # A place may lie so many km from a gauge, or so many times the gauges' spacing.
+LEAST_NEAR, SPACINGS_NEAR = 25, 1.5  # The same for a map, which has no interval to show that the level grows doubtful.
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,15 @@ class Network:
         parts = [vars(self._at(in_space(lat[rows], lon[rows]))) for rows in slices(len(lat), 2000)]
         return Places(**{name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
 
+    def levels_near(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+        """The levels of `at` without their intervals, and NaN at a place that is not near a gauge."""
+        distance, index = nearest(self.tree, in_space(lat, lon), LEFT_OUT)
+        spacing = np.median(nearest(self.tree, self.points, 2)[0][index, 1], axis=1)
+        near = distance[:, 0] <= np.maximum(LEAST_NEAR, SPACINGS_NEAR * spacing)
+        level = np.full((len(lat), len(self.periods)), np.nan)
+        level[near] = self._weighted(distance[near, :AVERAGED], index[near, :AVERAGED])[1]
+        return level
+
     def _at(self, points: np.ndarray) -> Places:
         distance, index = nearest(self.tree, points, LEFT_OUT)
         tried, position = np.unique(index, return_inverse=True)
@@ -114,13 +124,17 @@ class Network:
         last = np.argsort(index == gauges[:, None], axis=1, kind="stable")[:, :-1]
         return np.take_along_axis(distance, last, axis=1), np.take_along_axis(index, last, axis=1)
 
-    def _averaged(self, distance: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The level, the gauges' own squared margin, and the two parts of the average's variance: 1 and d."""
+    def _weighted(self, distance: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The gauges' weights, and the level that they give."""
         region = self.gauges.region[index]
         weights = (region == region[:, :1]) / (distance**2 + SOFTENING)
         weights /= weights.sum(axis=1, keepdims=True)
         value = np.einsum("pg,pgq->pq", weights, self.value[index])
-        level = curve.levels(value, np.zeros(len(value), bool), self.periods)
+        return weights, curve.levels(value, np.zeros(len(value), bool), self.periods)
+
+    def _averaged(self, distance: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The level, the gauges' own squared margin, and the two parts of the average's variance: 1 and d."""
+        weights, level = self._weighted(distance, index)
         shared = np.einsum("pg,pgt->pt", weights, _log(self.gauges.high[index], self.gauges.level[index]) ** 2)
         points = self.points[index]
         among = along_ground(np.linalg.norm(points[:, :, None] - points[:, None], axis=-1))
