@@ -11,7 +11,8 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from rlargest.records import Sites
-from rlargest.reports.geography import r_classes
+from rlargest.reports import backdrop
+from rlargest.reports.geography import View, r_classes
 from rlargest.reports.maps import Atlas
 from rlargest.reports.press import DPI, Press
 from rlargest.reports.printing import encoded, print_style
@@ -43,6 +44,8 @@ GRIDS = {
     "rotated": turned(10),
     "rotated across 180": turned(178),
     "polar": polar(),
+    "south polar": (-polar()[0], polar()[1]),
+    "arctic ring": regular([65, 75, 85], range(0, 360, 20)),
 }
 FINE = {"fine": [a + 0.3 * b - 30 for a, b in permutations(regular(*[np.linspace(50, 60, 300)] * 2))]}
 
@@ -58,11 +61,11 @@ def test_each_cell_has_its_colour_at_its_place(name):
         line.set_visible(False)
     canvas.draw()
     pixels = np.asarray(canvas.buffer_rgba())[::-1]
-    x, y = atlas.axes.transData.transform(np.column_stack([atlas.view.unwrap(lon.ravel()), lat.ravel()])).astype(int).T
+    x, y = atlas.axes.transData.transform(np.column_stack(atlas.view.project(lat.ravel(), lon.ravel()))).astype(int).T
     right = np.array(
         [to_hex(pixel / 255) == classes[value].colour for pixel, value in zip(pixels[y, x], values, strict=True)]
     )
-    assert right[lat.ravel() < 85].all()  # The cells that touch a pole have no true shape on these axes.
+    assert right.all()
 
 
 def atlas_and_themes(name):
@@ -108,11 +111,57 @@ def test_a_published_pdf_has_each_colour_at_its_place_and_real_text(name):
         subprocess.run(command, input=pdf, capture_output=True, check=True).stdout
         for command in (["pdftoppm", "-r", str(DPI), "-"], ["pdftotext", "-", "-"])
     )
-    places = np.column_stack([atlas.view.unwrap(atlas.sites.lon), atlas.sites.lat])
+    places = np.column_stack(atlas.view.project(atlas.sites.lat, atlas.sites.lon))
     x, y = atlas.axes.transData.transform(places).astype(int).T
     shown = [to_hex(pixel / 255) for pixel in pixels_of(ppm)[::-1][y, x]]
     assert shown == [themes[-1].classes[value].colour for value in themes[-1].values]
     assert "Selected r" in text.decode() and "°N" in text.decode() and "Before" not in text.decode()
+
+
+SHORES = {  # Places on land, and then on water.
+    "Korea": ([(37.5, 127.5), (33.38, 126.55), (33.3, 131.0)], [(36, 125), (37, 130.2)]),
+    "Great Lakes": ([(44, -85), (49.5, -90)], [(47.6, -87.5), (43, -87)]),
+    "across 180": ([(-17.8, 178), (-13.6, -172.45)], [(-15, 180), (-20, -177)]),
+    "Arctic": ([(75, -40), (65, 100), (67, 179), (67, -178)], [(89, 0), (70, 0), (75, 180)]),
+    "Antarctic": ([(-89, 30), (-75, 90), (-80, -100)], [(-62, 0), (-70, -170), (-62, 120)]),
+    "Scandinavia": ([(61, 9), (67, 27)], [(62, 19.5), (68, 5)]),
+    "world": ([(20, 10), (-25, 135), (-10, -55), (45, -105), (60, 100)], [(0, -150), (-30, 80), (30, -40)]),
+}
+
+
+@pytest.mark.parametrize("name", SHORES)
+def test_land_and_water_are_shaded_apart(name):
+    land, water = SHORES[name]
+    lat, lon = np.array(land + water, float).T
+    atlas = Atlas(replace(Sites.blank(lat.size, {}), lat=lat, lon=lon), lat.shape)
+    for line in atlas.axes.lines:
+        line.set_visible(False)
+    pixels = pixels_of(encoded(atlas.figure, "png", atlas.figure.dpi))[::-1]
+    x, y = atlas.axes.transData.transform(np.column_stack(atlas.view.project(lat, lon))).astype(int).T
+    assert [to_hex(pixel / 255) for pixel in pixels[y, x]] == [backdrop.LAND] * len(land) + [backdrop.SEA] * len(water)
+
+
+@pytest.mark.parametrize("name", ["falling latitudes", "rotated across 180", "polar", "south polar", "arctic ring"])
+def test_a_step_east_is_drawn_as_long_as_a_step_north_and_to_its_right(name):
+    lat, lon = (own.ravel() for own in GRIDS[name])
+    atlas = atlas_and_themes(name)[0]
+    here, north, east = (
+        atlas.axes.transData.transform(np.column_stack(atlas.view.project(*place))) @ [1, 1j]
+        for place in ((lat, lon), (lat + 1e-3, lon), (lat, lon + 1e-3 / np.cos(np.radians(lat))))
+    )
+    assert (north - here) / (east - here) == pytest.approx(np.full(lat.size, 1j), abs=0.02)
+
+
+def test_the_labels_of_a_projected_map_stand_where_their_lines_meet_the_frame():
+    view = View.fitting(np.array([58.0, 71, 65]), np.array([5.0, 30, -20]))
+    graticule = backdrop.graticule(view)
+    assert view.centre and len(graticule.across) >= 2 and len(graticule.up) >= 2
+    for x, label in graticule.across.items():
+        lat, lon = view.places(x, view.south)
+        assert view.project(lat, lon) == pytest.approx((x, view.south))
+        assert lon == pytest.approx(float(label.rstrip("°EW")) * (-1 if "W" in label else 1), abs=0.01)
+    for y, label in graticule.up.items():
+        assert view.places(view.west, y)[0] == pytest.approx(float(label.rstrip("°N")), abs=0.01)
 
 
 def test_classes_of_r():

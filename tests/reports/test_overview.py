@@ -1,5 +1,6 @@
 """The index of a run with too many sites to list."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 from reports.published import Page
 from samples import read_csv
 
-from rlargest.reports import overview, scanning
+from rlargest.reports import layers, overview, scanning
 from rlargest.store.opening import Results
 
 
@@ -19,6 +20,7 @@ def bounded(monkeypatch, tmp_path):
     monkeypatch.setattr(overview, "MOST_ROWS", 3)
     monkeypatch.setattr(overview, "EXTREMES", 2)
     monkeypatch.setattr(overview, "MOST_PAGES", 2)
+    monkeypatch.setattr(layers, "MOST_SITES", 3)
     for module in (overview, scanning):
         monkeypatch.setattr(module, "SITES_AT_ONCE", 3)
 
@@ -44,10 +46,12 @@ def test_it_lists_the_extremes_and_sums_up_every_site(out, bounded):
         assert row["100-year design (mm)"] == pytest.approx(summary.design_100[site], abs=0.051)
         assert row["Years"] == summary.n_years[site]
     assert not any(site in page.html for site in ("steady", "faint", "others_lead", "maxima_lead") if site not in table)
-    assert page.text.partition("Sites borrow")[0].endswith(
-        whole.text.partition("Sites borrow")[0].partition("Median")[2]
+    cards = [own.text.partition("Median")[2].partition("may be chance")[0] for own in (page, whole)]
+    assert cards[0] == cards[1] != "" and page.rows("counts") == whole.rows("counts")
+    assert (
+        re.findall("At .*", page.html) == re.findall("At .*", whole.html) != []
+        and page.data["charts"] == whole.data["charts"]
     )
-    assert page.rows("cautions") == whole.rows("cautions") and page.data["charts"] == whole.data["charts"]
     assert page.rows("statuses") == ["too_few_years 1"] and "unfitted" not in page.data["tables"]
     assert "rlargest at RESULTS LAT LON" in page.text
 

@@ -12,6 +12,8 @@ from reports.published import Page, numbers_in
 from samples import grid, rain, run
 
 from rlargest import plots
+from rlargest.readers.stations import Station
+from rlargest.runs.places import design_at
 
 MODELLED = ["steady", "rising", "falling", "faint", "plain"]
 
@@ -64,6 +66,20 @@ def test_the_maps_of_r(out, method):
     assert read_map(out, f"r_{method}") == {site: labels[int(r)] for site, r in chosen.items()} | {"short": "No result"}
 
 
+def test_a_legend_lists_only_what_is_on_the_map(out):
+    for name in ("model", "r_ccdf", "shape"):
+        legend = plots.region_map(out, name).axes[0].get_legend()
+        assert {text.get_text().replace("−", "-") for text in legend.get_texts()} == set(read_map(out, name).values())
+
+
+def test_the_land_between_the_gauges_has_the_class_of_its_own_level(out):
+    places = {"a": (35.3, 127.0), "b": (35.75, 127.2), "c": (36.2, 127.1), "d": (36.8, 127.0), "e": (37.2, 127.2)}
+    table, _ = design_at(out, {name: Station("", lat, lon) for name, (lat, lon) in places.items()})
+    levels = pd.DataFrame(table).query("period == 100").set_index("site").level
+    shown = read_map(out, "design_100", places)
+    assert len(set(shown.values())) > 1 and all(holds(label, levels[name]) for name, label in shown.items())
+
+
 def test_the_trend_map(out):
     assert read_map(out, "model") == {
         "steady": "No trend",
@@ -106,8 +122,13 @@ def test_each_cell_of_a_grid_shows_its_own_level(tmp_path):
     shown = read_map(out, "design_100", cells)
     assert shown.pop((20, 140)) == "No result" and len(set(shown.values())) >= 4
     assert all(holds(label, summary.design_100[cell]) for cell, label in shown.items())
+    index = Page(out / "index.html").data
+    (layer,), drawn = (own for own in index["layers"] if own["kind"] == "design"), index["places"]["cells"]
+    for north, east in set(cells) - {(20, 140)}:
+        site = drawn["site"][np.searchsorted(drawn["y"], north) - 1][np.searchsorted(drawn["x"], east) - 1]
+        assert layer["numbers"][site] == approx(summary.design_100[north, east], rel=1e-4)
     assert list(Page(out / "index.html").table("sites")[summary.site[20, 141]])[1] == "100-year design (mm)"
-    assert not list(out.glob("reports/*")) and Page(out / "index.html").data["map"] is None
+    assert not list(out.glob("reports/*")) and Page(out / "index.html").data["pages"] == {}
     (axes,) = plots.site_figure(out, summary.site[20, 141], "time_series").axes
     assert np.array(axes.lines[0].get_ydata()) == approx(3 * series.groupby(series.index.year).max(), rel=1e-5)
     assert "rGEV11 everywhere" in plots.region_map(out, "model").axes[0].get_title("left")

@@ -30,7 +30,7 @@ class Shapes:
         for turn in (-360, 0, 360):
             before, beyond = self.most <= (box.west - turn, box.south), self.least >= (box.east - turn, box.north)
             for shape in np.flatnonzero(~(before | beyond).any(axis=1)).tolist():
-                yield self.points[self.starts[shape] : self.starts[shape + 1]] + (turn, 0), self.levels[shape]
+                yield self.points[self.starts[shape] : self.starts[shape + 1]] + np.array([turn, 0]), self.levels[shape]
 
 
 @cache
@@ -70,7 +70,7 @@ def outlines(view: View, kind: str) -> np.ndarray:
 
 @lru_cache(1)
 def sea(view: View) -> list[np.ndarray]:
-    """Closed rings on the map. Water runs anticlockwise and land clockwise, so that filling them all fills the water."""
+    """Closed rings on the map. Water runs anticlockwise and land clockwise, so filling them all fills the water."""
     box, room = view.bounds(), 0.1 * view.size
     west, east, south, north = view.west - room, view.east + room, view.south - room, view.north + room
     rings = [np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])]

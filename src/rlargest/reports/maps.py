@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.collections import Collection, PathCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
@@ -117,7 +117,7 @@ class Atlas:
         crowded = size <= 6
         if theme.surface:  # Or the points would hide it.
             size = max(size / 2, 4)
-        style: dict[str, Any] = {"edgecolors": INK, "linewidths": 0 if crowded else 0.5, "rasterized": crowded}
+        style: dict[str, Any] = {"linewidths": 0 if crowded else 0.5, "rasterized": crowded}
         for number, own in enumerate(theme.classes):
             shown = self.placed & (theme.values == number)
             if shown.any():
@@ -128,6 +128,7 @@ class Atlas:
                     offset_transform=self.axes.transData,
                     transform=IdentityTransform(),
                     facecolors=own.colour,
+                    edgecolors="white" if theme.surface and _is_dark(own.colour) else INK,
                     zorder=3,
                     **style,
                 )
@@ -137,3 +138,8 @@ class Atlas:
         marker = "s" if self.mesh else MARKERS[own.marker]
         style: dict[str, Any] = {"linestyle": "", "markersize": 8, "markeredgecolor": INK, "markeredgewidth": 0.5}
         return Line2D([], [], label=own.label, marker=marker, color=own.colour, **style)
+
+
+def _is_dark(colour: str) -> bool:
+    """Green carries most of a colour's brightness."""
+    return to_rgb(colour)[1] < 0.47

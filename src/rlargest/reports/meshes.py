@@ -33,7 +33,9 @@ class Mesh:
     order: np.ndarray  # Which site each cell shows.
     y: np.ndarray
     x: np.ndarray
-    polygons: np.ndarray | None = None  # Around a pole that is not projected, where neighbours cannot share their corners.
+    polygons: np.ndarray | None = (
+        None  # Around a pole that is not projected, where neighbours cannot share their corners.
+    )
 
     def shapes(self, axes: Axes) -> Collection:
         """An artist for these axes, that takes one value or colour for each entry of `order`."""

@@ -16,9 +16,18 @@ from rlargest.reports.language import say
 from rlargest.reports.layers import IndexMap, Json
 from rlargest.reports.rendering import render
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site, picked
-from rlargest.reports.warnings import OF_THE_CHOICE, OF_THE_PERIODS, OF_THE_TESTS, all_sentences, count_warnings, flagged, name_of_test, title_of
+from rlargest.reports.warnings import (
+    OF_THE_CHOICE,
+    OF_THE_PERIODS,
+    OF_THE_TESTS,
+    all_sentences,
+    count_warnings,
+    flagged,
+    name_of_test,
+    title_of,
+)
 from rlargest.settings.sections import Config
-from rlargest.stats.cautions import FAR_BEYOND
+from rlargest.stats.cautions import DISAGREE, FAR_BEYOND
 from rlargest.store.opening import Results
 
 WORKBOOK = "results.xlsx"
@@ -110,12 +119,12 @@ def _section(
         named, ids = any(sites.sites.name), sites.sites.site.tolist()
         columns = {"unfitted": _names(unfitted.sites, named) + _reasons(unfitted, results.config)}
     columns["sites"] = _names(listed.sites, named) + _results(listed, results)
-    charts, quartiles, agreement, counts = {}, None, [], []
-    if ok.any():
-        choices = _choices(fitted, results)
-        charts["distribution"] = _distribution(choices, results.config)
+    charts, quartiles, agreement = {}, None, []
+    r_max = int(sites.largest.r_max.max())
+    choices = _choices(fitted, results) if ok.any() else []
+    if choices and r_max > 1:
+        charts["distribution"] = _distribution(choices, r_max, results.config)
         quartiles = np.quantile(fitted.selection.r_selected, [0.25, 0.5, 0.75], method="nearest")
-        counts = [(choice.title, choice.counts(results.config.extract.r_max).tolist()) for choice in choices]
         agreement = [_agreement(a, b) for a, b in combinations(choices, 2)]
     data = {
         "charts": {name: plain(chart) for name, chart in charts.items()},
@@ -141,9 +150,9 @@ def _section(
         surviving=sites.discovery.trend_fdr.sum(),
         models=models,
         quartiles=quartiles,
-        r_max=sites.largest.r_max.max(),
+        r_max=r_max,
         agreement=agreement,
-        counts=counts,
+        counts=[(choice.title, choice.counts(r_max).tolist()) for choice in choices],
         of_the_choice=_said_once(sites, (*OF_THE_CHOICE, *OF_THE_TESTS)),
         of_the_periods=_said_once(sites, OF_THE_PERIODS),
         cautions=[(title_of(name), len(rows)) for name, rows in flagged(sites)],
@@ -157,7 +166,7 @@ def _section(
 def _said_once(sites: Analysis, among: Collection[str]) -> list[str]:
     """What holds for a method or for much of the run, with the number of sites that it concerns."""
     counted = ((name, say("index.sites", count=len(rows))) for name, rows in flagged(sites, among))
-    return [say(f"index.once.{name}", sites=count, times=FAR_BEYOND) for name, count in counted]
+    return [say(f"index.once.{name}", sites=count, times=FAR_BEYOND, apart=DISAGREE) for name, count in counted]
 
 
 def _tally(results: Results) -> tuple[np.ndarray, Counter[str], Counter[str]]:
@@ -196,10 +205,10 @@ def _agreement(a: Choice, b: Choice) -> tuple[str, str, float, float]:
     return a.title, b.title, np.mean(a.r == b.r), float(np.mean(np.abs(a.r - b.r) <= 2))
 
 
-def _distribution(choices: list[Choice], config: Config) -> Chart:
-    r, panels = np.arange(config.extract.r_max + 1), []
+def _distribution(choices: list[Choice], r_max: int, config: Config) -> Chart:
+    r, panels = np.arange(r_max + 1), []
     for choice, colour in zip(choices, COLOURS, strict=False):
-        bars = Layer("bars", r, choice.counts(config.extract.r_max), colour=colour)
+        bars = Layer("bars", r, choice.counts(r_max), colour=colour)
         panels.append(Panel([bars], Axis(say("index.selected_r")), Axis(say("index.columns.sites")), choice.title))
     caption = say("index.much_is_chance") if config.select.rule == "paper" else ""
     return Chart(say("index.distribution"), caption, panels)

@@ -129,7 +129,9 @@ def level_themes(results: Results) -> Iterator[Theme]:
     when = _when_levels_apply(models, results.config.model.family)
     for period, level in zip(results.periods, sites.levels.level.T, strict=True):
         title = say("maps.level", period=period) + when + _duration_line(results)
-        yield _graded(f"level_{period:.10g}", title, wording.with_unit(say("maps.level_legend"), results), level, "YlGnBu")
+        yield _graded(
+            f"level_{period:.10g}", title, wording.with_unit(say("maps.level_legend"), results), level, "YlGnBu"
+        )
 
 
 def design_themes(results: Results, surfaces: Sequence[Surface] = ()) -> Iterator[Theme]:
@@ -138,7 +140,7 @@ def design_themes(results: Results, surfaces: Sequence[Surface] = ()) -> Iterato
     if (sites.design.design_basis == NO_DESIGN).all():
         return
     name = wording.design_name(results, sites.design.design_basis)
-    duration, legend = wording.duration_name(results.origin), wording.with_unit(say("maps.design_legend"), results)
+    duration, legend = wording.duration_name(results.origin), wording.with_unit(name.capitalize(), results)
     for number, (period, level) in enumerate(zip(results.periods, sites.design.design.T, strict=True)):
         title = say("maps.design_for" if duration else "maps.design", period=period, name=name, duration=duration)
         theme = _graded(f"design_{period:.10g}", title, legend, level, "YlGnBu")
@@ -153,7 +155,15 @@ def _when_levels_apply(models: set[str], family: str) -> str:
     return ""
 
 
-def _graded(name: str, title: str, legend: str, values: np.ndarray, palette: str, centre: float | None = None, whole: bool = False) -> Theme:
+def _graded(
+    name: str,
+    title: str,
+    legend: str,
+    values: np.ndarray,
+    palette: str,
+    centre: float | None = None,
+    whole: bool = False,
+) -> Theme:
     """Classes of a number. `centre` is the value that gets the middle of a diverging palette."""
     edges = _round_edges(values[np.isfinite(values)], whole)
     middles, cuts = (edges[1:] + edges[:-1]) / 2, edges[1:-1]

@@ -36,15 +36,18 @@ function gridCells(layer) {
   return { ...shading(layer, cells, z), text: each((i) => texts[i]), customdata: each((i) => site[i]), hoverinfo: "text" };
 }
 
+// Green carries most of a colour's brightness.
+const isDark = (colour) => parseInt(colour.slice(3, 5), 16) < 120;
+
 function sitePoints(layer, width) {
   const { x, y, site } = DATA.places;
-  const size = Math.max(4, Math.min(layer.surface ? 9 : 12, (width / Math.sqrt(site.length)) * (layer.surface ? 0.2 : 0.3)));
+  const size = Math.max(5, Math.min(layer.surface ? 9 : 12, (width / Math.sqrt(site.length)) * (layer.surface ? 0.2 : 0.3)));
   return layer.present.map((c) => {
     const members = site.flatMap((_, i) => (classAt(layer.class, i) === c ? [i] : []));
     const [pick, own] = [(values) => members.map((i) => values[i]), layer.classes[c]];
     return {
       x: pick(x), y: pick(y), customdata: pick(site), text: members.map((i) => described(layer, i)), mode: "markers", hoverinfo: "text",
-      marker: { color: own.colour, symbol: own.marker, size, line: { color: "#1d2733", width: size < 7 ? 0.5 : 0.8 } },
+      marker: { color: own.colour, symbol: own.marker, size, line: { color: layer.surface && isDark(own.colour) ? "#fff" : "#1d2733", width: size < 7 ? 0.5 : 0.8 } },
     };
   });
 }
