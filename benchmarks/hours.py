@@ -13,15 +13,10 @@ from typing import Any
 
 import numpy as np
 from baseline import machine
-
-from rlargest.settings.checking import checked
-from rlargest.settings.sections import Config
-from rlargest.steps import extract_largest, read_input
-from rlargest.steps.plan import make_plan
+from extracting import extract
 
 NEEDED = ["지점", "일시", "강수량(mm)", "강수량 QC플래그"]
 HEADER = ["지점", "지점명", "일시", "기온(°C)", "기온 QC플래그", *NEEDED[2:], *(f"요소{j}" for j in range(7, 38))]
-DURATIONS = ["1h", "2h", "3h", "6h", "12h", "24h", "48h", "72h"]
 
 
 def simulate(stations: int) -> list[Path]:
@@ -36,28 +31,6 @@ def simulate(stations: int) -> list[Path]:
             own[i + 1] = rows[i].replace(b",,,9,", b",,%.1f,," % rng.gamma(0.5, 4), 1)
         Path(f"OBS_ASOS_TIM_{site}.csv").write_bytes(b"\r\n".join(own).replace(b"@", b"%d" % site))
     return sorted(Path.cwd().glob("*.csv"))
-
-
-def extract(files: list[Path]) -> None:
-    """The plan and every job of the first two rules, one after another."""
-    config = checked(Config, input={"paths": list(map(str, files))}, extract={"durations": DURATIONS})
-    plan = make_plan(config)
-    parts = [f"part{i}.nc" for i in range(len(plan.parts))]
-    for name, part in zip(parts, plan.parts, strict=True):
-        read_input.run(Path(name), part=part, options=config.input, settings=config.extract)
-    for shard in range(plan.shards):
-        extract_largest.run(
-            Path(f"{shard}.nc"),
-            others=[f"{shard}-{own.label}.nc" for own in plan.timing.durations[1:]],
-            timing=plan.timing,
-            parts=parts,
-            shard=shard,
-            shards=plan.shards,
-            grid=None,
-            options=config.input,
-            settings=config.extract,
-            notes=plan.notes,
-        )
 
 
 def read_with_pandas(files: list[Path]) -> None:

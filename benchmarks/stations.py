@@ -11,15 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from baseline import baseline_seconds, machine, seconds
+from extracting import extract
 
 import rlargest
 from rlargest.example import daily_rain
 from rlargest.reports.filenames import page_stems
 from rlargest.reports.pages import site_pages
-from rlargest.settings.checking import checked
-from rlargest.settings.sections import Config
-from rlargest.steps import extract_largest, read_input
-from rlargest.steps.plan import make_plan
 from rlargest.store.opening import Results
 
 NEEDED = ["지점", "일시", "일강수량(mm)"]
@@ -48,27 +45,6 @@ def simulate(folder: Path, stations: int) -> list[Path]:
             text = "\r\n".join([",".join(HEADER), *rows[year // 10 == decade], ""])
             (folder / f"OBS_ASOS_DD_{site}_{decade}.csv").write_bytes(text.encode("cp949"))
     return sorted(folder.glob("*.csv"))
-
-
-def extract(files: list[Path]) -> None:
-    """The plan and every job of the first two rules, one after another."""
-    config = checked(Config, input={"paths": list(map(str, files))})
-    plan = make_plan(config)
-    parts = [f"part{i}.nc" for i in range(len(plan.parts))]
-    for name, part in zip(parts, plan.parts, strict=True):
-        read_input.run(Path(name), part=part, options=config.input, settings=config.extract)
-    for shard in range(plan.shards):
-        extract_largest.run(
-            Path(f"{shard}.nc"),
-            parts=parts,
-            shard=shard,
-            shards=plan.shards,
-            grid=None,
-            options=config.input,
-            settings=config.extract,
-            notes=plan.notes,
-            timing=plan.timing,
-        )
 
 
 def read_with_pandas(files: list[Path]) -> None:
