@@ -177,6 +177,7 @@ def test_what_holds_for_the_run_is_said_once_and_is_no_warning(out):
 def test_annual_maxima_alone_get_no_account_of_choosing_r(several):
     page = Page(several / "index.html")
     assert "there is no r to choose" in page.text and "Median r" not in page.text and not page.data["charts"]
+    assert "Sites with a trend" in page.text
 
 
 def test_in_korean_no_english_is_left_and_it_fits_a_phone(out, visit, tmp_path):

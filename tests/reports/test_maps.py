@@ -164,6 +164,11 @@ def test_the_labels_of_a_projected_map_stand_where_their_lines_meet_the_frame():
         assert view.places(view.west, y)[0] == pytest.approx(float(label.rstrip("°N")), abs=0.01)
 
 
+def test_a_polar_map_reaches_only_its_own_pole():
+    box = atlas_and_themes("polar")[0].view.bounds()
+    assert 60 < box.south < 69 and box.north == 90
+
+
 def test_classes_of_r():
     scale = r_classes(20)
     chosen = scale.classify(np.array([-1, 0, 1, 19, 20, 12]), np.array([0, 20, 20, 20, 20, 12]))

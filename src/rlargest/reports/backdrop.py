@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from rlargest.reports.geography import View
 
 LAND, SEA = "#e9e5db", "#f1f6fa"
+LEAST_ISLAND, LEAST_LAKE = 0.002, 0.02  # As shares of a map's size. Smaller ones would only speckle it.
 GAP = np.full((1, 2), np.nan)
 
 
@@ -21,15 +22,18 @@ class Shapes:
 
     points: np.ndarray  # (point, 2): longitude and latitude.
     starts: np.ndarray  # Of each shape, and then the end of the last.
-    levels: np.ndarray  # Odd for the shore of land, and even for that of a lake.
+    levels: np.ndarray  # Odd for the shore of land, and even for that of a lake. A border has −1.
     least: np.ndarray  # (shape, 2)
     most: np.ndarray
 
-    def within(self, box: View) -> Iterator[tuple[np.ndarray, int]]:
-        """The points and the level of each shape that reaches into a box of longitude and latitude."""
+    def within(self, view: View) -> Iterator[tuple[np.ndarray, int]]:
+        """The longitudes and latitudes, and the level, of each shape that can be seen in a view."""
+        box = view.bounds()
+        smallest = view.size * np.select([self.levels < 0, self.levels % 4 == 1], [0, LEAST_ISLAND], LEAST_LAKE)
+        is_speck = (self.most - self.least).max(axis=1) < smallest
         for turn in (-360, 0, 360):
             before, beyond = self.most <= (box.west - turn, box.south), self.least >= (box.east - turn, box.north)
-            for shape in np.flatnonzero(~(before | beyond).any(axis=1)).tolist():
+            for shape in np.flatnonzero(~(before | beyond).any(axis=1) & ~is_speck).tolist():
                 yield self.points[self.starts[shape] : self.starts[shape + 1]] + np.array([turn, 0]), self.levels[shape]
 
 
@@ -59,7 +63,7 @@ def joined(lines: list[np.ndarray]) -> np.ndarray:
 def outlines(view: View, kind: str) -> np.ndarray:
     """The lines of `kind`, gshhs or countries, within the view, joined."""
     box = view.bounds()
-    points = joined([line for line, _ in _shapes(view, kind).within(box)])
+    points = joined([line for line, _ in _shapes(view, kind).within(view)])
     x, y = ((np.minimum(a[:-1], a[1:]), np.maximum(a[:-1], a[1:])) for a in points.T)
     drawn = (x[1] >= box.west) & (x[0] <= box.east) & (y[1] >= box.south) & (y[0] <= box.north)
     # Continents are cut into polygons along these meridians, and Antarctica is closed through the pole.
@@ -74,7 +78,7 @@ def sea(view: View) -> list[np.ndarray]:
     box, room = view.bounds(), 0.1 * view.size
     west, east, south, north = view.west - room, view.east + room, view.south - room, view.north + room
     rings = [np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])]
-    for points, level in _shapes(view, "gshhs").within(box):
+    for points, level in _shapes(view, "gshhs").within(view):
         (x, y), is_water = points.T, level % 2 == 0
         ring = points if (x[:-1] @ y[1:] > x[1:] @ y[:-1]) == is_water else points[::-1]
         if view.centre:  # The far side of the globe has no place on the map.

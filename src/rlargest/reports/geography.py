@@ -116,10 +116,10 @@ class View:
         if not self.centre:
             return self
         lat, lon = self.places(*np.meshgrid(np.linspace(self.west, self.east), np.linspace(self.south, self.north)))
-        x, y = self.project(np.array([-90.0, 90.0]), np.zeros(2))
-        south_pole, north_pole = (self.west <= x) & (x <= self.east) & (self.south <= y) & (y <= self.north)
-        if south_pole or north_pole:
-            return View(-180, 180, -90 if south_pole else lat.min(), 90 if north_pole else lat.max())
+        pole = float(np.copysign(90, self.centre[0]))
+        x, y = self.project(np.array(pole), np.array(0.0))
+        if self.west <= x <= self.east and self.south <= y <= self.north:
+            return View(-180, 180, min(lat.min(), pole), max(lat.max(), pole))
         return View(lon.min(), lon.max(), lat.min(), lat.max())
 
 
