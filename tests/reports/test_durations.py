@@ -105,8 +105,10 @@ def test_annual_maxima_alone_get_no_figures_of_one_point_and_their_gaps_are_coun
     assert not {"p_values", "parameters", "levels_against_r", "scatter_matrix"} & set(page.data["charts"])
     assert "The input has nothing" not in page.text and "Sen’s slope" in page.text
     years, page = MAXIMA.loc["crossing"][24].dropna().index, Page(several / "reports/crossing.html")
-    left_out = [int(year) for year in re.findall(r"<li><b>(\d{4})</b>", page.html)]
-    absent = set(range(years[0], years[-1])) - {*years, *left_out}
+    spells = re.findall(r"<li><b>(\d{4})–?(\d{4})?</b>", page.html)
+    listed = [year for first, last in spells for year in range(int(first), int(last or first) + 1)]
+    assert listed == read_csv(several / "durations/24h/excluded.csv").query("site == 'crossing'").year.tolist()
+    absent = set(range(years[0], years[-1])) - {*years, *listed}
     assert re.findall(r"nothing for (\d+) year", page.text) == ([str(len(absent))] if absent else [])
 
 

@@ -84,6 +84,7 @@ def test_the_record(page, site):
     maxima = VALUES[site][0]
     shown = page.numbers("The # largest values of each of # years. The record is # mm, in #.")
     assert shown == [R, len(maxima), approx(maxima.max(), abs=0.05), maxima.idxmax()]
+    assert ("The input has nothing for 2 years in between." in page.text) == (site == "rising")
 
 
 @pytest.mark.parametrize("site", ["steady", "rising", "falling", "faint"])

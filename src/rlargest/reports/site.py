@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -77,6 +78,13 @@ class Site:
         largest = self.stored.largest
         rows = zip(self.results.years, largest.excluded, largest.excluded_count, strict=True)
         return [(year, why_left_out(code, count)) for year, code, count in rows if code > OUTSIDE]
+
+    @property
+    def spells_left_out(self) -> Iterator[tuple[str, str]]:
+        """`left_out`, with years in a row that have one reason as one entry."""
+        for (_, reason), spell in groupby(enumerate(self.left_out), lambda row: (row[1][0] - row[0], row[1][1])):
+            first, *rest = (year for _, (year, _) in spell)
+            yield f"{first}–{rest[-1]}" if rest else str(first), reason
 
     @property
     def years_absent(self) -> int:

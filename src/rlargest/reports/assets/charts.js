@@ -7,7 +7,7 @@ const SIZES = {
   tall: { least: Infinity, shape: 0.55, heights: [380, 480] },
   wide: { least: Infinity, shape: 0.38, heights: [270, 360] },
   normal: { least: 300, shape: 0.6, heights: [235, 260] },
-  small: { least: 135, shape: 0.95, heights: [135, 220] },
+  small: { least: 135, shape: 0.95, heights: [135, 300] },
   tiny: { least: 0, shape: 0.8, heights: [66, 150] },
 };
 const PRINTED_WIDTH = 700; // A4 within the margins that style.css sets.
@@ -82,7 +82,7 @@ function drawPanel(element, panel, chart, place) {
     width, height, font: { ...FONT, size: compact ? 9 : 11 }, bargap: 0.1, shapes: marks(panel), showlegend: legend,
     margin: { l: compact ? 38 : 58, r: compact ? 6 : 12, t: above, b: compact ? 32 : 42 },
     title: { text: asText(panel.title), font: { size: compact ? 11 : 13 }, yref: "container", y: 1, yanchor: "top", pad: { t: 8 } },
-    legend: { orientation: "h", x: width < 400 ? -0.15 : 0, y: 1, yanchor: "bottom", font: { size: width < 400 ? 10 : 11 } },
+    legend: { bgcolor: "rgba(0,0,0,0)", orientation: "h", x: width < 400 ? -0.15 : 0, y: 1, yanchor: "bottom", font: { size: width < 400 ? 10 : 11 } },
     ...(beside && { legend: { tracegroupgap: 0 } }),
     xaxis: axis(panel.x, compact), yaxis: axis(panel.y, compact),
   };
