@@ -48,7 +48,7 @@ def _read(kind: str, detail: str) -> Shapes:
 
 
 def _shapes(view: View, kind: str) -> Shapes:
-    return _read(kind, "i" if view.size < 25 else "l" if view.size < 120 else "c")
+    return _read(kind, "i" if view.size < 25 else "l" if view.size < 80 else "c")
 
 
 def _on_map(view: View, points: np.ndarray) -> np.ndarray:
