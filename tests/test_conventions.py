@@ -30,10 +30,12 @@ def complaints(path, report):
     return [text for check in found["high_priorities"] + found["medium_priorities"] for text in check["msgs"]]
 
 
+@pytest.mark.system  # The checker takes many seconds a file.
 def test_stations(example, tmp_path):
     assert complaints(example[0] / "results.nc", tmp_path / "report.json") == []
 
 
+@pytest.mark.system
 def test_a_grid_with_two_durations(grid, tmp_path):
     assert complaints(grid / "results.nc", tmp_path / "report.json") == []
 

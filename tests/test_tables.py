@@ -177,7 +177,7 @@ def test_summary(out, expected):
 
 
 def test_warnings(out, expected):
-    sentences = read_csv(out / "summary.csv").set_index("site").warnings
+    sentences = read_csv(out / "summary.csv").set_index("site").warnings.fillna("")
     with rlargest.open_results(out) as results:
         flags = results.warnings.load()
     masks = dict(zip(flags.flag_meanings.split(), flags.flag_masks, strict=True))

@@ -1,6 +1,6 @@
 """The one step that sees all sites: their places, false-discovery control of their trends, and the design levels."""
 
-from contextlib import ExitStack
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
@@ -9,7 +9,7 @@ import numpy as np
 from rlargest.analysis import Axes, Origin
 from rlargest.errors import InputError
 from rlargest.extract.completeness import why_no_year
-from rlargest.fields import Record
+from rlargest.fields import Record, Stored
 from rlargest.readers.naming import some
 from rlargest.readers.stations import Station, listed, located
 from rlargest.records import Design, Discovery, Largest, Listing, Sites, Trend
@@ -19,7 +19,7 @@ from rlargest.stats.regional.design import Request, estimate_design
 from rlargest.stats.regional.idf import join_durations
 from rlargest.stats.regional.jackknife import common_ranks, summarise
 from rlargest.stats.regional.scratch import chunks
-from rlargest.store.shards import Shard, each_output, write_shard
+from rlargest.store.shards import R, Shard, each_output, write_shard
 
 
 @dataclass(frozen=True)
@@ -61,19 +61,36 @@ def run(
 
 
 def _pool(paths: list[list[str]], stations: dict[str, Station], config: Config) -> Pooled:
-    with ExitStack() as opened:
-        shards = [opened.enter_context(Shard(*own)) for own in paths]
-        sites = located(Sites.joined([shard.read(Sites) for shard in shards]), stations)
-        listing, trends = listed(sites, stations), Trend.joined([shard.read(Trend) for shard in shards])
-        discovery = control_false_discovery(trends, config.trend.rule, config.trend.alpha)
-        axes, origin = replace(shards[0].axes, periods=tuple(config.levels.periods)), shards[0].origin
-        largest = Largest.joined([shard.read(Largest) for shard in shards])
-        ranks, unusable = common_ranks(largest.r_max), "" if largest.n_years.any() else _why(sites, largest, config)
-        values = (batch.largest.value for shard in shards for batch in shard.batches())
-        summaries = summarise(values, len(sites.site), len(axes.years), ranks, config.design.min_years)
+    """An open file takes megabytes, so only one shard is open at a time."""
+    with Shard(paths[0][0]) as first:
+        axes, origin = replace(first.axes, periods=tuple(config.levels.periods)), first.origin
+    sites, largest, trends = (_across(kind, paths) for kind in (Sites, Largest, Trend))
+    sites = located(sites, stations)
+    listing, discovery = listed(sites, stations), control_false_discovery(trends, config.trend.rule, config.trend.alpha)
+    ranks, unusable = common_ranks(largest.r_max), "" if largest.r_max.any() else _why(sites, largest, config)
+    summaries = summarise(_values(paths), len(sites.site), len(axes.years), ranks, config.design.min_years)
     request = Request.of(config.design, axes.periods, origin.is_rainfall(config.input.units), origin.own)
     design = estimate_design(summaries, sites.lat, sites.lon, listing.region, request)
     return Pooled(sites, listing, discovery, design, axes, origin, unusable)
+
+
+def _across(kind: type[R], paths: list[list[str]]) -> R:
+    """A record of all sites. Each field that is used takes one pass through the shards."""
+
+    def load(name: str, about: Stored) -> np.ndarray:
+        parts = []
+        for largest, trend in paths:
+            with Shard(trend if kind is Trend else largest) as shard:
+                parts.append(getattr(shard.read(kind), name))
+        return np.concatenate(parts)
+
+    return kind.lazily(load)
+
+
+def _values(paths: list[list[str]]) -> Iterator[np.ndarray]:
+    for largest, _ in paths:
+        with Shard(largest) as shard:
+            yield from (batch.largest.value for batch in shard.batches())
 
 
 def _why(sites: Sites, largest: Largest, config: Config) -> str:

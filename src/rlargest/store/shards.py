@@ -81,11 +81,10 @@ class Shard:
                     self._retired |= dict.fromkeys(dataset.retired.split(), int(dataset.first_site))
                 dataset.set_auto_maskandscale(False)
                 self._variables |= dataset.variables
+            self._first = datasets[0]
             self.size = len(datasets[0].dimensions["site"])
-            ids = [dataset["site"][:] for dataset in datasets if self.size]
-            if not all(np.array_equal(own, ids[0]) for own in ids):
+            if not all(np.array_equal(own["site"][:], self.ids) for own in datasets[1:] if self.size):
                 raise RuntimeError(f"{', '.join(map(str, paths))} hold different sites. Delete the folder work")
-            self.ids: np.ndarray = ids[0] if ids else np.empty(0, object)
             self.axes = AXES.validate_json(datasets[-1].axes)
             self.origin = Origin(**json.loads(datasets[0].origin))
             self._files = opened.pop_all()
@@ -95,6 +94,11 @@ class Shard:
 
     def __exit__(self, *exception: object) -> None:
         self._files.close()
+
+    @cached_property
+    def ids(self) -> np.ndarray:
+        """Of the sites."""
+        return self._first["site"][:] if self.size else np.empty(0, object)
 
     def has(self, kind: type[Record]) -> bool:
         """Whether one of the files holds this record."""

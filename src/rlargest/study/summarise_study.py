@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from rlargest.reports.figures import COLOURS
 from rlargest.reports.printing import encoded, print_style
-from rlargest.reports.warnings import TITLES
+from rlargest.reports.warnings import name_of_test
 from rlargest.store.staging import Stage
 from rlargest.study.selection import TRUE_R
 
@@ -59,7 +59,7 @@ def _histograms(experiment: str, rows: pd.DataFrame) -> Figure:
     grid = figure.subplots(len(populations), len(sizes), sharex=True, sharey=True, squeeze=False)
     for (population, n, method), own in rows.groupby(["population", "n", "method"], sort=False):
         axes, j, width = grid[populations.index(population), sizes.index(n)], methods.index(method), 0.85 / len(methods)
-        axes.bar(own["r"] + (j + 0.5) * width - 0.425, own["mean"], width, color=COLOURS[j], label=TITLES[method])
+        axes.bar(own["r"] + (j + 0.5) * width - 0.425, own["mean"], width, color=COLOURS[j], label=name_of_test(method))
         if j == 0:
             axes.axvspan(TRUE_R[experiment] - 0.5, TRUE_R[experiment] + 0.5, color="0.92", zorder=0)
             axes.set(title=f"{population}, n = {n}", ylim=(0, 1), xticks=own["r"])

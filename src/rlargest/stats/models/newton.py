@@ -9,7 +9,7 @@ from rlargest.compiled import allocating, inner, merged
 from rlargest.stats.models.likelihood import PHI, H, K, Site, log_likelihood, shapes
 
 TOLERANCE = 1e-8  # On gᵀH⁻¹g. The last step is then under 1e-4 standard errors, and leaves about 1e-8 of one.
-ROUGH = 1e-5  # Leaves about 1e-6 of a standard error, but a factor that is too far off to give a covariance.
+ROUGH = 1e-6  # Leaves about 1e-7 of a standard error, but a factor that is too far off to give a covariance.
 MAX_STEPS = 200
 
 
