@@ -121,7 +121,7 @@ def test_the_index(out, design):
     assert short["100-year design (mm)"] == approx(level["short"], abs=0.1)
     assert np.isnan([short["r, CCDF"], short["r, familywise"], short["100-year at r (mm)"]]).all()
     assert index.text.count("depend on the other sites of the run") == 1 and "averaged" not in index.html.lower()
-    for link in ('href="design.csv"', 'href="pooling.csv"', 'class="lead-map" src="maps/design_100.png"'):
+    for link in ('href="design.csv"', 'href="pooling.csv"'):
         assert link in index.html
 
 

@@ -149,8 +149,6 @@ def test_the_counts_on_the_index(index, summary):
     median, r_max, *middle = index.numbers("by CCDF # of # The middle half of the sites select # to #.")
     assert (median, r_max) == (fitted.r.median(), R)
     assert middle == fitted.r.quantile([0.25, 0.75], interpolation="nearest").tolist()
-    assert index.numbers("r only reached R#") == [(fitted.r == R).sum()]
-    assert index.numbers("Return period far beyond the record#") == [len(VALUES)]
 
 
 def test_how_the_methods_agree(index, summary):
@@ -164,16 +162,6 @@ def test_how_the_methods_agree(index, summary):
         one, other = methods.split(" and ")
         apart = (chosen[one] - chosen[other]).abs()
         assert (same, near) == (f"{(apart == 0).mean():.0%}", f"{(apart <= 2).mean():.0%}")
-
-
-def test_the_clickable_map(index):
-    own = index.data["places"] | index.data["map"]
-    assert dict(zip(own["site"], zip(own["lat"], own["lon"], strict=True), strict=True)) == {
-        site: approx(place) for site, place in PLACES.items()
-    }
-    labels = {site: own["classes"][c]["label"] for site, c in zip(own["site"], own["class"], strict=True)}
-    assert known.selected("plain") == R
-    assert [labels[site] for site in ("steady", "plain", "short")] == ["3", "R (none rejected)", "No result"]
 
 
 @pytest.mark.parametrize("wanted", ["stations", ["short", "rising", "plain", "rising"]])

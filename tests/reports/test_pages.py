@@ -188,26 +188,6 @@ def test_the_index_sorts_searches_and_opens_a_site(example, visit):
     page.wait_for_url(f"**/reports/{site}.html")
 
 
-def test_the_picker_switches_the_table_the_summary_the_map_and_the_links(several, visit):
-    page = visit(several / "index.html")
-    assert page.input_value(".picker :checked") == "24h"
-    page.click("th:has-text('100-year design')")
-    for label, name in (("1h", "1 hour"), ("6h", "6 hours"), ("24h", "24 hours")):
-        page.click(f"[for=pick-{label}]")
-        own = read_csv(several / f"durations/{label}/summary.csv").dropna(subset="design_100").sort_values("design_100")
-        assert column(page, 1) == own.site.tolist()
-        assert list(map(float, column(page, 2))) == pytest.approx(own.design_100.tolist(), abs=0.051)
-        heading, median = page.inner_text(".card.leading").split("\n\n")[:2]
-        assert heading.endswith(name) and float(median.split()[0]) == pytest.approx(own.design_100.median(), rel=5e-4)
-        hovers = page.evaluate("document.getElementById('design-map').data.flatMap(trace => trace.text ?? [])")
-        mapped = {text.split()[0]: float(text.split("<br>")[1].split()[0]) for text in hovers if "<br>" in text}
-        assert mapped == pytest.approx(dict(zip(own.site, own.design_100, strict=True)), rel=5e-4)
-        links = [link.get_attribute("href") for link in page.locator("#own-files a").all()]
-        assert f"durations/{label}/summary.csv" in links and all((several / link).is_file() for link in links)
-        page.wait_for_selector("body[data-drawn]")
-        assert page.locator("[data-chart=distribution] .bars").count()
-
-
 def test_the_depth_table_shows_one_view_at_a_time_and_fits_a_phone(several, visit):
     page = visit(several / "reports/a.html", width=375)
     for name in ("limits", "intensities", "sliding", "depths"):

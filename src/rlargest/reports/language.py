@@ -43,8 +43,8 @@ def say(key: str, /, **values: Any) -> str:
 @cache
 def catalogue(language: str) -> dict[str, str]:
     """Every phrase, by its dotted key."""
-    parts = sorted((Path(__file__).parent / "languages" / language).glob("*.toml"))
-    return dict(_flat(tomllib.loads("\n".join(part.read_text(encoding="utf-8") for part in parts))))
+    path = Path(__file__).parent / "languages" / f"{language}.toml"
+    return dict(_flat(tomllib.loads(path.read_text(encoding="utf-8"))))
 
 
 def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -35,7 +35,7 @@ def code_digest(module: str) -> str:
     for name in sorted(found):
         digest.update(_source(name).encode())
         for folder in DATA_FOLDERS.get(name, ()):
-            for path in sorted(filter(Path.is_file, (PACKAGE / folder).rglob("*"))):
+            for path in sorted((PACKAGE / folder).iterdir()):
                 digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.readers.stations import Station
-from rlargest.records import Curves, Design, Listing, Sites
+from rlargest.reports.surfaces import gauges_of
 from rlargest.stats.regional.idf import rising
-from rlargest.stats.regional.ungauged import Gauges, Network
+from rlargest.stats.regional.ungauged import Network
 from rlargest.store.opening import Results
 from rlargest.store.tables import Columns, design_table
 
@@ -19,7 +19,7 @@ def design_at(results: Path, places: dict[str, Station]) -> tuple[Columns, dict[
         if "design" not in stored.dataset.variables:
             raise InputError(f"{stored.path}: it was made before design levels were offered. Run the pipeline again.")
         try:
-            networks = [Network(gauges, stored.periods) for gauges in _gauges(stored)]
+            networks = [Network(gauges, stored.periods) for gauges in gauges_of(stored)]
         except InputError as error:
             raise InputError(f"{stored.path}: {error}") from None
     ids = np.array(list(places), dtype=object)
@@ -37,13 +37,3 @@ def design_at(results: Path, places: dict[str, Station]) -> tuple[Columns, dict[
     row = table["site"]
     where = {"lat": lat[row], "lon": lon[row], "nearest": found.nearest[row], "distance_km": found.distance[row]}
     return table | {"site": ids[row]} | where, refused
-
-
-def _gauges(stored: Results) -> list[Gauges]:
-    """For each duration."""
-    sites, curves = stored.read(Sites), stored.read(Curves)
-    who = (sites.site, sites.lat, sites.lon, stored.read(Listing).region)
-    if not stored.axes.durations:
-        return [Gauges.of(*who, stored.read(Design))]
-    durations = range(len(stored.axes.durations))
-    return [Gauges(*who, curves.depth_statistics[:, j], curves.depth[:, j], curves.depth_high[:, j]) for j in durations]
