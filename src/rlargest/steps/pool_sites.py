@@ -64,8 +64,7 @@ def _pool(paths: list[list[str]], stations: dict[str, Station], config: Config) 
     """An open file takes megabytes, so only one shard is open at a time."""
     with Shard(paths[0][0]) as first:
         axes, origin = replace(first.axes, periods=tuple(config.levels.periods)), first.origin
-    sites, largest, trends = (_across(kind, paths) for kind in (Sites, Largest, Trend))
-    sites = located(sites, stations)
+    sites, largest, trends = located(_across(Sites, paths), stations), _across(Largest, paths), _across(Trend, paths)
     listing, discovery = listed(sites, stations), control_false_discovery(trends, config.trend.rule, config.trend.alpha)
     ranks, unusable = common_ranks(largest.r_max), "" if largest.r_max.any() else _why(sites, largest, config)
     summaries = summarise(_values(paths), len(sites.site), len(axes.years), ranks, config.design.min_years)

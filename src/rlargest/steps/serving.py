@@ -1,5 +1,6 @@
 """A process that does jobs one after another, so that only the first pays for the imports and the compiled code."""
 
+import ctypes
 import gc
 import os
 import pickle
@@ -96,3 +97,11 @@ def _serve(jobs: int, answers: int) -> None:
         while True:
             pickle.dump(attempt(waiting.get()), pipe)
             pipe.flush()
+            _give_back_memory()
+
+
+def _give_back_memory() -> None:
+    """What one job has freed would otherwise count toward the next one's peak. Only glibc has this call."""
+    gc.collect()
+    with suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
