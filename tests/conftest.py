@@ -13,7 +13,9 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """Start the slowest files first, so that no worker is left with one at the end."""
-    slowest = ["test_slurm", "test_installation", "test_full_disk", "test_failures", "test_runs", "test_pages"]
+    slowest = ["test_slurm", "test_installation", "test_full_disk", "test_runs", "test_failures", "test_pages"]
+    slowest += ["test_publishing", "test_reruns", "test_design", "test_tables", "test_released", "test_grid_storage"]
+    slowest += ["test_docs", "test_several_durations", "test_index", "test_places_and_validation", "test_advice"]
     items.sort(key=lambda item: slowest.index(item.path.stem) if item.path.stem in slowest else len(slowest))
     # xdist hands out tests two at a time, so each of the four longest is paired with one of the shortest.
     system = [item for item in items if item.get_closest_marker("system")]

@@ -90,7 +90,7 @@ def test_a_units_row_in_tables_of_largest_values(tmp_path):
 def test_a_code_that_tops_many_years_is_missing(tmp_path, code, unit, factor):
     series = (YEARS / 2).round(1)
     spoiled = series / factor
-    spoiled[(series == 0) & (series.index.dayofyear < 9) & (series.index.year % 3 == 0)] = code
+    spoiled[(series == 0) & (series.index.day_of_year < 9) & (series.index.year % 3 == 0)] = code
     found = read(tmp_path, table(spoiled, f"date,rain ({unit})"))
     assert_allclose(found.value[0, :, 0], series.resample("YE").max(), rtol=1e-6)
     assert f"{code} is the maximum of 7 years" in found.remark[0]

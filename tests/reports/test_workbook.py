@@ -45,7 +45,7 @@ def test_depths_and_intensities_are_the_design_table(folder):
             sheet = book["Intensities" if column == "intensity" else "Design depths"]
             assert sheet[["Site", "Duration (h)"]].values.tolist() == rows[["site", "duration_h"]].values.tolist()
             assert_allclose(sheet[f"{period}-year {heading}"], rows[column], rtol=1e-14)
-    assert book["Settings"].set_index("Setting").Value["design.pool"] == "auto"
+    assert book["Settings"].set_index("Setting").Value["design.min_years"] == "5"
 
 
 def test_users_text_stays_text_under_korean_headings(example, tmp_path):

@@ -29,7 +29,7 @@ def test_levels_that_rise_are_left_to_the_last_digit():
 
 
 @pytest.mark.parametrize(
-    ("formula", "true"), enumerate([(9000, 40, 1), (700, 0, 0.55), (600, -1.5, 0.5), (2000, 5, 0.7)])
+    ("formula", "true"), list(enumerate([(9000, 40, 1), (700, 0, 0.55), (600, -1.5, 0.5), (2000, 5, 0.7)]))
 )
 def test_each_formula_finds_its_own_curve(formula, true):
     a, b, n = true

@@ -66,6 +66,7 @@ def test_the_pipeline_equals_the_library(example):
         )
 
 
+@pytest.mark.system
 def test_plain_snakemake_and_other_shards_give_the_same(example, tmp_path):
     (tmp_path / "mine.yaml").write_text(json.dumps({"output": str(tmp_path / "out"), "run": {"shards": 3}}))
     arguments = ["--snakefile", ROOT / "Snakefile", "--configfile", tmp_path / "mine.yaml", "--cores", 2]
@@ -78,6 +79,7 @@ def test_plain_snakemake_and_other_shards_give_the_same(example, tmp_path):
     )
 
 
+@pytest.mark.system
 def test_random_draws_do_not_depend_on_cores_or_shards(tmp_path):
     common = ["run", network(tmp_path / "a.csv"), "--set", "extract.r_max=5", "--set", "report.sites=none"]
     common += ["--set", "select={tests: [score_pb, score_mult, ccdf], ties: jitter, bootstrap: 99, gof: ad}"]
@@ -184,6 +186,7 @@ def test_init_and_inspect(tmp_path):
     assert "left out 1991: 6 cells for missing days" in run("inspect", tmp_path / "a.nc")
 
 
+@pytest.mark.system
 def test_the_study(tmp_path):
     small = (
         "study={samples: 120, years: [50], shapes: [0], slopes: [0.1], wakeby: {WA-1: [16, 4, 0.2]}, "
