@@ -102,6 +102,13 @@ def test_a_code_in_a_ready_made_table(tmp_path):
     assert_array_equal(found.value[0, :, 0], np.where(np.arange(20) % 4 == 0, np.nan, MAXIMA))
 
 
+def test_an_ordinary_value_that_repeats_across_years_and_durations_stays(tmp_path):
+    rows = [f"{1991 + i},{111 if i < 3 else 60 + 7 * i},{111 if i < 3 else 70 + 7 * i}" for i in range(20)]
+    (tmp_path / "a.csv").write_text("\n".join(["year,24h,48h", *rows]))
+    found = by_duration(tmp_path)["24h"]
+    assert found.value[0, :3, 0].tolist() == [111] * 3 and found.remark[0] == ""
+
+
 def test_ordinary_and_rounded_records_get_no_remark(tmp_path):
     for step in (0.1, 1, 10):
         assert read(tmp_path, table((YEARS / step).round() * step)).remark[0] == ""
