@@ -66,13 +66,13 @@ def run(
 
     settings = load_config(config, overrides or (), inputs or (), out)
     root, is_plain = Path(settings.output), not (snakemake_arguments or verbose)
-    with prepared(settings):
-        if not (is_plain and is_finished(root)):
+    with prepared(settings) as ready:
+        if not (is_plain and is_finished(root, ready)):
             if not (profile or is_question(snakemake_arguments)):
                 start_ahead(cores)
             launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
             if is_plain:
-                mark_finished(root)
+                mark_finished(root, ready)
     if not is_question(snakemake_arguments) and (root / "index.html").exists():
         print(*summary_lines(root), sep="\n")
 

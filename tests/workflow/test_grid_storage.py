@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from samples import assert_same_results, rainy_grid, run
+from samples import assert_same_results, rainy_grid, rlargest, run
 
 from rlargest import design_levels
 from rlargest.stats.regional import kernels, scratch
@@ -48,7 +48,7 @@ def test_a_rerun_from_the_published_results_equals_a_fresh_run(folder):
 def test_a_finished_run_does_not_start_snakemake_until_something_changes(project):
     log = project.results / "work/logs/snakemake.log"
     log.unlink()
-    assert "Report:" in project.run() and not log.exists()
+    assert "Report:" in rlargest(*project.ARGUMENTS, cwd=project.folder) and not log.exists()
     (project.results / "summary.csv").unlink()
     project.run()
     assert "rule write_tables" in log.read_text() and (project.results / "summary.csv").exists()

@@ -5,10 +5,12 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from samples import network, read_csv, rlargest, run
 
 import rlargest as library
+from rlargest.runs.fingerprints import fingerprint
 
 PAGES = {"write_reports", "write_index", "publish_results"}
 FROM_COLLECTING = {"collect_results", "write_tables", "write_workbook", "draw_maps"} | PAGES
@@ -95,7 +97,12 @@ def test_the_study_is_rerun_when_two_settings_swap_values(tmp_path):
 
 
 def test_settings_that_swap_values_have_another_fingerprint():
-    from rlargest.runs.fingerprints import fingerprint
-
     step = "rlargest.study.simulate"
     assert fingerprint(step, {"seed": 1, "shards": 2}) != fingerprint(step, {"seed": 2, "shards": 1})
+
+
+def test_a_change_in_the_middle_of_a_long_table_has_another_fingerprint():
+    step, values = "rlargest.steps.fit_models", np.ones(2000)
+    changed = values + 1e-10 * (np.arange(2000) == 1000)
+    assert repr(values) == repr(changed)
+    assert fingerprint(step, {"table": values}) != fingerprint(step, {"table": changed})

@@ -2,10 +2,13 @@
 
 import hashlib
 import re
+import sys
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from rlargest.version import __version__
 
@@ -20,7 +23,13 @@ DATA_FOLDERS = {
 
 def fingerprint(module: str, settings: Mapping[str, Any]) -> str:
     """Of a step's code and named settings. Snakemake would compare params without their names, and expand braces."""
-    return hashlib.sha256(f"{code_digest(module)} {sorted(settings.items())!a}".encode()).hexdigest()[:20]
+    return hashlib.sha256(f"{code_digest(module)} {in_full(sorted(settings.items()))}".encode()).hexdigest()[:20]
+
+
+def in_full(value: Any) -> str:
+    """Its `repr`, in which NumPy would otherwise round an array and leave out the middle of a long one."""
+    with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
+        return ascii(value)
 
 
 @cache

@@ -13,7 +13,6 @@ from rlargest.example import example_files
 from rlargest.readers.covariates import read_covariates
 from rlargest.readers.stations import read_stations
 from rlargest.runs.claim import claim
-from rlargest.runs.finished import PLAN
 from rlargest.runs.pipeline import Run
 from rlargest.runs.safeguards import OwnFiles, require_apart, require_replaceable
 from rlargest.settings.sections import Config
@@ -22,6 +21,7 @@ from rlargest.steps.shares import Plan
 from rlargest.store.files import write_whole
 from rlargest.store.opening import unknown_site
 
+PLAN = "work/plan.pickle"
 _prepared: list[tuple[Config, Run]] = []
 
 
