@@ -38,6 +38,7 @@ def test_the_python_examples_run(results):
 
 
 @pytest.mark.parametrize("page", ["walk-through.md", "quick-start.ko.md"])
+@pytest.mark.system
 def test_the_guides_commands_run(page, tmp_path):
     (tmp_path / "downloads").mkdir()
     network(tmp_path / "downloads/a.csv", years=20)

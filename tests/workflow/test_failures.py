@@ -21,11 +21,8 @@ def start_and_wait_for(arguments, out, rule):
     return process
 
 
-@pytest.mark.parametrize(
-    "rule",
-    ["read_input", "fit_models"]
-    + [pytest.param(rule, marks=pytest.mark.system) for rule in ("extract_largest", "select_r", "write_reports")],
-)
+@pytest.mark.parametrize("rule", ["read_input", "extract_largest", "fit_models", "select_r", "write_reports"])
+@pytest.mark.system
 def test_the_same_command_resumes_after_a_kill(undisturbed, tmp_path, rule):
     arguments, expected = undisturbed
     process = start_and_wait_for(arguments, tmp_path, rule)
@@ -43,6 +40,7 @@ def is_gone(process):
         return True
 
 
+@pytest.mark.system
 def test_no_job_outlives_its_run(undisturbed, tmp_path):
     arguments, expected = undisturbed
     process = start_and_wait_for(arguments, tmp_path, "estimate_levels")
@@ -59,6 +57,7 @@ def test_no_job_outlives_its_run(undisturbed, tmp_path):
     assert_same_results(expected, tmp_path)
 
 
+@pytest.mark.system
 def test_a_folder_in_use_is_refused(undisturbed, tmp_path):
     arguments, expected = undisturbed
     process = start_and_wait_for(arguments, tmp_path, "check_trend")
@@ -71,6 +70,7 @@ def test_a_folder_in_use_is_refused(undisturbed, tmp_path):
     assert_same_results(expected, tmp_path)
 
 
+@pytest.mark.system
 def test_korean_paths_in_an_ascii_locale(undisturbed, tmp_path):
     shutil.copy(undisturbed[0][1], tmp_path / "강수.csv")
     rlargest("run", "강수.csv", *undisturbed[0][2:], "--out", "결과", cwd=tmp_path, env={"LC_ALL": "C"})

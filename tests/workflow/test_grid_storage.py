@@ -30,6 +30,7 @@ def due(folder, *more):
     return set(re.findall(r"rule (\w+):", run("run", "a.nc", *SETTINGS, *more, "--", "-n", cwd=folder))) - {"all"}
 
 
+@pytest.mark.system
 def test_a_rerun_from_the_published_results_equals_a_fresh_run(folder):
     with netCDF4.Dataset(folder / "results/work/steps/largest/1d/1.nc") as kept:
         assert "value" not in kept.variables
