@@ -26,7 +26,7 @@ check: .venv/installed-dev
 	$(BIN)/python -m snakemake --lint --snakefile workflow/study.smk --config output="$$scratch/study"
 
 config: .venv/installed
-	$(BIN)/python -m rlargest.config.template
+	$(BIN)/python -m rlargest.settings.template
 
 benchmarks: .venv/installed
 	$(BIN)/python benchmarks/fitting.py

@@ -10,7 +10,8 @@ from networks import FILES, real_network
 from worlds import WORLDS, Sample, simulate
 
 import rlargest
-from rlargest.runs.validating import METHODS, YARDSTICK, methods_for
+from rlargest.commands.validating import METHODS, YARDSTICK, methods_for
+from rlargest.records.results import Sites
 from rlargest.stats.regional.curve import Prior
 from rlargest.stats.regional.design import Request, estimate_design
 from rlargest.stats.regional.index_flood import index_flood
@@ -96,7 +97,7 @@ def ungauged() -> None:
     for name in FILES:
         network, _ = real_network(name)
 
-        def methods(x: np.ndarray, rows: np.ndarray, sites: rlargest.records.Sites = network.sites) -> np.ndarray:
+        def methods(x: np.ndarray, rows: np.ndarray, sites: Sites = network.sites) -> np.ndarray:
             return _left_out(x, sites.lat[rows], sites.lon[rows])[[0, 3], :, None]
 
         outcome = judge(network.x, draw_splits(network.x, TRAINING, SPLITS, seed=1), methods, CENTURY)

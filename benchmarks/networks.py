@@ -5,8 +5,8 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from rlargest.arrays import present
-from rlargest.runs.reading import Network, read_networks
+from rlargest.commands.reading import Network, read_networks
+from rlargest.records.arrays import present
 from rlargest.settings.sections import Config
 
 # The values, the station list, and the shortest record that is taken.

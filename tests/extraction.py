@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.records import Largest, Sites
+from rlargest.records.results import Largest, Sites
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import Config
 from rlargest.steps import extract_largest, read_input

@@ -6,9 +6,9 @@ from typing import get_args
 import pytest
 
 from rlargest import InputError
-from rlargest.config.loading import anchored, load_config
-from rlargest.config.template import default_text, schema_text
+from rlargest.settings.loading import anchored, load_config
 from rlargest.settings.sections import Config, FamilyName
+from rlargest.settings.template import default_text, schema_text
 from rlargest.stats.models.families import FAMILIES
 
 ROOT = Path(__file__).parents[1]

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from rlargest.analysis import Analysis, Axes, Origin
-from rlargest.fields import DATA, WHOLE, Stored
-from rlargest.records import Rounding
+from rlargest.records.analysis import Analysis, Axes, Origin
+from rlargest.records.fields import DATA, WHOLE, Stored
+from rlargest.records.results import Rounding
 from rlargest.settings.sections import Config
 from rlargest.store import tables
 from rlargest.store.opening import Results

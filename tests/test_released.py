@@ -13,8 +13,8 @@ from samples import read_csv, run
 
 import rlargest
 from rlargest import plots
-from rlargest.config.loading import load_config
-from rlargest.records import Levels
+from rlargest.records.results import Levels
+from rlargest.settings.loading import load_config
 from rlargest.settings.sections import Config
 from rlargest.store.opening import Results
 

@@ -10,7 +10,7 @@ from rlargest.errors import InputError
 from rlargest.version import __version__
 
 if TYPE_CHECKING:
-    from rlargest.api import check_trend, design_levels, fit, recording_step, return_levels, select_r
+    from rlargest.api.functions import check_trend, design_levels, fit, recording_step, return_levels, select_r
     from rlargest.stats.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
     from rlargest.store.opening import open_results
 
@@ -41,7 +41,7 @@ def __getattr__(name: str) -> Any:
     elif name == "open_results":
         home = "rlargest.store.opening"
     else:
-        home = "rlargest.api"
+        home = "rlargest.api.functions"
     return getattr(import_module(home), name)
 
 

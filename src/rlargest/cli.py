@@ -58,11 +58,11 @@ def run(
     if not (profile or snakemake_arguments or Path(out or "results", "work").exists()):
         start_ahead(cores)  # A first run has work to do, so the workers need not wait for the plan.
 
-    from rlargest.config.loading import load_config
+    from rlargest.commands.launch import is_question, launch
+    from rlargest.commands.summary import summary_lines
     from rlargest.runs.finished import is_finished, mark_finished
-    from rlargest.runs.launch import is_question, launch
     from rlargest.runs.preparation import prepared
-    from rlargest.runs.summary import summary_lines
+    from rlargest.settings.loading import load_config
 
     settings = load_config(config, overrides or (), inputs or (), out)
     root, is_plain = Path(settings.output), not (snakemake_arguments or verbose)
@@ -80,9 +80,9 @@ def run(
 @app.command()
 def inspect(inputs: Inputs = None, config: ConfigFile = None, overrides: Overrides = None) -> None:
     """Show what would be read (format, sites, years, unit) and what would be left out."""
-    from rlargest.config.loading import load_config
-    from rlargest.runs import inspection
+    from rlargest.commands import inspection
     from rlargest.runs.safeguards import OwnFiles
+    from rlargest.settings.loading import load_config
 
     settings = load_config(config, overrides or (), inputs or ())
     if not settings.input.paths:
@@ -99,9 +99,9 @@ def at(
     points: Annotated[str | None, typer.Option(metavar="FILE", help="A table of places: site, lat, lon.")] = None,
 ) -> None:
     """Print the design table for any place. Into a file or a pipe it is CSV."""
+    from rlargest.commands.places import design_at
+    from rlargest.commands.terminal import print_table
     from rlargest.readers.stations import Station, read_places
-    from rlargest.runs.places import design_at
-    from rlargest.runs.terminal import print_table
     from rlargest.stats.regional.places import off_the_globe
 
     if points and lat is None:
@@ -135,9 +135,9 @@ def validate(
     ] = None,
 ) -> None:
     """Score each method on years kept back from this data. Into a file or a pipe the table is CSV."""
-    from rlargest.config.loading import load_config
-    from rlargest.runs import validating
-    from rlargest.runs.terminal import print_table
+    from rlargest.commands import validating
+    from rlargest.commands.terminal import print_table
+    from rlargest.settings.loading import load_config
 
     settings = load_config(config, overrides or (), inputs or ())
     if not settings.input.paths:
@@ -150,9 +150,9 @@ def validate(
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> None:
     """Start a project: a commented config.yaml, and the example's simulated data."""
-    from rlargest.config.template import default_text
     from rlargest.example import example_files, hourly_files
     from rlargest.settings.sections import Config, Input
+    from rlargest.settings.template import default_text
 
     config = Config(input=Input.model_validate({"paths": ["example/daily"], "stations": "example/stations.csv"}))
     files = {"config.yaml": default_text(config).encode()} | {
@@ -183,8 +183,8 @@ def study(
     verbose: Verbose = False,
 ) -> None:
     """Run the simulation study. Arguments after -- go to Snakemake."""
-    from rlargest.config.loading import load_config
-    from rlargest.runs.launch import is_question, launch
+    from rlargest.commands.launch import is_question, launch
+    from rlargest.settings.loading import load_config
     from rlargest.study.workflow import holding
 
     settings = load_config(config, overrides or (), out=out)

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from samples import grid, rain, rainy_grid, table
 
 from rlargest import InputError
-from rlargest.config.loading import load_config
 from rlargest.readers.covariates import read_covariates
 from rlargest.readers.stations import read_stations
+from rlargest.settings.loading import load_config
 from rlargest.settings.sections import Covariates
 
 RAIN = rain()

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import rain, table
 
 from rlargest import InputError
-from rlargest.readers.encodings import guess_encoding
-from rlargest.units import parse_unit
+from rlargest.quantities.units import parse_unit
+from rlargest.text.encodings import guess_encoding
 
 YEARS = rain("1991-01-01", "2010-12-31")
 MAXIMA = YEARS.resample("YE").max().to_numpy()

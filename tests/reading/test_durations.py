@@ -10,12 +10,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import grid, rain, table
 
 from rlargest import InputError
-from rlargest.durations import Duration, Timing
+from rlargest.commands.inspection import inspect
 from rlargest.extract.stations import extract_station
+from rlargest.quantities.durations import Duration, Timing
 from rlargest.readers.netcdf import stream
 from rlargest.readers.series import Series
-from rlargest.records import REASONS, USED
-from rlargest.runs.inspection import inspect
+from rlargest.records.results import REASONS, USED
 from rlargest.settings.sections import Extract
 from rlargest.steps.plan import make_plan
 

@@ -10,7 +10,7 @@ from samples import grid, rain, rainy_grid, table
 
 from rlargest.extract.windows import Windows
 from rlargest.readers.netcdf import stream
-from rlargest.records import REASONS
+from rlargest.records.results import REASONS
 from rlargest.steps import plan
 
 

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from samples import network, rain, rainy_grid, table
 
 from rlargest import InputError
-from rlargest.runs.inspection import inspect
+from rlargest.commands.inspection import inspect
 from rlargest.steps import plan
 from rlargest.steps.plan import Plan, make_plan
 

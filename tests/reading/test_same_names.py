@@ -8,7 +8,7 @@ from extraction import configured, extracted
 from samples import grid, rain, table
 
 from rlargest import InputError
-from rlargest.runs.inspection import inspect
+from rlargest.commands.inspection import inspect
 from rlargest.steps import plan
 
 

@@ -4,7 +4,7 @@ import pytest
 from rlargest import InputError
 from rlargest.readers.covariates import read_covariates
 from rlargest.readers.stations import located, read_stations
-from rlargest.records import Sites
+from rlargest.records.results import Sites
 from rlargest.settings.sections import Covariates
 
 

@@ -12,8 +12,8 @@ from reports.published import Page, numbers_in
 from samples import read_csv, run
 
 from rlargest import InputError, plots
-from rlargest.analysis import Origin
 from rlargest.example import SIMULATED, hourly_files
+from rlargest.records.analysis import Origin
 from rlargest.reports import wording
 
 each_site = pytest.mark.parametrize("site", ["a", "crossing"])

@@ -12,13 +12,13 @@ from reports.published import Page, numbers_in
 from reports.test_themes import holds
 from samples import read_csv
 
+from rlargest.commands.places import design_at
 from rlargest.readers.stations import Station
 from rlargest.reports.filenames import page_stems
 from rlargest.reports.language import speaking
 from rlargest.reports.overview import index_page
 from rlargest.reports.pages import assets
 from rlargest.reports.surfaces import gauges_of
-from rlargest.runs.places import design_at
 from rlargest.stats.regional.ungauged import Network
 from rlargest.store.opening import Results
 

@@ -10,11 +10,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from PIL import Image
 
-from rlargest.records import Sites
+from rlargest.records.results import Sites
 from rlargest.reports import backdrop
 from rlargest.reports.geography import View, r_classes
+from rlargest.reports.map_files import DPI, MapRenderer
 from rlargest.reports.maps import Atlas
-from rlargest.reports.press import DPI, Press
 from rlargest.reports.printing import encoded, print_style
 from rlargest.reports.themes import Theme
 
@@ -87,8 +87,8 @@ def pixels_of(png):
 def test_a_published_png_is_the_figure_that_matplotlib_draws(name):
     with print_style():
         atlas, themes = atlas_and_themes(name)
-        press = Press(atlas)
-        published = pixels_of([press.files(theme) for theme in themes][-1]["png"])
+        renderer = MapRenderer(atlas)
+        published = pixels_of([renderer.files(theme) for theme in themes][-1]["png"])
         drawn = pixels_of(encoded(atlas_and_themes(name)[0].draw(themes[-1]), "png", DPI))
     differs = np.abs(published - drawn).max(axis=-1) > 8
     if name == "stations":
@@ -105,8 +105,8 @@ def test_a_published_pdf_has_each_colour_at_its_place_and_real_text(name):
         atlas, themes = atlas_and_themes(name)
         for line in atlas.axes.lines:
             line.set_visible(False)
-        press = Press(atlas)
-        pdf = [press.files(theme) for theme in themes][-1]["pdf"]
+        renderer = MapRenderer(atlas)
+        pdf = [renderer.files(theme) for theme in themes][-1]["pdf"]
     ppm, text = (
         subprocess.run(command, input=pdf, capture_output=True, check=True).stdout
         for command in (["pdftoppm", "-r", str(DPI), "-"], ["pdftotext", "-", "-"])

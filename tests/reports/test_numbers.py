@@ -10,7 +10,7 @@ from reports.published import Page, numbers_in
 from scipy import stats
 
 from rlargest.extract.completeness import reason_text
-from rlargest.records import OUTSIDE, REASONS
+from rlargest.records.results import OUTSIDE, REASONS
 from rlargest.reports.filenames import page_stems
 from rlargest.reports.pages import site_pages
 from rlargest.reports.wording import number, why_left_out

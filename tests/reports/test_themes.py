@@ -12,8 +12,8 @@ from reports.published import Page, numbers_in
 from samples import grid, rain, run
 
 from rlargest import plots
+from rlargest.commands.places import design_at
 from rlargest.readers.stations import Station
-from rlargest.runs.places import design_at
 
 MODELLED = ["steady", "rising", "falling", "faint", "plain"]
 

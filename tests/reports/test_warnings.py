@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rlargest.analysis import Analysis, Axes, Origin
-from rlargest.records import BEYOND_RECORD, NO_DESIGN, POOLED, USED, WARNINGS
+from rlargest.records.analysis import Analysis, Axes, Origin
+from rlargest.records.results import BEYOND_RECORD, NO_DESIGN, POOLED, USED, WARNINGS
 from rlargest.reports.language import LANGUAGES, speaking
 from rlargest.reports.warnings import OF_THE_SITE, all_sentences, count_warnings, said, sentences, title_of
 from rlargest.settings.sections import Config

@@ -6,9 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rlargest.arrays import NO_R, even_out, first_and_last, present
 from rlargest.extract.years import Days
-from rlargest.records import BEYOND_RECORD, DRY_RUN, MISSING_DAYS, NO_RAIN, OUTAGE, OUTSIDE, SHORT_ROW, USED, Largest
+from rlargest.records.arrays import NO_R, even_out, first_and_last, present
+from rlargest.records.results import (
+    BEYOND_RECORD,
+    DRY_RUN,
+    MISSING_DAYS,
+    NO_RAIN,
+    OUTAGE,
+    OUTSIDE,
+    SHORT_ROW,
+    USED,
+    Largest,
+)
 from rlargest.settings.sections import Extract
 
 if TYPE_CHECKING:  # Its module loads numba, which those who only want `reason_text` should not wait for.

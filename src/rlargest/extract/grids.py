@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rlargest.calendars import date_text
-from rlargest.durations import Duration, Timing
 from rlargest.extract.completeness import complete_years
 from rlargest.extract.tally import Tallies, Tally
 from rlargest.extract.windows import Windows
 from rlargest.extract.years import Days
+from rlargest.quantities.calendars import date_text
+from rlargest.quantities.durations import Duration, Timing
 from rlargest.readers.netcdf.stream import Stream
 from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.plausible import impossible, most_in
-from rlargest.records import Largest
+from rlargest.records.results import Largest
 from rlargest.settings.sections import Extract
 
 

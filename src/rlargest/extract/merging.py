@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.calendars import date_text
-from rlargest.durations import DAY, step_text
 from rlargest.errors import InputError
+from rlargest.quantities.calendars import date_text
+from rlargest.quantities.durations import DAY, step_text
 from rlargest.readers import plausible
 from rlargest.readers.series import READY_MADE, Series
 

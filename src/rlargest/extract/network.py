@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from rlargest.durations import Timing
 from rlargest.errors import InputError
 from rlargest.extract.completeness import status
 from rlargest.extract.doubts import stray_years, without_codes
 from rlargest.extract.stations import extract_station
 from rlargest.extract.years import span, year_of
+from rlargest.quantities.durations import Timing
 from rlargest.readers.netcdf.space import within
 from rlargest.readers.series import READY_MADE, Heading, Series, site_order
-from rlargest.records import USED, Largest, Sites
+from rlargest.records.results import USED, Largest, Sites
 from rlargest.settings.sections import Extract, Input
 
 

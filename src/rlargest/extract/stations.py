@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rlargest.durations import Timing
 from rlargest.errors import InputError
 from rlargest.extract.completeness import complete_years
 from rlargest.extract.merging import in_steps
@@ -10,8 +9,9 @@ from rlargest.extract.tables import from_tables
 from rlargest.extract.tally import Tally
 from rlargest.extract.windows import Windows
 from rlargest.extract.years import Days, days_of
+from rlargest.quantities.durations import Timing
 from rlargest.readers.series import READY_MADE, Series
-from rlargest.records import Largest
+from rlargest.records.results import Largest
 from rlargest.settings.sections import Extract
 
 

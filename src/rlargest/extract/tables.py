@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from rlargest.durations import DAY, UNSTATED, Duration, Timing
 from rlargest.errors import InputError
 from rlargest.extract.completeness import summarised
 from rlargest.extract.merging import merge
+from rlargest.quantities.durations import DAY, UNSTATED, Duration, Timing
 from rlargest.readers.plausible import world_record
 from rlargest.readers.series import Series
-from rlargest.records import BEYOND_RECORD, OUTAGE, OUTSIDE, SHORT_ROW, USED, Largest
+from rlargest.records.results import BEYOND_RECORD, OUTAGE, OUTSIDE, SHORT_ROW, USED, Largest
 
 # An outage lies so many times below the median year, and so many robust standard deviations of the logs. The second
 # keeps a desert's dry years.

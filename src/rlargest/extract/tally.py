@@ -6,8 +6,8 @@ from typing import Annotated, Self
 import numpy as np
 
 from rlargest.compiled import kernel
-from rlargest.fields import Kind, Record, Stored
-from rlargest.records import VALUES, YEAR
+from rlargest.records.fields import Kind, Record, Stored
+from rlargest.records.results import VALUES, YEAR
 
 SEEN, DRY_NOW, DRY_LONGEST = range(3)
 LANES = 128  # Series handled together: their largest values then stay in the processor's cache.

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rlargest.calendars import dates_of, day_number
+from rlargest.quantities.calendars import dates_of, day_number
 from rlargest.settings.sections import Extract
 
 

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from rlargest.errors import InputError
+from rlargest.errors import InputError, NotRainfall
 from rlargest.readers.ghcn import is_ghcn, read_dly, read_headless_csv
 from rlargest.readers.kma_hub import is_hub, read_hub
-from rlargest.readers.series import Fallback, NotRainfall, Reading
+from rlargest.readers.series import Fallback, Reading
 from rlargest.readers.sources import MAX_BYTES, Source
 from rlargest.readers.stations import is_station_list
 from rlargest.readers.tables import generic, headers, kma, month_rows, services
@@ -19,8 +19,8 @@ from rlargest.readers.tables.daily import read_daily
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.ready_made import read_ready_made
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.readers.text import NeedsWhole, Text, read_text
 from rlargest.settings.sections import Input
+from rlargest.text.decoding import NeedsWhole, Text, read_text
 
 # Each returns None for a file that is not its own. The first to answer is used.
 TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_headless_csv, read_hub]

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from rlargest.durations import DAY, Duration
 from rlargest.errors import InputError
+from rlargest.quantities.durations import DAY, Duration
 from rlargest.readers import ghcn, kma_hub
 from rlargest.readers.formats import known_layout
 from rlargest.readers.series import groups
@@ -19,8 +19,8 @@ from rlargest.readers.tables.daily import with_times
 from rlargest.readers.tables.ready_made import is_ready_made
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.tables.sites import by_coordinates
-from rlargest.readers.text import read_text
 from rlargest.settings.sections import Input
+from rlargest.text.decoding import read_text
 
 # Bytes. More are read only where the first show too few times: under a long preamble, or with many sites to a time.
 SIZES = (1 << 13, 1 << 17, 1 << 21, 1 << 24)

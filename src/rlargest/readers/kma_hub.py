@@ -8,8 +8,8 @@ from rlargest.readers.series import Fallback, Reading
 from rlargest.readers.tables.daily import read_daily
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.readers.text import Text
 from rlargest.settings.sections import Input
+from rlargest.text.decoding import Text
 
 MARK = re.compile(r"\s*#\s*(START7777|YYMMDD(HHMI)?\s+STN)")
 FIELDS, RN_DAY = 56, 38  # In kma_sfcdd and kma_sfcdd3.

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rlargest.durations import DAY, step_text
 from rlargest.errors import InputError
+from rlargest.quantities.durations import DAY, step_text
 
 MISSING_CODES = (-99999, -9999.9, -9999, -999.9, -999, -99.99, -99.9, -99, -32767, -32768)
 MAX_MM = 2000.0  # The world record for a day is 1,825 mm.

@@ -6,15 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from rlargest.calendars import STANDARD
-from rlargest.durations import DAY, step_text
-from rlargest.errors import InputError
+from rlargest.quantities.calendars import STANDARD
+from rlargest.quantities.durations import DAY, step_text
 
 READY_MADE = "ready-made"  # In place of a calendar: the series holds each year's largest values, dated by year alone.
-
-
-class NotRainfall(InputError):
-    """A file with no table of rainfall in it, as opposed to a damaged one."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from rlargest.readers.tables.containers import first_sheet
 from rlargest.readers.tables.dates import parse_dates
 from rlargest.readers.tables.numbers import PLAIN, parse_coordinates
 from rlargest.readers.tables.sheet import Sheet, site_id
-from rlargest.records import Listing, Sites
+from rlargest.records.results import Listing, Sites
 
 REGION = ("region", "권역")
 ELEVATION = ("elevation", "elev", "altitude", "alt", "height", "노장해발고도", "해발고도")

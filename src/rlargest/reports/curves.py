@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from rlargest.analysis import Analysis
-from rlargest.durations import Duration, Timing
-from rlargest.records import NO_DESIGN, Curves
+from rlargest.quantities.durations import Duration, Timing
+from rlargest.records.analysis import Analysis
+from rlargest.records.results import NO_DESIGN, Curves
 from rlargest.reports.language import say
 from rlargest.reports.warnings import OF_THE_PERIODS, design_sentences, sentences
 from rlargest.reports.wording import which

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.records import BASES, NO_DESIGN, QUANTITIES, Design
+from rlargest.records.results import BASES, NO_DESIGN, QUANTITIES, Design
 from rlargest.stats.regional import curve
 
 

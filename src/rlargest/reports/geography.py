@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rlargest.arrays import NO_R
-from rlargest.records import Sites
+from rlargest.records.arrays import NO_R
+from rlargest.records.results import Sites
 from rlargest.reports.language import say
 
 # Light to dark in even steps (from viridis), so the order survives colour blindness and grey print.

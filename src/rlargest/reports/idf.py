@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rlargest.durations import DAY
+from rlargest.quantities.durations import DAY
 from rlargest.reports.figures import Axis, Chart, Layer, Panel
 from rlargest.reports.language import say
 from rlargest.reports.site import Site

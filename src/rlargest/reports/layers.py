@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from matplotlib.path import Path
 
-from rlargest.arrays import NO_R
-from rlargest.records import Sites
+from rlargest.records.arrays import NO_R
+from rlargest.records.results import Sites
 from rlargest.reports import backdrop, themes
 from rlargest.reports.geography import View, has_coordinates
 from rlargest.reports.language import say

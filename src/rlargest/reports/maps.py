@@ -14,7 +14,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox, IdentityTransform, Transform
 
-from rlargest.records import Sites
+from rlargest.records.results import Sites
 from rlargest.reports import backdrop
 from rlargest.reports.figures import GREY, INK
 from rlargest.reports.geography import Class, has_coordinates

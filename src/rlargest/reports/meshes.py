@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import Collection, PolyCollection, QuadMesh
 from matplotlib.transforms import Bbox
 
-from rlargest.records import Sites
+from rlargest.records.results import Sites
 from rlargest.reports import cells
 from rlargest.reports.geography import View, has_coordinates
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rlargest.analysis import Origin
+from rlargest.records.analysis import Origin
 from rlargest.reports.language import say
 from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import is_calendar_day, length, notable_duration, windows

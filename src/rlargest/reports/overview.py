@@ -7,9 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from rlargest.analysis import Analysis
-from rlargest.arrays import NO_R
-from rlargest.records import BASES, NO_DESIGN, Sites
+from rlargest.records.analysis import Analysis
+from rlargest.records.arrays import NO_R
+from rlargest.records.results import BASES, NO_DESIGN, Sites
 from rlargest.reports import wording
 from rlargest.reports.figures import COLOURS, Axis, Chart, Layer, Panel, plain
 from rlargest.reports.language import say

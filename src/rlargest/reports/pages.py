@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import distribution
 from pathlib import Path
 
-from rlargest.analysis import Analysis
-from rlargest.arrays import slices
+from rlargest.records.analysis import Analysis
+from rlargest.records.arrays import slices
 from rlargest.reports.charts import ACROSS_RANKS, charts_of
 from rlargest.reports.figures import plain
 from rlargest.reports.rendering import render

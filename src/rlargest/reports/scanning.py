@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rlargest.analysis import Analysis
+from rlargest.records.analysis import Analysis
 from rlargest.store.opening import Results
 
 SITES_AT_ONCE = 50_000

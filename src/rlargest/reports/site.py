@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from rlargest.analysis import Analysis
 from rlargest.example import SIMULATED
-from rlargest.records import OUTSIDE
+from rlargest.records.analysis import Analysis
+from rlargest.records.results import OUTSIDE
 from rlargest.reports.curves import SiteCurves
 from rlargest.reports.design import SiteDesign
 from rlargest.reports.warnings import OF_THE_CHOICE, OF_THE_PERIODS, OF_THE_TESTS, sentences

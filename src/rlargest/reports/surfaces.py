@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
 from rlargest.errors import InputError
-from rlargest.records import Curves, Design, Listing, Sites
+from rlargest.records.results import Curves, Design, Listing, Sites
 from rlargest.reports import backdrop
 from rlargest.reports.geography import View, has_coordinates
 from rlargest.reports.meshes import laid_out

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
-from rlargest.analysis import Analysis
-from rlargest.records import NO_DESIGN, Trend
+from rlargest.records.analysis import Analysis
+from rlargest.records.results import NO_DESIGN, Trend
 from rlargest.reports import wording
 from rlargest.reports.geography import Class, no_result, r_classes
 from rlargest.reports.language import say

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from rlargest.analysis import Analysis
-from rlargest.fields import Record
-from rlargest.records import BEYOND_RECORD, OUTAGE, SET_APART, WARNINGS
+from rlargest.records.analysis import Analysis
+from rlargest.records.fields import Record
+from rlargest.records.results import BEYOND_RECORD, OUTAGE, SET_APART, WARNINGS
 from rlargest.reports.language import say
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import FAR_BEYOND

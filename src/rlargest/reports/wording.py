@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from rlargest.analysis import Analysis, Origin
-from rlargest.durations import DAY, UNSTATED, Duration, Timing, step_text
 from rlargest.example import SIMULATED
-from rlargest.records import FORMULAS, REASONS, SHORT_ROW, SIGNED, Sites
+from rlargest.quantities.durations import DAY, UNSTATED, Duration, Timing, step_text
+from rlargest.records.analysis import Analysis, Origin
+from rlargest.records.results import FORMULAS, REASONS, SHORT_ROW, SIGNED, Sites
 from rlargest.reports.geography import has_coordinates
 from rlargest.reports.language import say
 from rlargest.reports.scanning import SITES_AT_ONCE

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
-from rlargest.analysis import Analysis
-from rlargest.fields import DATA
+from rlargest.records.analysis import Analysis
+from rlargest.records.fields import DATA
 from rlargest.reports.language import catalogue, say, spoken
 from rlargest.reports.rendering import settings_of
 from rlargest.reports.warnings import all_sentences, name_of_test

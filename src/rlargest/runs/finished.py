@@ -3,8 +3,8 @@
 import hashlib
 from pathlib import Path
 
+from rlargest.commands.launch import bundle
 from rlargest.runs.fingerprints import in_full
-from rlargest.runs.launch import bundle
 from rlargest.runs.pipeline import Run
 from rlargest.store.files import write_whole
 from rlargest.store.retiring import STEPS

@@ -7,7 +7,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from rlargest.config.loading import anchored, checked_config
 from rlargest.errors import InputError
 from rlargest.example import example_files
 from rlargest.readers.covariates import read_covariates
@@ -15,6 +14,7 @@ from rlargest.readers.stations import read_stations
 from rlargest.runs.claim import claim
 from rlargest.runs.pipeline import Run
 from rlargest.runs.safeguards import OwnFiles, require_apart, require_replaceable
+from rlargest.settings.loading import anchored, checked_config
 from rlargest.settings.sections import Config
 from rlargest.steps.plan import make_plan
 from rlargest.steps.shares import Plan

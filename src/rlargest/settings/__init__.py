@@ -1,1 +1,1 @@
-"""The settings as checked, typed values. `rlargest.config` reads them from files and the command line."""
+"""The settings: their checked values, reading them from files, and the commented default."""

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self, get_args
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from rlargest.durations import DAY, parse_duration
 from rlargest.errors import InputError
+from rlargest.quantities.durations import DAY, parse_duration
+from rlargest.quantities.units import parse_unit
 from rlargest.settings.checking import Section
-from rlargest.units import parse_unit
 
 
 def _as_list(value: Any) -> Any:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rlargest.analysis import Analysis, Axes, Origin
-from rlargest.arrays import at_r
-from rlargest.durations import DAY
+from rlargest.quantities.durations import DAY
 from rlargest.readers.plausible import world_record
-from rlargest.records import BEYOND_RECORD, NO_DESIGN, WARNINGS, Cautions, Largest, Levels
+from rlargest.records.analysis import Analysis, Axes, Origin
+from rlargest.records.arrays import at_r
+from rlargest.records.results import BEYOND_RECORD, NO_DESIGN, WARNINGS, Cautions, Largest, Levels
 from rlargest.settings.sections import Config
 
 SHORT_RECORD = 30  # years

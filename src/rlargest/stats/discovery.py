@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rlargest.records import Discovery, Trend
+from rlargest.records.results import Discovery, Trend
 
 
 def control_false_discovery(trend: Trend, rule: str, alpha: float) -> Discovery:

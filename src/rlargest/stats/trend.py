@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rlargest.compiled import inner, kernel
-from rlargest.records import Trend
+from rlargest.records.results import Trend
 from rlargest.stats.models.lanes import WIDTH, all_below, load, store
 
 VALUE, TIME = range(2)

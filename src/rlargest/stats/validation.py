@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.arrays import present
 from rlargest.errors import InputError
+from rlargest.records.arrays import present
 from rlargest.stats.regional.jackknife import summarise_all
 
 FEWEST_TRAINING, FEWEST_KEPT = 10, 5

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from rlargest.analysis import Analysis
-from rlargest.records import Trend
+from rlargest.records.analysis import Analysis
+from rlargest.records.results import Trend
 from rlargest.settings.sections import TrendSection
 from rlargest.stats.trend import check_trend
 from rlargest.steps.fitted import for_fitted_sites

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rlargest.analysis import Analysis
-from rlargest.arrays import NO_R
 from rlargest.readers.netcdf.opening import open_dataset
+from rlargest.records.analysis import Analysis
+from rlargest.records.arrays import NO_R
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
 from rlargest.steps.shares import GridPlan

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rlargest.reports.language import speaking
-from rlargest.reports.press import map_files
+from rlargest.reports.map_files import map_files
 from rlargest.store.staging import Stage, collected
 
 

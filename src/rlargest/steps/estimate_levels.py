@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.analysis import Analysis
-from rlargest.records import Levels
+from rlargest.records.analysis import Analysis
+from rlargest.records.results import Levels
 from rlargest.settings.sections import LevelsSection, ModelSection
 from rlargest.stats.levels.estimate import Request, estimate_levels
 from rlargest.stats.models.fitting import fit_all

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.analysis import Axes, Origin
-from rlargest.arrays import slices
-from rlargest.durations import Timing
 from rlargest.extract.completeness import status
 from rlargest.extract.grids import extract_cells
 from rlargest.extract.network import common_years, extract_stations, ids_inside
 from rlargest.extract.years import days_of, from_to
+from rlargest.quantities.durations import Timing
 from rlargest.readers.naming import told_apart
 from rlargest.readers.series import READY_MADE, site_order
-from rlargest.records import Largest, Sites
+from rlargest.records.analysis import Axes, Origin
+from rlargest.records.arrays import slices
+from rlargest.records.results import Largest, Sites
 from rlargest.settings.sections import Extract, Input
 from rlargest.steps.shares import GridPlan, share
 from rlargest.store import grid_parts, station_parts

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.analysis import Analysis
-from rlargest.arrays import present
 from rlargest.readers.covariates import CovariateTable
-from rlargest.records import Fits, Models
+from rlargest.records.analysis import Analysis
+from rlargest.records.arrays import present
+from rlargest.records.results import Fits, Models
 from rlargest.settings.sections import ModelSection
 from rlargest.stats.models.fitting import fit_all
 from rlargest.stats.models.model import Model

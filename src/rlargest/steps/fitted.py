@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from rlargest.analysis import Analysis, Axes
-from rlargest.fields import Record
+from rlargest.records.analysis import Analysis, Axes
+from rlargest.records.fields import Record
 from rlargest.store.shards import Shard, write_shard
 
 

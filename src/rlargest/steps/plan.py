@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.durations import DAY, Timing
 from rlargest.errors import InputError
 from rlargest.extract.years import span, year_of
+from rlargest.quantities.durations import DAY, Timing
 from rlargest.readers.discovery import Ours, discover, nothing_is_ours
 from rlargest.readers.formats import read_source
 from rlargest.readers.netcdf.meaning import read_stacks

@@ -6,13 +6,13 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
-from rlargest.analysis import Axes, Origin
 from rlargest.errors import InputError
 from rlargest.extract.completeness import why_no_year
-from rlargest.fields import Record, Stored
 from rlargest.readers.naming import some
 from rlargest.readers.stations import Station, listed, located
-from rlargest.records import Design, Discovery, Largest, Listing, Sites, Trend
+from rlargest.records.analysis import Axes, Origin
+from rlargest.records.fields import Record, Stored
+from rlargest.records.results import Design, Discovery, Largest, Listing, Sites, Trend
 from rlargest.settings.sections import Config
 from rlargest.stats.discovery import control_false_discovery
 from rlargest.stats.regional.design import Request, estimate_design

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.analysis import Analysis
-from rlargest.records import Rounding, Selection, Stability
+from rlargest.records.analysis import Analysis
+from rlargest.records.results import Rounding, Selection, Stability
 from rlargest.settings.sections import Select
 from rlargest.stats.models.model import Model
 from rlargest.stats.seeds import site_seeds

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rlargest.durations import Timing
+from rlargest.quantities.durations import Timing
 from rlargest.readers.netcdf.space import Box
 from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.sources import Source

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from rlargest.durations import DAY, ONE_DAY, UNSTATED, Duration, Timing, labelled, step_text
 from rlargest.errors import InputError
+from rlargest.quantities.durations import DAY, ONE_DAY, UNSTATED, Duration, Timing, labelled, step_text
 from rlargest.readers.glance import Glance, glance
 from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.sources import Source

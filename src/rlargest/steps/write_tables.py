@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from rlargest.analysis import Analysis
-from rlargest.durations import Timing
+from rlargest.quantities.durations import Timing
+from rlargest.records.analysis import Analysis
 from rlargest.reports.language import speaking
 from rlargest.reports.warnings import all_sentences
 from rlargest.store import tables

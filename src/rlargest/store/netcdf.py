@@ -5,7 +5,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from rlargest.fields import FLAG, TEXT, Stored
+from rlargest.records.fields import FLAG, TEXT, Stored
 
 
 def create(dataset: netCDF4.Dataset, name: str, about: Stored, dims: tuple[str, ...], **options: Any) -> Any:

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 import netCDF4
 import numpy as np
 
-from rlargest.analysis import Analysis, Axes, Origin
-from rlargest.arrays import slices
 from rlargest.errors import InputError
-from rlargest.fields import Record, Stored, blank
-from rlargest.records import Sites
+from rlargest.records.analysis import Analysis, Axes, Origin
+from rlargest.records.arrays import slices
+from rlargest.records.fields import Record, Stored, blank
+from rlargest.records.results import Sites
 from rlargest.settings.sections import Config
 from rlargest.store import netcdf
 

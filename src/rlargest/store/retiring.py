@@ -13,8 +13,8 @@ from pathlib import Path
 
 import netCDF4
 
-from rlargest.analysis import Analysis
-from rlargest.fields import WHOLE
+from rlargest.records.analysis import Analysis
+from rlargest.records.fields import WHOLE
 from rlargest.store.files import atomic
 from rlargest.store.manifest import Manifest
 

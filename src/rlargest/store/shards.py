@@ -13,11 +13,11 @@ import netCDF4
 import numpy as np
 from pydantic import TypeAdapter
 
-from rlargest.analysis import Analysis, Axes, Origin
-from rlargest.arrays import slices
 from rlargest.extract.completeness import six_digits
-from rlargest.fields import Record, Stored
-from rlargest.records import Sites
+from rlargest.records.analysis import Analysis, Axes, Origin
+from rlargest.records.arrays import slices
+from rlargest.records.fields import Record, Stored
+from rlargest.records.results import Sites
 from rlargest.store import netcdf
 from rlargest.store.files import atomic
 from rlargest.store.opening import Results

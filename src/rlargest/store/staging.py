@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rlargest.analysis import Origin
+from rlargest.records.analysis import Origin
 from rlargest.store.files import Seal
 from rlargest.store.manifest import Manifest
 from rlargest.store.opening import Results

@@ -12,12 +12,12 @@ import pyarrow as pa
 import pyarrow.compute
 import pyarrow.csv
 
-from rlargest.analysis import Analysis, Axes
-from rlargest.calendars import date_text
-from rlargest.durations import Timing
 from rlargest.extract.completeness import reason_text
-from rlargest.fields import WHOLE
-from rlargest.records import FITTED, OUTSIDE
+from rlargest.quantities.calendars import date_text
+from rlargest.quantities.durations import Timing
+from rlargest.records.analysis import Analysis, Axes
+from rlargest.records.fields import WHOLE
+from rlargest.records.results import FITTED, OUTSIDE
 from rlargest.stats.regional.sliding import sliding_factor
 from rlargest.store.variables import Variable, variables
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rlargest.analysis import Axes, parameter_title
-from rlargest.fields import Record, Stored
+from rlargest.records.analysis import Axes, parameter_title
+from rlargest.records.fields import Record, Stored
 
 
 @dataclass(frozen=True)

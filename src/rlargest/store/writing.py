@@ -13,8 +13,8 @@ from typing import Any, Self
 import netCDF4
 import numpy as np
 
-from rlargest.analysis import AXIS_TITLES, Analysis, Axes, Origin
-from rlargest.fields import DATA, REAL, TEXT, WHOLE, Stored
+from rlargest.records.analysis import AXIS_TITLES, Analysis, Axes, Origin
+from rlargest.records.fields import DATA, REAL, TEXT, WHOLE, Stored
 from rlargest.settings.sections import Config
 from rlargest.store import netcdf
 from rlargest.store.chunks import ChunkWriter

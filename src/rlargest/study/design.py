@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from rlargest.arrays import slices
+from rlargest.records.arrays import slices
 from rlargest.settings.sections import Study
 from rlargest.stats.seeds import site_seeds
 

@@ -6,10 +6,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from rlargest.config.loading import anchored, checked_config
 from rlargest.runs.claim import claim
 from rlargest.runs.costs import Cost, Resources
 from rlargest.runs.safeguards import require_replaceable
+from rlargest.settings.loading import anchored, checked_config
 from rlargest.settings.sections import Config
 from rlargest.study.design import blocks
 

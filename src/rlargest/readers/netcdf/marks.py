@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import netCDF4
 import numpy as np
 
+from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers.netcdf.opening import attribute
 from rlargest.readers.netcdf.space import Space
-from rlargest.units import Unit, parse_unit
 
 METHOD = r"((?:\w+\s*:\s*)+)(\w+)((?:\s+\w+\b(?!\s*:))*)"  # Axes, a method, and words such as "over days".
 SYNONYMS = {"average": "mean", "avg": "mean", "total": "sum", "accumulation": "sum", "accumulated": "sum"}

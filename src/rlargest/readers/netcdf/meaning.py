@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from rlargest.durations import DAY, step_text
 from rlargest.errors import InputError
+from rlargest.quantities.durations import DAY, step_text
+from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers.netcdf import samples
 from rlargest.readers.netcdf.survey import Header, Stack, stacked, survey
 from rlargest.readers.sources import Source
 from rlargest.settings.sections import Input
-from rlargest.units import Unit, parse_unit
 
 DEPTH_NAMES = {1.0: "mm", 10.0: "cm", 25.4: "inches", 1000.0: "m"}
 

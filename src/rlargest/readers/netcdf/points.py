@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rlargest.calendars import dates_of
-from rlargest.durations import DAY
+from rlargest.quantities.calendars import dates_of
+from rlargest.quantities.durations import DAY
 from rlargest.readers.netcdf.stream import Stream, tiles
 from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.series import Reading, Series

@@ -5,9 +5,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from rlargest.calendars import date_text, dates_of
-from rlargest.durations import DAY
 from rlargest.errors import InputError
+from rlargest.quantities.calendars import date_text, dates_of
+from rlargest.quantities.durations import DAY
 from rlargest.readers.netcdf.opening import attribute, explained, find_rainfall, open_dataset
 from rlargest.readers.netcdf.timeline import Timeline, read_timeline, usual_gap
 from rlargest.readers.sources import Source

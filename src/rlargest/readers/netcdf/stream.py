@@ -8,8 +8,9 @@ from typing import Self
 
 import numpy as np
 
-from rlargest.calendars import date_text, dates_of
 from rlargest.errors import InputError
+from rlargest.quantities.calendars import date_text, dates_of
+from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers import plausible
 from rlargest.readers.netcdf.chunks import Chunks
 from rlargest.readers.netcdf.opening import explained
@@ -17,7 +18,6 @@ from rlargest.readers.netcdf.packing import TINY, Packing
 from rlargest.readers.netcdf.ragged import open_rainfall
 from rlargest.readers.netcdf.survey import Layer, Stack
 from rlargest.readers.netcdf.timeline import DAY, read_timeline
-from rlargest.units import Unit, parse_unit
 
 Tile = tuple[slice, slice]
 BLOCK_VALUES = 2_000_000  # Read at a time.

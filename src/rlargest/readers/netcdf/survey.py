@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rlargest.calendars import dates_of, day_number
-from rlargest.durations import step_text
 from rlargest.errors import InputError
+from rlargest.quantities.calendars import dates_of, day_number
+from rlargest.quantities.durations import step_text
+from rlargest.quantities.units import parse_unit
 from rlargest.readers.netcdf.marks import Marks, read_marks
 from rlargest.readers.netcdf.members import Pick, is_same, lone_member, picks_of
 from rlargest.readers.netcdf.opening import attribute, explained
@@ -18,7 +19,6 @@ from rlargest.readers.netcdf.timeline import DAY, Timeline, read_timeline, step_
 from rlargest.readers.series import stamp_text
 from rlargest.readers.sources import Source
 from rlargest.settings.sections import Input
-from rlargest.units import parse_unit
 
 
 @dataclass(frozen=True)

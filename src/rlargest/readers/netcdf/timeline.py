@@ -9,9 +9,9 @@ import cftime
 import netCDF4
 import numpy as np
 
-from rlargest.calendars import ALIASES, CALENDARS, EPOCH
-from rlargest.durations import DAY
 from rlargest.errors import InputError
+from rlargest.quantities.calendars import ALIASES, CALENDARS, EPOCH
+from rlargest.quantities.durations import DAY
 from rlargest.readers.netcdf.opening import attribute
 from rlargest.readers.sources import Source
 

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from rlargest.durations import DAY
 from rlargest.errors import InputError
+from rlargest.quantities.durations import DAY
+from rlargest.quantities.units import parse_unit
 from rlargest.readers import plausible
 from rlargest.readers.series import Series
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
-from rlargest.units import parse_unit
 
 
 def stated_unit(header: str, layout: Layout) -> str | None:

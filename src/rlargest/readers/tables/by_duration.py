@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rlargest.durations import Duration, parse_duration
 from rlargest.errors import InputError
+from rlargest.quantities.durations import Duration, parse_duration
+from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers.plausible import world_record
 from rlargest.readers.series import READY_MADE, Fallback, Reading, Series
 from rlargest.readers.tables import headers
@@ -18,7 +19,6 @@ from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers, un
 from rlargest.readers.tables.ready_made import without_units_row
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
-from rlargest.units import Unit, parse_unit
 
 # What may stand beside the duration in a header, such as max_1h, P24h, Rx1day or 1시간최다강수량.
 DECORATION = re.compile(

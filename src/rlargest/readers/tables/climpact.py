@@ -6,7 +6,7 @@ import numpy as np
 
 from rlargest.readers.tables.delimited import Body
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.readers.text import Text
+from rlargest.text.decoding import Text
 
 HEADER = ["year", "month", "day", "PR", "TX", "TN"]
 ROW = re.compile(r"(?:1[6-9]|2[0-4])\d\d [01]?\d [0-3]?\d(?: (?:-?\d*\.?\d+|NA)){3}")

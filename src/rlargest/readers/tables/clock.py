@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rlargest.durations import DAY
+from rlargest.quantities.durations import DAY
 from rlargest.readers.tables.numbers import parse_numbers
 from rlargest.readers.tables.sheet import Sheet
 

@@ -15,7 +15,7 @@ from rlargest.readers.sources import Source, members
 from rlargest.readers.tables.climpact import HEADER, climpact_table
 from rlargest.readers.tables.delimited import find_table
 from rlargest.readers.tables.sheet import IsHeader, Sheet, clean
-from rlargest.readers.text import Text, read_text
+from rlargest.text.decoding import Text, read_text
 
 MAX_CELLS = 200_000_000  # In the rectangle that a worksheet spans, all of which is held in memory.
 FEW_BYTES = 100_000

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rlargest.calendars import date_text
-from rlargest.durations import DAY, step_text
-from rlargest.errors import InputError
+from rlargest.errors import InputError, NotRainfall
+from rlargest.quantities.calendars import date_text
+from rlargest.quantities.durations import DAY, step_text
+from rlargest.quantities.units import parse_unit
 from rlargest.readers import plausible
-from rlargest.readers.series import Fallback, NotRainfall, Reading, Series, groups, stamp_text
+from rlargest.readers.series import Fallback, Reading, Series, groups, stamp_text
 from rlargest.readers.tables import amounts, dates, flags, headers, sub_daily
 from rlargest.readers.tables.clock import parse_times
 from rlargest.readers.tables.layout import Layout, Place
@@ -19,7 +20,6 @@ from rlargest.readers.tables.sites import NUMBER, by_coordinates, has_clashes, t
 from rlargest.readers.tables.sub_daily import Pace
 from rlargest.readers.tables.unobserved import Unobserved, with_remarks
 from rlargest.settings.sections import Input
-from rlargest.units import parse_unit
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.readers.tables.sheet import Column, IsHeader, Sheet, clean
-from rlargest.readers.text import NeedsWhole, Text
+from rlargest.text.decoding import NeedsWhole, Text
 
 DELIMITERS = (",", ";", "\t", "|")
 

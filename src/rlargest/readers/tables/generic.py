@@ -3,14 +3,13 @@
 import re
 from dataclasses import replace
 
-from rlargest.durations import DAY
-from rlargest.errors import InputError
-from rlargest.readers.series import NotRainfall
+from rlargest.errors import InputError, NotRainfall
+from rlargest.quantities.durations import DAY
+from rlargest.quantities.units import parse_unit
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Columns
-from rlargest.units import parse_unit
 
 HOURS = (  # noqa: SIM905
     "hour time hh hhmm hhmi timeutc timelocal localtime hourutc 시 시각 시간 관측시각 stunde uhrzeit hora heure "

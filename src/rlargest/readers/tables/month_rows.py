@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rlargest.errors import InputError
-from rlargest.readers.series import NotRainfall
+from rlargest.errors import InputError, NotRainfall
 from rlargest.readers.tables import dates, generic, headers
 from rlargest.readers.tables.layout import Flag, Layout
 from rlargest.readers.tables.sheet import Column, Sheet

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers.plausible import is_missing_code
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.units import Unit, parse_unit
 
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "m", "-", "--", "–", "—", ".", "?", "결측"}
 TRACE = {"t", "tr", "trace"}

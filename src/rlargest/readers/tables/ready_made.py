@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from rlargest.errors import InputError
+from rlargest.quantities.units import parse_unit
 from rlargest.readers.series import READY_MADE, Fallback, Reading, Series
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.daily import rows_by_site
@@ -13,7 +14,6 @@ from rlargest.readers.tables.generic import column_for
 from rlargest.readers.tables.numbers import PLAIN, parse_coordinates, parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
-from rlargest.units import parse_unit
 
 DURATION = re.compile(
     r"(dur(ation)?|dauer(stufe)?|dur[eé]e|duraci[oó]n|지속[시기]간)(in)?(min(ute)?s?|h(ou)?r?s?|d(ays?)?)?"

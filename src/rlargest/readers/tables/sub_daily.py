@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.durations import DAY, step_text
+from rlargest.quantities.durations import DAY, step_text
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.dates import dates_of_days, days_of_dates
 from rlargest.readers.tables.layout import Layout

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from rlargest.readers.tables.sheet import Alike, Column, clean
-from rlargest.readers.text import Text
+from rlargest.text.decoding import Text
 
 BLOCK = 1 << 21  # bytes
 STAMP = re.compile(rb"\d{4}[-./]\d\d[-./]\d\d|\d{10,14}|\d[-./\d]{7,9}[ T]\d[-+:.\dZ]+")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rlargest.calendars import date_text
+from rlargest.quantities.calendars import date_text
 from rlargest.readers.series import Series
 from rlargest.readers.tables.dates import days_of_dates
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rlargest.arrays import NO_R, present, slices
+from rlargest.records.arrays import NO_R, present, slices
 from rlargest.stats.levels.delta import level_and_error, return_level
 from rlargest.stats.models.families import FAMILIES
 from rlargest.stats.models.fitting import fit_all, fit_ranks

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from rlargest.arrays import at_r, first_and_last
-from rlargest.records import Fits
+from rlargest.records.arrays import at_r, first_and_last
+from rlargest.records.results import Fits
 from rlargest.stats.levels.delta import level_gradient, return_level, standard_error
 from rlargest.stats.models.fitting import fit_all
 from rlargest.stats.models.model import Model

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.arrays import at_r, first_and_last
-from rlargest.records import Fits, Levels, Selection, YearlyLevels
+from rlargest.records.arrays import at_r, first_and_last
+from rlargest.records.results import Fits, Levels, Selection, YearlyLevels
 from rlargest.stats.levels.averaged import average, resampled_interval
 from rlargest.stats.levels.change import change_per_decade, likelihood_ratio
 from rlargest.stats.levels.delta import Z_95, level_and_error, levels_by_year

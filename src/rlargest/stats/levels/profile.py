@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rlargest.compiled import inlined, kernel
-from rlargest.records import Fits
+from rlargest.records.results import Fits
 from rlargest.stats.levels.delta import Z_95, level_gradient, return_level, standard_error
 from rlargest.stats.models.likelihood import Site, load_site
 from rlargest.stats.models.model import Model

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rlargest.compiled import inlined, inner, kernel, merged
-from rlargest.records import Fits
+from rlargest.records.results import Fits
 from rlargest.stats.models.likelihood import PHI, H, K, Site, load_site, shapes
 from rlargest.stats.models.model import Model
 from rlargest.stats.models.newton import TOLERANCE, Goal, Solver, coles_dixon, copy, maximise, new_solver, solve

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rlargest.arrays import first_and_last
+from rlargest.records.arrays import first_and_last
 from rlargest.stats.models.families import FAMILIES
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rlargest.arrays import present
+from rlargest.records.arrays import present
 from rlargest.stats.models.families import FAMILIES
 from rlargest.stats.models.model import Model
 

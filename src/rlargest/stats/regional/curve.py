@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.durations import DAY, Duration
+from rlargest.quantities.durations import DAY, Duration
 from rlargest.stats.regional.jackknife import RHO, T3, B, T
 from rlargest.stats.regional.lmoments import frequency_factor, yearly_rate
 

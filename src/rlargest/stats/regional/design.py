@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtrit
 
-from rlargest.durations import ONE_DAY, Duration
-from rlargest.records import ALONE, LONE, NO_DESIGN, NO_PLACE, POOLED, SET_APART, SIGNED, Design
+from rlargest.quantities.durations import ONE_DAY, Duration
+from rlargest.records.results import ALONE, LONE, NO_DESIGN, NO_PLACE, POOLED, SET_APART, SIGNED, Design
 from rlargest.settings.sections import DesignSection
 from rlargest.stats.regional import curve
 from rlargest.stats.regional.curve import Prior

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rlargest.arrays import slices
-from rlargest.records import FORMULAS, Curves, Design
+from rlargest.records.arrays import slices
+from rlargest.records.results import FORMULAS, Curves, Design
 from rlargest.stats.regional.formulas import fit_formulas
 from rlargest.stats.regional.ungauged import lent_statistics
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.arrays import slices
+from rlargest.records.arrays import slices
 from rlargest.stats.regional.lmoments import LMoments, l_moments, l_moments_without_each
 from rlargest.stats.regional.scratch import chunks, filled, release
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rlargest.arrays import slices
+from rlargest.records.arrays import slices
 
 CHUNK = 10_000  # Sites
 MANY_SITES = 150_000

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtrit
 
-from rlargest.arrays import slices
 from rlargest.errors import InputError
-from rlargest.records import Design
+from rlargest.records.arrays import slices
+from rlargest.records.results import Design
 from rlargest.stats.regional import curve
 from rlargest.stats.regional.jackknife import RHO, B
 from rlargest.stats.regional.places import along_ground, in_space, nearest, tree_of

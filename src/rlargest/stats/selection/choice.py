@@ -5,9 +5,9 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from rlargest.arrays import NO_R, present, slices
-from rlargest.fields import FLAG, Record, Stored
-from rlargest.records import TESTS, R, Selection, Stability
+from rlargest.records.arrays import NO_R, present, slices
+from rlargest.records.fields import FLAG, Record, Stored
+from rlargest.records.results import TESTS, R, Selection, Stability
 from rlargest.settings.sections import Select
 from rlargest.stats.models.fitting import fit_all
 from rlargest.stats.models.model import Model

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from rlargest.arrays import present
+from rlargest.records.arrays import present
 from rlargest.stats.selection.sample import Sample
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rlargest.arrays import present
+from rlargest.records.arrays import present
 from rlargest.stats.models.families import log_cdf, to_gumbel
 from rlargest.stats.models.model import Model
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rlargest.arrays import slices
+from rlargest.records.arrays import slices
 from rlargest.stats.models.derivatives import evaluate, expected_information
 from rlargest.stats.models.fitting import fit_ranks
 from rlargest.stats.models.model import location_and_log_scale

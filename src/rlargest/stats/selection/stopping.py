@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rlargest.arrays import NO_R
+from rlargest.records.arrays import NO_R
 
 
 def _from_top(values: np.ndarray) -> np.ndarray:

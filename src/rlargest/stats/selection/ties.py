@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from rlargest.arrays import at_r, present
+from rlargest.records.arrays import at_r, present
 from rlargest.stats.seeds import stream
 
 HUNDREDTH_INCH = 0.254  # mm

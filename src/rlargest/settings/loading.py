@@ -10,9 +10,9 @@ from typing import Any
 import yaml
 
 from rlargest.errors import InputError
-from rlargest.readers.text import read_text
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import Config
+from rlargest.text.decoding import read_text
 
 PATH_KEYS = ("output", "input.stations", "input.paths", "model.covariates")  # A file's name need not be valid YAML.
 MAX_CHARACTERS = 10_000_000

@@ -1,4 +1,4 @@
-"""What the steps hand each other. To store one more result, add a field and compute it where the record is made."""
+"""The records of a run. To store one more result, add a field and compute it where the record is made."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from numpy import ndarray as Array
 
-from rlargest.fields import COUNT, DATA, FLAG, TEXT, WHOLE, Kind, Record, Stored
+from rlargest.records.fields import COUNT, DATA, FLAG, TEXT, WHOLE, Kind, Record, Stored
 
 YEAR, RANK, R, PERIOD = ("year",), ("rank",), ("r",), ("period",)
 VALUES, TESTS, R_PERIOD = ("year", "rank"), ("test", "r"), ("r", "period")

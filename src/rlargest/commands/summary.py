@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.records import BASES, Design, Models, Sites
+from rlargest.records.results import BASES, Design, Models, Sites
 from rlargest.reports.wording import region_notes
 from rlargest.store.opening import Results
 

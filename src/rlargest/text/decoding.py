@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
-from rlargest.errors import InputError
-from rlargest.readers.encodings import guess_encoding
-from rlargest.readers.series import NotRainfall
+from rlargest.errors import InputError, NotRainfall
+from rlargest.text.encodings import guess_encoding
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

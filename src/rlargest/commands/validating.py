@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rlargest.runs.progress import Meter, showing
-from rlargest.runs.reading import Network, read_networks
+from rlargest.commands.progress import Meter, showing
+from rlargest.commands.reading import Network, read_networks
 from rlargest.settings.sections import Config
 from rlargest.stats.levels import estimate
 from rlargest.stats.models.fitting import fit_all

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.analysis import Origin
+from rlargest.commands.progress import showing
 from rlargest.readers.stations import Station, listed, located, read_stations
-from rlargest.records import Largest, Sites
-from rlargest.runs.progress import showing
+from rlargest.records.analysis import Origin
+from rlargest.records.results import Largest, Sites
 from rlargest.runs.safeguards import OwnFiles
 from rlargest.settings.sections import Config
 from rlargest.steps import extract_largest, read_input

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from contextlib import ExitStack, chdir, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
+from rlargest.commands.progress import showing_jobs
 from rlargest.errors import InputError
 from rlargest.runs.claim import ERRORS
-from rlargest.runs.progress import showing_jobs
 from rlargest.runs.workers import usable_cores
 from rlargest.settings.sections import Config
 from rlargest.steps.job import DISK_FULL, is_full

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rlargest.analysis import Axes
-from rlargest.arguments import Covariates, Values, model_of, places_of, site_coordinates, site_regions
+from rlargest.api.arguments import Covariates, Values, model_of, places_of, site_coordinates, site_regions
 from rlargest.errors import InputError
-from rlargest.fields import Record
-from rlargest.records import BASES, Rounding, Selection
+from rlargest.records.analysis import Axes
+from rlargest.records.fields import Record
+from rlargest.records.results import BASES, Rounding, Selection
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import DesignSection, LevelsSection, Select, TrendSection
 from rlargest.stats import trend

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self, get_type_hints
 
 import numpy as np
 
-from rlargest.arrays import NO_R
+from rlargest.records.arrays import NO_R
 
 DATA = "data"  # Stands for the unit of the data: mm, unless a ready-made table keeps its own.
 

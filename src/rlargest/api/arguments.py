@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rlargest.arrays import NO_R, even_out, present
 from rlargest.errors import InputError
+from rlargest.records.arrays import NO_R, even_out, present
 from rlargest.stats.models.families import FAMILIES
 from rlargest.stats.models.model import Model
 from rlargest.stats.regional.places import off_the_globe

@@ -1,13 +1,12 @@
 """The maps as files. What all of them share is laid out and drawn once, so each costs little more than its theme."""
 
-import struct
+import io
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 import matplotlib
 import numpy as np
-from isal import isal_zlib
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
@@ -33,15 +32,15 @@ def map_files(results: Results, group: str) -> Iterator[tuple[str, bytes]]:
     if not has_coordinates(sites).any():
         return
     with print_style():
-        press = Press(Atlas(sites, results.shape, wording.is_simulated(results)))
+        renderer = MapRenderer(Atlas(sites, results.shape, wording.is_simulated(results)))
     for theme in THEMES[group](results):
         with print_style():  # It is left before each yield, or it would hold for the caller too.
-            files = press.files(theme)
+            files = renderer.files(theme)
         for kind, content in files.items():
             yield f"maps/{theme.name}.{kind}", content
 
 
-class Press:
+class MapRenderer:
     """It takes over an atlas that has no theme yet. Whatever is on its axes by then is the base of every map."""
 
     def __init__(self, atlas: Atlas) -> None:
@@ -129,16 +128,6 @@ def _site_colours(theme: Theme) -> np.ndarray:
 
 
 def _png(pixels: np.ndarray) -> bytes:
-    """Pillow tries five filters on every row, and deflates with zlib, which takes longer than drawing the map."""
-    height, width = pixels.shape
-    image = Image.frombuffer("RGBA", (width, height), pixels, "raw", "RGBA", 0, 1)
-    rows = image.tobytes("raw", "RGB", 3 * width + 1)  # The spare 0 after a row says that the next has no filter.
-    per_metre = round(DPI / 0.0254)
-    chunks = [
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),  # 8 bits each of red, green and blue.
-        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
-        b"IDAT" + isal_zlib.compress(b"\0" + memoryview(rows)[:-1], 1),
-        b"IEND",
-    ]
-    framed = (struct.pack(">I", len(own) - 4) + own + struct.pack(">I", isal_zlib.crc32(own)) for own in chunks)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+    image, file = Image.frombuffer("RGBA", pixels.shape[::-1], pixels, "raw", "RGBA", 0, 1), io.BytesIO()
+    image.convert("RGB").save(file, "png", dpi=(DPI, DPI), compress_level=1)
+    return file.getvalue()

@@ -6,9 +6,9 @@ from typing import Any, Self, cast
 
 import numpy as np
 
-from rlargest import records
-from rlargest.durations import DAY, ONE_DAY, UNSTATED, Duration, Timing, labelled
-from rlargest.fields import Record
+from rlargest.quantities.durations import DAY, ONE_DAY, UNSTATED, Duration, Timing, labelled
+from rlargest.records import results as records
+from rlargest.records.fields import Record
 
 
 @dataclass(frozen=True)

@@ -6,19 +6,19 @@ from itertools import groupby
 
 import numpy as np
 
-from rlargest.calendars import date_text
-from rlargest.durations import Timing, step_text
 from rlargest.errors import InputError
 from rlargest.extract.completeness import complete_years, reason_text, why_no_year
 from rlargest.extract.grids import problems_of, tally_years
 from rlargest.extract.network import common_years, extract_stations, ids_inside
 from rlargest.extract.tally import Tallies
 from rlargest.extract.years import days_of, from_to
+from rlargest.quantities.calendars import date_text
+from rlargest.quantities.durations import Timing, step_text
 from rlargest.readers.discovery import Ours, nothing_is_ours
 from rlargest.readers.naming import told_apart
 from rlargest.readers.netcdf.stream import Stream, tiles
 from rlargest.readers.series import Series
-from rlargest.records import OUTSIDE, REASONS, Largest
+from rlargest.records.results import OUTSIDE, REASONS, Largest
 from rlargest.settings.sections import Config
 from rlargest.steps.plan import make_plan
 from rlargest.steps.read_input import read_stations

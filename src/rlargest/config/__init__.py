@@ -1,1 +1,0 @@
-"""Config files: reading them, and writing the commented default."""
