@@ -6,7 +6,7 @@ BYTE_COMPILE := -$(BIN)/python -m compileall -qq -j 0 -x '/(tests|plotly)/' .ven
 .PHONY: run test test-system check config benchmarks
 
 run: .venv/installed
-	$(BIN)/python -m rlargest run
+	$(BIN)/python -m rlargest run --config config.yaml
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -m "not system" -n 2 --dist loadfile --no-loadscope-reorder
@@ -21,9 +21,8 @@ check: .venv/installed-dev
 	$(BIN)/python -m mypy
 	$(BIN)/lint-imports --no-cache
 	PATH="$$PWD/$(BIN):$$PATH" snakefmt --check Snakefile workflow
-	scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && \
-	$(BIN)/python -m snakemake --lint --config output="$$scratch/run" && \
-	$(BIN)/python -m snakemake --lint --snakefile workflow/study.smk --config output="$$scratch/study"
+	$(BIN)/python -m snakemake --lint
+	$(BIN)/python -m snakemake --lint --snakefile workflow/study.smk
 
 config: .venv/installed
 	$(BIN)/python -m rlargest.settings.template

@@ -1,33 +1,29 @@
-from pathlib import Path
-
-from rlargest.runs.preparation import prepare
-from rlargest.runs.rules import Steps, map_group, shard_number, starting
+include: "workflow/rules/common.smk"
 
 
-configfile: Path(workflow.basedir, "config.yaml")
+# `rlargest run` brings all of its settings, and a workflow that builds on this one has its own.
+if not launched and workflow.main_snakefile == workflow.snakefile:
+
+    configfile: Path(workflow.basedir, "config.yaml")
 
 
-with starting():
-    RUN = prepare(config, workflow.is_main_process)
+if workflow.main_snakefile == workflow.snakefile:
+
+    report: "workflow/report/overview.rst"
+
+
+OUT, WORK = folders("results")
+RUN = planned(plan_run)
 CONFIG = RUN.config
-STEPS = Steps(CONFIG.output, "rlargest.steps")
 
 
-workdir: CONFIG.output
-
-
-report: "workflow/report/overview.rst"
+rule all:
+    input:
+        OUT / "index.html",
+    localrule: True
 
 
 include: "workflow/rules/extract.smk"
 include: "workflow/rules/statistics.smk"
 include: "workflow/rules/results.smk"
-
-
-rule all:
-    default_target: True
-    input:
-        rules.publish_results.output,
-        # Snakemake would not remake a lost file for a result that exists, whatever settings made it.
-        rules.publish_results.input,
-    localrule: True
+include: "workflow/rules/publish.smk"

@@ -9,7 +9,7 @@ import pandas as pd
 from grid import run, show_steps
 from networks import data_folder
 
-from rlargest.commands.reading import Network, read_networks
+from rlargest.commands.networks import Network, read_networks
 from rlargest.settings.sections import Config
 from rlargest.stats.regional.curve import Prior
 from rlargest.stats.regional.design import Request, estimate_design

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from rlargest.pipeline.extracting import extract_shard
+from rlargest.pipeline.plan import make_plan
+from rlargest.pipeline.reading import read_part
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import Config
-from rlargest.steps import extract_largest, read_input
-from rlargest.steps.plan import make_plan
 
 
 def extract(files: list[Path]) -> None:
@@ -14,17 +15,7 @@ def extract(files: list[Path]) -> None:
     plan = make_plan(config)
     parts = [f"part{i}.nc" for i in range(len(plan.parts))]
     for name, part in zip(parts, plan.parts, strict=True):
-        read_input.run(Path(name), part=part, options=config.input, settings=config.extract)
+        read_part(Path(name), part, config.input, config.extract)
     for shard in range(plan.shards):
-        extract_largest.run(
-            Path(f"{shard}.nc"),
-            others=[f"{shard}-{own.label}.nc" for own in plan.timing.durations[1:]],
-            timing=plan.timing,
-            parts=parts,
-            shard=shard,
-            shards=plan.shards,
-            grid=None,
-            options=config.input,
-            settings=config.extract,
-            notes=plan.notes,
-        )
+        outputs = [Path(f"{shard}-{duration.label}.nc") for duration in plan.timing.durations]
+        extract_shard(outputs, parts, shard, plan.for_extraction, config.input, config.extract)

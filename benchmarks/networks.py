@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from rlargest.commands.reading import Network, read_networks
+from rlargest.commands.networks import Network, read_networks
 from rlargest.records.arrays import present
 from rlargest.settings.sections import Config
 

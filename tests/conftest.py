@@ -13,7 +13,15 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """Start the slowest files first, so that no worker is left with one at the end."""
-    slowest = ["test_slurm", "test_installation", "test_full_disk", "test_runs", "test_failures", "test_pages"]
+    slowest = [
+        "test_slurm",
+        "test_installation",
+        "test_plain_snakemake",
+        "test_full_disk",
+        "test_runs",
+        "test_failures",
+        "test_pages",
+    ]
     slowest += ["test_publishing", "test_reruns", "test_design", "test_tables", "test_released", "test_grid_storage"]
     slowest += ["test_docs", "test_several_durations", "test_index", "test_places_and_validation", "test_advice"]
     items.sort(key=lambda item: slowest.index(item.path.stem) if item.path.stem in slowest else len(slowest))
@@ -48,9 +56,9 @@ def example(tmp_path_factory):
     return out, run("run", "--out", out)
 
 
-@pytest.fixture(scope="session")
-def released(data):
-    """What the release of format 1 offered and computed, in a folder beside the real files."""
-    if not (data.parent / "released/format-1").is_dir():
+@pytest.fixture(scope="session", params=["format-1", "format-2"])
+def released(data, request):
+    """What a release offered and computed, in a folder beside the real files."""
+    if not (data.parent / "released" / request.param).is_dir():
         pytest.skip("there is no folder of released results beside the real rainfall files")
-    return data.parent / "released/format-1"
+    return data.parent / "released" / request.param

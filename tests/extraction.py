@@ -1,16 +1,17 @@
 """Putting files through the first two steps, in this process."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from rlargest.pipeline.extracting import extract_shard
+from rlargest.pipeline.plan import make_plan
+from rlargest.pipeline.reading import read_part
 from rlargest.records.results import Largest, Sites
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import Config
-from rlargest.steps import extract_largest, read_input
-from rlargest.steps.plan import make_plan
 from rlargest.store.shards import Shard
 
 
@@ -41,16 +42,15 @@ def extracted(*paths, **options):
 
 def by_duration(*paths, shards=1, **options):
     config = configured(*paths, **options)
-    plan, sections = make_plan(config), {"options": config.input, "settings": config.extract}
+    plan, sections = make_plan(config), (config.input, config.extract)
     labels, found = [duration.label for duration in plan.timing.durations], {}
     with tempfile.TemporaryDirectory() as folder:
         parts = [f"{folder}/{i}.nc" for i in range(len(plan.parts))]
         for path, part in zip(parts, plan.parts, strict=True):
-            read_input.run(Path(path), part=part, **sections)
-        sections |= {"parts": parts, "shards": shards, "grid": plan.grid, "notes": plan.notes, "timing": plan.timing}
+            read_part(Path(path), part, *sections)
         for i in range(shards):
-            first, *others = (f"{folder}/{label}-{i}.nc" for label in labels)
-            extract_largest.run(Path(first), others=others, shard=i, **sections)
+            outputs = [Path(folder, f"{label}-{i}.nc") for label in labels]
+            extract_shard(outputs, parts, i, replace(plan.for_extraction, count=shards), *sections)
         for label in labels:
             sites, largest = [], []
             for i in range(shards):

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from contextlib import chdir, redirect_stderr, redirect_stdout
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,7 @@ def rainy_grid(rows, columns, years=3, **options):
 
 
 def run(*arguments, expect=0, cwd="."):
-    """Run the command in this process, whose workers stay warm from test to test. Return all that it printed."""
+    """Run the command in this process, whose fork server stays warm from test to test. Return all that it printed."""
     printed, code = io.StringIO(), 0
     with chdir(cwd), redirect_stdout(printed), redirect_stderr(printed):
         try:
@@ -79,6 +80,16 @@ def rlargest(*arguments, expect=0, command=COMMAND, env=None, **options):
     assert done.returncode == expect, output
     assert "Traceback" not in output, output
     return without_progress(output)
+
+
+def snakemake(*arguments, **options):
+    return rlargest(*arguments, command=[sys.executable, "-m", "snakemake"], **options)
+
+
+def blocks(page, language):
+    """The code blocks of a page of the docs."""
+    text = (Path(__file__).parents[1] / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
 def read_csv(path):

@@ -7,7 +7,7 @@ from pathlib import Path
 import netCDF4
 import pytest
 import yaml
-from samples import network, run
+from samples import blocks, network, run
 from scipy import stats
 
 import rlargest
@@ -15,10 +15,6 @@ from rlargest.settings.checking import checked
 from rlargest.settings.sections import Config
 
 ROOT = Path(__file__).parents[1]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from numpy.testing import assert_array_equal
 from rlargest.records.analysis import Analysis, Axes, Origin
 from rlargest.records.fields import DATA, WHOLE, Stored
 from rlargest.records.results import Rounding
+from rlargest.reports import tables
 from rlargest.settings.sections import Config
-from rlargest.store import tables
 from rlargest.store.opening import Results
 from rlargest.store.shards import Shard, write_shard
 from rlargest.store.writing import Frame, ResultsWriter
@@ -35,10 +35,11 @@ def shard(path, ids, novel):
 def test_a_new_field_reaches_the_file_and_the_summary(tmp_path):
     with Shard(shard(tmp_path / "0", ["a", "b"], [1, 2])) as a, Shard(shard(tmp_path / "1", ["c", "d"], [3, 4])) as b:
         blank = Analysis.of(lambda kind: kind.blank(4, AXES.sizes))
-        batch = replace(blank, rounding=Grown.joined([a.read(Grown), b.read(Grown)]))
+        sites = replace(blank.sites, status=np.array(["ok"] * 4, object))
+        batch = replace(blank, sites=sites, rounding=Grown.joined([a.read(Grown), b.read(Grown)]))
         with ResultsWriter(tmp_path / "results.nc", Frame(("site",), (4,), 4), AXES, ORIGIN, Config()) as writer:
             writer.add(batch)
-    columns = tables.summary(batch, AXES, [""] * 4)
+    columns = tables.summary(batch, AXES, Config())
     assert_array_equal(columns["novel_100"], [np.nan, 2, np.nan, 4])
     assert columns["count"].tolist() == [None, 7, None, 7]
     with netCDF4.Dataset(tmp_path / "results.nc") as stored:

@@ -1,21 +1,19 @@
-from rlargest.runs.rules import Steps, shard_number, starting
-from rlargest.study.workflow import prepare
+from rlargest.study.run import StudyRun
 
-with starting():
-    RUN = prepare(config, workflow.is_main_process)
+
+include: "rules/common.smk"
+
+
+OUT, WORK = folders("study")
+RUN = planned(StudyRun)
 CONFIG = RUN.config
-STEPS = Steps(CONFIG.output, "rlargest.study")
-
-
-workdir: CONFIG.output
-
-
-include: "rules/study.smk"
 
 
 rule all:
-    default_target: True
     input:
-        rules.publish_results.output,
-        rules.publish_results.input,
+        expand(OUT / "{name}.csv", name=RUN.tables),
     localrule: True
+
+
+include: "rules/study.smk"
+include: "rules/publish.smk"

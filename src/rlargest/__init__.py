@@ -7,14 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rlargest.errors import InputError
-from rlargest.version import __version__
+from rlargest.version import WORKFLOW, __version__
 
 if TYPE_CHECKING:
     from rlargest.api.functions import check_trend, design_levels, fit, recording_step, return_levels, select_r
     from rlargest.stats.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
     from rlargest.store.opening import open_results
 
+SNAKEFILE = str(WORKFLOW / "Snakefile")  # For Snakemake's `module` and `include`.
+
 __all__ = [
+    "SNAKEFILE",
     "InputError",
     "__version__",
     "check_trend",

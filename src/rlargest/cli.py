@@ -2,6 +2,7 @@
 
 import io
 import os
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +10,7 @@ from typing import Annotated
 import typer
 
 from rlargest.errors import InputError
-from rlargest.version import __version__
+from rlargest.version import WORKFLOW, __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 snakemake_arguments: list[str] = []  # Whatever follows "--".
@@ -53,35 +54,32 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Run the pipeline; with no input, on the simulated example. Arguments after -- go to Snakemake."""
-    from rlargest.runs.workers import start_ahead
+    from rlargest.pipeline.workers import start_server
 
-    if not (profile or snakemake_arguments or Path(out or "results", "work").exists()):
-        start_ahead(cores)  # A first run has work to do, so the workers need not wait for the plan.
+    if not profile:
+        start_server()  # Its imports then run beside those below.
 
     from rlargest.commands.launch import is_question, launch
     from rlargest.commands.summary import summary_lines
-    from rlargest.runs.finished import is_finished, mark_finished
-    from rlargest.runs.preparation import prepared
-    from rlargest.settings.loading import load_config
+    from rlargest.pipeline.preparation import plan_run
+    from rlargest.settings.loading import changes_settings, load_config
 
     settings = load_config(config, overrides or (), inputs or (), out)
-    root, is_plain = Path(settings.output), not (snakemake_arguments or verbose)
-    with prepared(settings) as ready:
-        if not (is_plain and is_finished(root, ready)):
-            if not (profile or is_question(snakemake_arguments)):
-                start_ahead(cores)
-            launch("Snakefile", settings, cores, profile, snakemake_arguments, verbose)
-            if is_plain:
-                mark_finished(root, ready)
-    if not is_question(snakemake_arguments) and (root / "index.html").exists():
-        print(*summary_lines(root), sep="\n")
+    for path in () if config else dict.fromkeys(folder.resolve() / "config.yaml" for folder in (Path(), WORKFLOW)):
+        if changes_settings(path):
+            print(
+                f"Note: {path} has changed settings, and is not used. To use it, add --config {shlex.quote(str(path))}"
+            )
+    launch("Snakefile", settings, plan_run(settings), cores, profile, snakemake_arguments, verbose)
+    if not is_question(snakemake_arguments) and Path(settings.output, "index.html").exists():
+        print(*summary_lines(Path(settings.output)), sep="\n")
 
 
 @app.command()
 def inspect(inputs: Inputs = None, config: ConfigFile = None, overrides: Overrides = None) -> None:
     """Show what would be read (format, sites, years, unit) and what would be left out."""
     from rlargest.commands import inspection
-    from rlargest.runs.safeguards import OwnFiles
+    from rlargest.pipeline.safeguards import OwnFiles
     from rlargest.settings.loading import load_config
 
     settings = load_config(config, overrides or (), inputs or ())
@@ -102,6 +100,7 @@ def at(
     from rlargest.commands.places import design_at
     from rlargest.commands.terminal import print_table
     from rlargest.readers.stations import Station, read_places
+    from rlargest.readers.tables.layout import Place
     from rlargest.stats.regional.places import off_the_globe
 
     if points and lat is None:
@@ -111,9 +110,7 @@ def at(
     elif problem := off_the_globe(lat, lon):
         raise InputError(f"The place: {problem}")
     else:
-        places = {
-            f"{abs(lat):.10g}{'S' if lat < 0 else 'N'}_{abs(lon):.10g}{'W' if lon < 0 else 'E'}": Station("", lat, lon)
-        }
+        places = {Place.id_at(lat, lon): Station("", lat, lon)}
     table, refused = design_at(results, places)
     if len(table["site"]):
         print_table(table, hidden=("lat", "lon") if points else ("site", "lat", "lon"))
@@ -185,11 +182,10 @@ def study(
     """Run the simulation study. Arguments after -- go to Snakemake."""
     from rlargest.commands.launch import is_question, launch
     from rlargest.settings.loading import load_config
-    from rlargest.study.workflow import holding
+    from rlargest.study.run import StudyRun
 
     settings = load_config(config, overrides or (), out=out)
-    with holding(settings):
-        launch("workflow/study.smk", settings, cores, profile, snakemake_arguments, verbose)
+    launch("workflow/study.smk", settings, StudyRun(settings), cores, profile, snakemake_arguments, verbose)
     if not is_question(snakemake_arguments):
         print(f"Tables and figures: {settings.output}")
 

@@ -6,6 +6,7 @@ import gzip
 import numpy as np
 
 SIMULATED = "(simulated)"  # In every station's name, so that the label shows wherever the data do.
+EXAMPLE = "work/example"  # Where a run with no input has these files, in its results folder.
 FIRST_YEAR, LAST_YEAR = 1971, 2024
 # Latitude, longitude, wetness, and the growth in rainfall over the whole record.
 STATIONS = [
@@ -39,6 +40,17 @@ def daily_rain(years: int, rng: np.random.Generator) -> np.ndarray:
     return ((8 + 16 * monsoon) * np.maximum(latent - 0.7 + 0.6 * monsoon, 0) ** 2).T
 
 
+def station_list() -> dict[str, tuple[str, float, float]]:
+    """Each daily station's name, latitude and longitude, by its id."""
+    places = enumerate((station[:2] for station in STATIONS), 1)
+    return {str(9000 + number): (f"모의 {number} {SIMULATED}", lat, lon) for number, (lat, lon) in places}
+
+
+def daily_file(site: str) -> str:
+    """A station's relative path."""
+    return f"daily/OBS_ASOS_DD_{site}_simulated.csv"
+
+
 def example_files() -> dict[str, bytes]:
     """A station list and a dozen stations' daily files in the KMA portal's layout, by relative path."""
     rng = np.random.default_rng(2)
@@ -47,14 +59,14 @@ def example_files() -> dict[str, bytes]:
     year, day_of_year = np.array([(day.year - FIRST_YEAR, day.timetuple().tm_yday - 1) for day in days]).T
     texts = {"stations.csv": [STATION_HEADER]}
     for number, (lat, lon, wetness, growth) in enumerate(STATIONS, 1):
-        site, name = 9000 + number, f"모의 {number} {SIMULATED}"
+        name = station_list()[site := str(9000 + number)][0]
         texts["stations.csv"].append(f"{site},{start},,{name},{lat},{lon}")
         rain = daily_rain(year[-1] + 1, rng)[year, day_of_year] * wetness * (1 + growth * year / year[-1])
         # Station 5 lacks two years and a July, and stores one outage as dry days.
         absent = (number == 5) & (np.isin(year, [11, 12]) | ((year == 30) & (day_of_year // 31 == 6)))
         rain[(number == 5) & (year == 20) & (day_of_year > 150)] = 0
         rows = zip(days, np.round(rain, 1).tolist(), absent.tolist(), strict=True)
-        texts[f"daily/OBS_ASOS_DD_{site}_simulated.csv"] = [
+        texts[daily_file(site)] = [
             "지점,지점명,일시,일강수량(mm)",
             *(f"{site},{name},{day},{mm or ''}" for day, mm, gap in rows if not gap),
         ]

@@ -16,8 +16,8 @@ from rlargest.reports.printing import draw_chart, encoded, print_style
 from rlargest.reports.site import Site
 from rlargest.reports.themes import THEMES
 from rlargest.reports.wording import is_simulated, notable_duration
-from rlargest.store.folder import save_figures as write_figures
 from rlargest.store.opening import Results
+from rlargest.store.publishing import save_figures as write_figures
 
 __all__ = ["region_map", "save_figures", "site_figure"]
 

@@ -189,7 +189,7 @@ def test_stamps_that_start_their_hour(tmp_path):
 
 
 def test_a_file_of_another_step_that_the_plan_did_not_see(tmp_path, monkeypatch):
-    monkeypatch.setattr("rlargest.steps.timing.MOST_GLANCES", 1)
+    monkeypatch.setattr("rlargest.pipeline.timing.MOST_GLANCES", 1)
     (tmp_path / "a.csv").write_text(table(HOURS, row="{day:%F %H:%M},{mm}"))
     (tmp_path / "b.csv").write_text(table(RAIN))
     assert "extract.durations to whole days, such as [1d]" in by_duration(tmp_path)["1h"].problem[1]

@@ -12,12 +12,12 @@ from samples import grid, rain, table
 from rlargest import InputError
 from rlargest.commands.inspection import inspect
 from rlargest.extract.stations import extract_station
+from rlargest.pipeline.plan import make_plan
 from rlargest.quantities.durations import Duration, Timing
 from rlargest.readers.netcdf import stream
 from rlargest.readers.series import Series
 from rlargest.records.results import REASONS, USED
 from rlargest.settings.sections import Extract
-from rlargest.steps.plan import make_plan
 
 
 def brute_force(series, steps, ranks, year_starts=1, months=range(1, 13), separation=0):

@@ -9,9 +9,9 @@ from numpy.testing import assert_array_equal
 from samples import grid, rain, rainy_grid, table
 
 from rlargest.extract.windows import Windows
+from rlargest.pipeline import plan
 from rlargest.readers.netcdf import stream
 from rlargest.records.results import REASONS
-from rlargest.steps import plan
 
 
 @pytest.fixture(params=["csv", "nc"])

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import grid, rain, rainy_grid, run
 
 from rlargest.errors import InputError
+from rlargest.pipeline import plan
 from rlargest.readers.netcdf import stream
-from rlargest.steps import plan
 
 RAIN = rain()
 RAIN["2001-12-31"], RAIN["2003-01-01"] = 140.0, 150.0  # A shift either way moves one of these to another year.

@@ -12,8 +12,8 @@ from samples import network, rain, rainy_grid, table
 
 from rlargest import InputError
 from rlargest.commands.inspection import inspect
-from rlargest.steps import plan
-from rlargest.steps.plan import Plan, make_plan
+from rlargest.pipeline import plan
+from rlargest.pipeline.plan import Plan, make_plan
 
 
 @pytest.fixture
@@ -55,7 +55,7 @@ def test_the_ids_of_cells_are_known_before_reading(cells):
 
 
 def test_planning_loads_no_slow_library():
-    program = "import sys, rlargest.steps.plan; print(*{'numba', 'pandas', 'pyarrow'} & set(sys.modules))"
+    program = "import sys, rlargest.pipeline.plan; print(*{'numba', 'pandas', 'pyarrow'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
 
 

@@ -9,7 +9,7 @@ from samples import grid, rain, table
 
 from rlargest import InputError
 from rlargest.commands.inspection import inspect
-from rlargest.steps import plan
+from rlargest.pipeline import plan
 
 
 def year(number, peak):

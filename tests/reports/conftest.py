@@ -28,3 +28,16 @@ def design(out):
     values = {site: own.to_numpy() for site, own in VALUES.items()}
     lenders = stored.discordance.values <= APART
     return stored.assign(worked_out_design.network(values, list(PLACES.values()), stored, PERIODS, lenders))
+
+
+@pytest.fixture
+def tab(browser):
+    """It is offline, and fails the test on any error, dialog or request that leaves the disk."""
+    page, faults = browser.new_page(offline=True), []
+    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+    for event in ("pageerror", "requestfailed", "dialog"):
+        page.on(event, lambda fault: faults.append(fault))
+    yield page
+    page.close()
+    assert not faults

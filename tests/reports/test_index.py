@@ -1,12 +1,12 @@
 """The index: its map's layers and pickers in a real browser, and what it says once for the whole run."""
 
 import re
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from reports.browsing import chromium
 from reports.known import FITTED, PLACES, R
 from reports.published import Page, numbers_in
 from reports.test_themes import holds
@@ -22,7 +22,6 @@ from rlargest.reports.surfaces import gauges_of
 from rlargest.stats.regional.ungauged import Network
 from rlargest.store.opening import Results
 
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 METHODS = {"CCDF": "r_ccdf", "spacings": "r_spacings", "ED": "r_ed", "CCDF, familywise": "r_familywise"}
 POINTS = """() => document.getElementById('map').data.filter((trace) => trace.marker).flatMap((trace) =>
     trace.customdata.map((site, i) => [site, trace.y[i], trace.x[i], trace.marker.color, trace.text[i]]))"""
@@ -31,31 +30,21 @@ LEGEND = """entries => entries.map((entry) => [entry.firstChild.style.background
 
 @pytest.fixture(scope="module")
 def browser(out, several):
-    """It starts after the runs, because Snakemake cannot run inside the event loop that Playwright keeps open."""
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("there is no chromium on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=FLAGS)
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a folder's index offline, and fails the test on any error."""
-    page, faults = browser.new_page(offline=True), []
-    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
-    for event in ("pageerror", "requestfailed", "dialog"):
-        page.on(event, lambda fault: faults.append(fault))
+def visit(tab):
+    """Opens a folder's index."""
 
     def go(folder, width=1100):
-        page.set_viewport_size({"width": width, "height": 900})
-        page.goto((folder / "index.html").as_uri())
-        page.wait_for_selector("#map .point")
-        return page
+        tab.set_viewport_size({"width": width, "height": 900})
+        tab.goto((folder / "index.html").as_uri())
+        tab.wait_for_selector("#map .point")
+        return tab
 
-    yield go
-    page.close()
-    assert not faults
+    return go
 
 
 def legend(page):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
+from reports.browsing import chromium
 from samples import network, read_csv, run
 
 from rlargest import InputError, plots
@@ -27,7 +28,6 @@ NAMES = [
     "$\\frac$",
     "constructor",
 ]
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture(scope="module")
@@ -51,35 +51,24 @@ def odd(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser(example, out, odd, several):
-    """It starts after the runs, because Snakemake cannot run inside the event loop that Playwright keeps open."""
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("there is no chromium on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=FLAGS)
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a page once all is drawn, and fails the test on any error, dialog or request that leaves the disk."""
-    page, faults = browser.new_page(), []
-    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
-    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
-    for event in ("pageerror", "requestfailed", "dialog"):
-        page.on(event, lambda fault: faults.append(fault))
+def visit(tab):
+    """Opens a page once all is drawn."""
 
     def go(path, width=1100):
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-drawn]")
+        tab.set_viewport_size({"width": width, "height": 800})
+        tab.goto(path.as_uri())
+        tab.wait_for_selector("body[data-drawn]")
         marks = "panels => panels.map(panel => panel.querySelectorAll('.point, .js-line').length)"
-        assert all(page.eval_on_selector_all(".panels > div", marks))
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
-        return page
+        assert all(tab.eval_on_selector_all(".panels > div", marks))
+        assert tab.evaluate("[...document.images].every(image => image.naturalWidth)")
+        return tab
 
-    yield go
-    page.close()
-    assert not faults
+    return go
 
 
 def column(page, number, table="sites"):

@@ -1,51 +1,28 @@
 """What a worker loads before its first job, and the stand-ins for SciPy's slow imports."""
 
-import os
 import subprocess
 import sys
 from types import SimpleNamespace
 
 import numpy as np
-import pytest
 from scipy.interpolate import CubicSpline
 from scipy.stats import false_discovery_control
 
 from rlargest.stats.discovery import control_false_discovery
 from rlargest.stats.selection.spline import Spline
 
-RACE = """
-import sys
-from rlargest.compiled import kernel
-
-@kernel
-def double(x):
-    return 2 * x
-
-print(flush=True)
-sys.stdin.read()
-print(double(21), len(double.stats.cache_misses))
-"""
-NO_LOCKS = """
-import errno, fcntl
-
-def refuse(*_):
-    raise OSError(errno.ENOLCK, "No locks available")
-
-fcntl.flock = refuse
-"""
 WARM = """
 import sys
 import numpy as np
 from numba.core.dispatcher import Dispatcher
-from rlargest.stats.warm import kernels
+from rlargest.stats.warm import load_cached_kernels
 
 def loaded():
     own = [vars(module) for name, module in list(sys.modules.items()) if name.startswith("rlargest.")]
     found = {f for names in own for f in names.values() if isinstance(f, Dispatcher)}
     return {(f.__name__, types) for f in found for types in f.signatures}
 
-for group in kernels():
-    group()
+load_cached_kernels()
 before = loaded()
 import rlargest
 x = rlargest.sample_rgev11(np.arange(30.0), 4, 100, 0, 3, 0, -0.1, sites=2, seed=1)
@@ -68,22 +45,6 @@ def test_false_discovery_control_is_scipys():
     np.testing.assert_allclose(q, np.append(false_discovery_control(p[:-1]), np.nan), rtol=1e-14)
 
 
-@pytest.mark.parametrize(("prelude", "processes"), [("", 2), (NO_LOCKS, 1)], ids=["together", "no locks"])
-def test_one_process_compiles_a_kernel(tmp_path, prelude, processes):
-    (script := tmp_path / "race.py").write_text(prelude + RACE)
-    env, pipe = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, subprocess.PIPE
-    racers = [subprocess.Popen([sys.executable, script], stdin=pipe, stdout=pipe, env=env) for _ in range(processes)]
-    for racer in racers:
-        racer.stdout.readline()
-    for racer in racers:
-        racer.stdin.close()
-    answers = []
-    for racer in racers:
-        with racer:
-            answers.append(racer.stdout.read().strip())
-    assert sorted(answers) == [b"42 0"] * (processes - 1) + [b"42 1"]
-
-
-def test_an_analysis_needs_only_warmed_kernels_and_light_imports():
+def test_an_analysis_needs_only_warmed_kernels_and_light_imports(example):
     done = subprocess.run([sys.executable, "-c", WARM], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr

@@ -47,3 +47,21 @@ def project(first_run):
     """A finished run, put back at the very path where it was made."""
     shutil.rmtree(first_run, ignore_errors=True)
     return Project(shutil.copytree(first_run.with_name("saved"), first_run))
+
+
+@pytest.fixture
+def during(monkeypatch):
+    """Has something done in the middle of a run in this process, as a job of some rule starts."""
+    from snakemake_executor_plugin_rlargest import Executor
+
+    def arrange(rule, action):
+        wait_for = Executor._wait_for
+
+        def act_first(executor, script, job):
+            if job.rule == rule:
+                action()
+            wait_for(executor, script, job)
+
+        monkeypatch.setattr(Executor, "_wait_for", act_first)
+
+    return arrange

@@ -1,5 +1,7 @@
 """Kills, two runs at once, and places where compiled code cannot be cached."""
 
+import json
+import multiprocessing
 import os
 import shutil
 import signal
@@ -9,19 +11,23 @@ import time
 
 import psutil
 import pytest
-from samples import COMMAND, assert_same_results, rlargest, run
+from samples import COMMAND, assert_same_results, rlargest, run, snakemake
+
+from rlargest import SNAKEFILE
 
 
 def start_and_wait_for(arguments, out, rule):
     """A run whose job for `rule` has opened its log, and so is at work."""
     process = subprocess.Popen([*COMMAND, *arguments, "--out", out], start_new_session=True, stdout=subprocess.DEVNULL)
-    while not any(out.glob(f"work/logs/{rule}/**/0.log")):
+    while not any(out.glob(f"work/logs/{rule}/**/0.*log")) and not (out / f"work/logs/{rule}.log").exists():
         assert process.poll() is None
         time.sleep(0.001)
     return process
 
 
-@pytest.mark.parametrize("rule", ["read_input", "extract_largest", "fit_models", "select_r", "write_reports"])
+@pytest.mark.parametrize(
+    "rule", ["read_input", "extract_largest", "fit_models", "select_r", "write_reports", "publish_results"]
+)
 @pytest.mark.system
 def test_the_same_command_resumes_after_a_kill(undisturbed, tmp_path, rule):
     arguments, expected = undisturbed
@@ -31,6 +37,27 @@ def test_the_same_command_resumes_after_a_kill(undisturbed, tmp_path, rule):
     run(*arguments, "--out", tmp_path)
     assert_same_results(expected, tmp_path)
     assert ("rule read_input" in (tmp_path / "work/logs/snakemake.log").read_text()) == (rule == "read_input")
+
+
+@pytest.mark.system
+def test_plain_snakemake_resumes_after_a_kill_with_no_unlocking(undisturbed, tmp_path):
+    (_, source, *_), expected = undisturbed
+    (tmp_path / "a.yaml").write_text(json.dumps({"input": {"paths": source}, "levels": {"periods": 100}}))
+    arguments = ["-s", SNAKEFILE, "--configfile", "a.yaml", "--cores", "2", "--executor", "rlargest"]
+    process = subprocess.Popen([sys.executable, "-m", "snakemake", *arguments], cwd=tmp_path, start_new_session=True)
+    while not any(tmp_path.glob("results/work/logs/select_r/*/0.log")):
+        assert process.poll() is None
+        time.sleep(0.001)
+    os.killpg(process.pid, signal.SIGKILL)
+    assert process.wait() == -signal.SIGKILL and any(tmp_path.glob(".snakemake/locks/*"))
+    snakemake(*arguments, "--rerun-incomplete", cwd=tmp_path)
+    assert_same_results(expected, tmp_path / "results")
+
+
+def test_a_job_that_is_killed_for_lack_of_memory(undisturbed, tmp_path, during):
+    during("select_r", lambda: [os.kill(worker.pid, signal.SIGKILL) for worker in multiprocessing.active_children()])
+    printed = run(*undisturbed[0], "--out", tmp_path, "--cores", 1, expect=1)
+    assert "select_r was stopped from outside" in printed and not (tmp_path / "index.html").exists()
 
 
 def is_gone(process):
@@ -52,7 +79,7 @@ def test_no_job_outlives_its_run(undisturbed, tmp_path):
         if all(map(is_gone, workers)):
             break
         time.sleep(0.02)
-    assert all(map(is_gone, workers)) and not (tmp_path / "work/receipts/results-1d.json").exists()
+    assert all(map(is_gone, workers)) and not any(tmp_path.glob("work/steps/results/*.nc"))
     run(*arguments, "--out", tmp_path)
     assert_same_results(expected, tmp_path)
 
@@ -88,7 +115,7 @@ import numpy as np
 from rlargest.compiled import cache_folder
 from rlargest.extract import tally
 tally.Tally(1, 2).add(np.ones((3, 1)), np.ones((3, 1)), 0)
-print(cache_folder(), sum(tally._add.stats.cache_hits.values()))
+print(cache_folder(tally.Tally.add), sum(tally._add.stats.cache_hits.values()))
 """
 
 

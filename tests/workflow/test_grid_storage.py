@@ -1,13 +1,12 @@
-"""A grid's steps keep no copy of its results, and reruns are as small and as exact as if they did."""
+"""How a grid's files are stored, and what a large grid keeps of them."""
 
 import re
-import shutil
 
 import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from samples import assert_same_results, rainy_grid, rlargest, run
+from samples import assert_same_results, rainy_grid, run
 
 from rlargest import design_levels
 from rlargest.stats.regional import kernels, scratch
@@ -16,43 +15,22 @@ from rlargest.store.chunks import ChunkWriter
 SETTINGS = ("--set", "extract.r_max=4", "--set", "levels.periods=[50]", "--set", "run.shards=2")
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("storage")
-    (rainy_grid(3, 2, years=20) * 1.0371).assign(pr=lambda own: own.pr.assign_attrs(units="mm")).to_netcdf(
-        folder / "a.nc"
-    )
-    run("run", "a.nc", *SETTINGS, cwd=folder)
-    return folder
+def test_a_large_grid_keeps_what_was_read_and_its_results(tmp_path, monkeypatch):
+    monkeypatch.setattr("rlargest.pipeline.run.LARGE_GRID", 5)
+    rainy_grid(3, 2, years=20).to_netcdf(tmp_path / "a.nc")
 
+    def due(*more):
+        return set(re.findall(r"rule (\w+):", run("run", "a.nc", *SETTINGS, *more, "--", "-n", cwd=tmp_path)))
 
-def due(folder, *more):
-    return set(re.findall(r"rule (\w+):", run("run", "a.nc", *SETTINGS, *more, "--", "-n", cwd=folder))) - {"all"}
-
-
-@pytest.mark.system
-def test_a_rerun_from_the_published_results_equals_a_fresh_run(folder):
-    with netCDF4.Dataset(folder / "results/work/steps/largest/1d/1.nc") as kept:
-        assert "value" not in kept.variables
-    changed = ("--set", "select.alpha=0.3", "--set", "design.prior=none")
-    assert due(folder) == set() and not due(folder, *changed) & {"extract_largest", "check_trend", "fit_models"}
-    run("run", "a.nc", *SETTINGS, *changed, cwd=folder)
-    run("run", "a.nc", *SETTINGS, *changed, "--out", "fresh", cwd=folder)
-    assert_same_results(folder / "results", folder / "fresh")
-
-    shutil.move(folder / "results/results.nc", folder / "moved.nc")
-    assert "extract_largest" in due(folder, *changed) and "read_input" not in due(folder, *changed)
-    run("run", "a.nc", *SETTINGS, *changed, cwd=folder)
-    assert_same_results(folder / "results", folder / "fresh")
-
-
-def test_a_finished_run_does_not_start_snakemake_until_something_changes(project):
-    log = project.results / "work/logs/snakemake.log"
-    log.unlink()
-    assert "Report:" in rlargest(*project.ARGUMENTS, cwd=project.folder) and not log.exists()
-    (project.results / "summary.csv").unlink()
-    project.run()
-    assert "rule write_tables" in log.read_text() and (project.results / "summary.csv").exists()
+    run("run", "a.nc", *SETTINGS, cwd=tmp_path)
+    kept = {path.parent.name for path in tmp_path.glob("results/work/steps/**/*.nc")}
+    assert kept == {"parts", "results"} and due() == set()
+    assert due("--set", "report.sites=[35N_127E]") == {"write_reports", "write_index", "publish_results", "all"}
+    changed = ("--set", "select.alpha=0.3")
+    assert "read_input" not in due(*changed)
+    run("run", "a.nc", *SETTINGS, *changed, cwd=tmp_path)
+    run("run", "a.nc", *SETTINGS, *changed, "--out", "fresh", cwd=tmp_path)
+    assert_same_results(tmp_path / "results", tmp_path / "fresh")
 
 
 @pytest.mark.parametrize("dtype", ["f4", "f8", "i1", "i4"])

@@ -1,5 +1,6 @@
 """The built packages, each in a new environment away from the checkout."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -28,3 +29,12 @@ def test_an_installed_copy_runs_the_example(example, tmp_path, source):
     rlargest("init", command=command, cwd=home)
     rlargest("run", "--config", "config.yaml", command=command, cwd=home)
     assert_same_results(example[0], home / "results")
+
+
+@pytest.mark.skipif(not shutil.which("micromamba"), reason="there is no micromamba on the PATH")
+def test_the_conda_environment_runs_the_example(tmp_path):
+    checkout = tmp_path / "checkout"
+    subprocess.run(["git", "clone", "-q", ROOT, checkout], check=True)
+    create = ["micromamba", "create", "-qy", "--prefix", tmp_path / "env", "--file", "envs/environment.yaml"]
+    subprocess.run(create, cwd=checkout, check=True)
+    assert "Fitted 12 of 12" in rlargest("run", command=[tmp_path / "env/bin/rlargest"], cwd=tmp_path)

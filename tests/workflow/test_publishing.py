@@ -2,16 +2,16 @@
 
 import hashlib
 import json
+import re
 import shutil
+import subprocess
+from pathlib import Path
 
 import pytest
 from samples import contents, network, rain, rainy_grid, read_csv, run, table, visible_files
 
 from rlargest import InputError
-from rlargest.runs import workers
-from rlargest.store import folder
-from rlargest.store.files import Seal
-from rlargest.store.manifest import Manifest
+from rlargest.store import publishing
 
 
 def test_the_example_does_not_replace_real_results(project):
@@ -70,15 +70,8 @@ def test_a_cell_that_does_not_exist_is_refused_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
-def test_a_table_saved_during_the_run_is_kept(project, monkeypatch):
-    do = workers.do
-
-    def save_meanwhile(job):
-        if job.rule == "fit_models":
-            (project.results / "summary.csv").write_text("mine")
-        return do(job)
-
-    monkeypatch.setattr(workers, "do", save_meanwhile)
+def test_a_table_saved_during_the_run_is_kept(project, during):
+    during("fit_models", lambda: (project.results / "summary.csv").write_text("mine"))
     before = contents(project.results)
     assert "summary.csv: rlargest did not write" in project.run("--set", "model.kind=rgev11", expect=1)
     assert contents(project.results) == before | {"summary.csv": b"mine"}
@@ -86,6 +79,42 @@ def test_a_table_saved_during_the_run_is_kept(project, monkeypatch):
     assert project.due("--set", "model.kind=rgev11") == {"publish_results"}
     project.run("--set", "model.kind=rgev11")
     assert set(read_csv(project.results / "summary.csv").model) == {"rgev11"}
+
+
+def test_a_table_saved_in_the_moment_of_publishing_is_kept(project, during):
+    during("publish_results", lambda: (project.results / "summary.csv").write_text("mine"))
+    (project.results / "design.csv").unlink()
+    copy = re.search("A copy of it is in (.*).", project.run(expect=1))[1]
+    assert Path(copy).read_text() == "mine"
+
+
+def test_the_users_files_in_work_stay_and_our_outdated_ones_go(project):
+    work = project.results / "work"
+    old = set(work.glob("steps/selection/*/*"))
+    mine = [folder / name for folder in [work, *work.glob("steps/**/")] for name in ("notes.txt", "0.mine.nc")]
+    for path in mine:
+        path.write_text("mine")
+    project.run("--set", "select.alpha=0.3")
+    assert all(path.read_text() == "mine" for path in mine) and old and not any(path.exists() for path in old)
+    assert not [name for name in visible_files(project.results) if "notes" in name]
+
+
+def test_results_copied_without_their_hidden_files_can_be_rerun(project):
+    copy = shutil.copytree(project.results, project.folder / "copy", ignore=shutil.ignore_patterns(".*"))
+    (copy / "summary.csv").write_text("mine")
+    assert "summary.csv: rlargest did not write" in project.run("--out", copy, expect=1)
+    (copy / "summary.csv").unlink()
+    project.run("--out", copy, "--set", "report.sites=[101]")
+    assert [path.name for path in (copy / "reports").iterdir()] == ["101.html"]
+
+
+def test_results_with_no_list_at_all_get_a_command_to_go_on_with(project):
+    unlisted = shutil.ignore_patterns(".*", "rlargest-files.json")
+    copy = shutil.copytree(project.results, project.folder / "it's a copy", ignore=unlisted)
+    before = contents(copy)
+    subprocess.run(project.run("--out", copy, expect=1).splitlines()[-1], shell=True, check=True)
+    project.run("--out", copy)
+    assert contents(copy / "earlier") == before and (copy / "summary.csv").read_bytes() == before["summary.csv"]
 
 
 @pytest.mark.parametrize("name", ["summary.csv", "results.nc", "assets/style.css", "reports/101.html"])
@@ -138,6 +167,7 @@ def test_files_of_one_name_in_two_folders_are_two_sites(tmp_path):
 def test_a_folder_of_format_1_is_taken_over(project):
     ledger = project.results / ".rlargest/written"
     ledger.mkdir()
+    (project.results / "assets/rlargest-files.json").unlink()
     (project.results / "101_p_values.png").write_text("a figure")
     for number, (name, data) in enumerate(contents(project.results).items()):
         digest = f"{len(data)}-{hashlib.sha256(data).hexdigest()[:32]}"
@@ -154,17 +184,17 @@ class Killed(BaseException):
     pass
 
 
-def staged(root, version, names):
+def publish(root, version, names):
     paths = {name: root / "work" / version / name for name in names}
     for name, path in paths.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(f"{version} {name}")
-    return Manifest("run", {name: Seal.of(path) for name, path in paths.items()}), paths
+    publishing.publish(root, "run", version, paths, [])
 
 
-@pytest.mark.parametrize("moves", range(6))
+@pytest.mark.parametrize("moves", range(8))
 def test_publishing_cut_short_at_any_move(tmp_path, monkeypatch, moves):
-    folder.publish(tmp_path, *staged(tmp_path, "old", ["index.html", "a.csv", "maps/old.png"]))
+    publish(tmp_path, "old", ["index.html", "a.csv", "maps/old.png"])
     before, move, done = contents(tmp_path), shutil.move, []
 
     def move_until_killed(source, target):
@@ -174,19 +204,21 @@ def test_publishing_cut_short_at_any_move(tmp_path, monkeypatch, moves):
 
     with monkeypatch.context() as patch, pytest.raises(Killed):
         patch.setattr(shutil, "move", move_until_killed)
-        patch.setattr(folder, "roll_back", lambda root: None)  # A killed process tidies nothing.
-        folder.publish(tmp_path, *staged(tmp_path, "new", ["index.html", "a.csv", "maps/new.png"]))
+        patch.setattr(publishing, "roll_back", lambda root: None)  # A killed process tidies nothing.
+        publish(tmp_path, "new", ["index.html", "a.csv", "maps/new.png"])
     left = contents(tmp_path)
-    assert len({text[:3] for text in left.values()}) <= 1 and ("index.html" in left) == (moves == 0)
-    folder.roll_back(tmp_path)
+    assert len({data == before.get(name) for name, data in left.items()}) <= 1
+    assert ("index.html" in left) == (moves == 0)
+    publishing.recover(tmp_path)
     assert contents(tmp_path) == before
 
 
 def test_an_edit_that_keeps_the_size_and_the_time_stamp(tmp_path):
-    folder.publish(tmp_path, *staged(tmp_path, "old", ["index.html", "a.csv"]))
+    publish(tmp_path, "old", ["index.html", "a.csv"])
+    before = contents(tmp_path)
     (tmp_path / "work/edit").write_text("OLD a.csv")
     shutil.copystat(tmp_path / "a.csv", tmp_path / "work/edit")
     (tmp_path / "work/edit").replace(tmp_path / "a.csv")
     with pytest.raises(InputError, match="has been edited"):
-        folder.publish(tmp_path, *staged(tmp_path, "new", ["index.html", "a.csv"]))
-    assert contents(tmp_path) == {"index.html": b"old index.html", "a.csv": b"OLD a.csv"}
+        publish(tmp_path, "new", ["index.html", "a.csv"])
+    assert contents(tmp_path) == before | {"a.csv": b"OLD a.csv"}

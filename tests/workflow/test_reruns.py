@@ -1,22 +1,36 @@
 """A rerun does what a change needs, and no more."""
 
+import ast
 import os
 import re
 import shutil
+import subprocess
+import sys
+import time
 from pathlib import Path
 
+import grimp
 import numpy as np
 import pytest
-from samples import network, read_csv, rlargest, run
+from samples import COMMAND, network, read_csv, rlargest, run
 
-import rlargest as library
-from rlargest.runs.fingerprints import fingerprint
+from rlargest.pipeline.steps import Step
+from rlargest.version import PACKAGE, WORKFLOW, code_of
 
 PAGES = {"write_reports", "write_index", "publish_results"}
 FROM_COLLECTING = {"collect_results", "write_tables", "write_workbook", "draw_maps"} | PAGES
 FROM_SELECTION = {"select_r", "estimate_levels"} | FROM_COLLECTING
 FROM_EXTRACTION = {"extract_largest", "check_trend", "fit_models", "pool_sites"} | FROM_SELECTION
 EVERYTHING = {"read_input"} | FROM_EXTRACTION
+
+
+def copy_of_the_code(folder):
+    """The environment in which it runs."""
+    for name in ("src", "scripts", "workflow", "envs"):
+        shutil.copytree(WORKFLOW / name, folder / name)
+    for name in ("Snakefile", "config.yaml", "Makefile"):
+        shutil.copy(WORKFLOW / name, folder)
+    return {"PYTHONPATH": str(folder / "src")}
 
 
 def test_nothing_changed(project):
@@ -59,29 +73,83 @@ def test_a_new_station_list(project):
     ],
 )
 def test_an_edit_to_the_code(project, tmp_path, name, addition, rules):
-    root = Path(library.__file__).parents[2]
-    for folder in ("src", "workflow"):
-        shutil.copytree(root / folder, tmp_path / folder)
-    for file in ("Snakefile", "config.yaml"):
-        shutil.copy(root / file, tmp_path)
+    env = copy_of_the_code(tmp_path)
     with (tmp_path / "src/rlargest" / name).open("a") as edited:
         print(addition, file=edited)
-    printed = rlargest(*project.ARGUMENTS, "--", "-n", cwd=project.folder, env={"PYTHONPATH": str(tmp_path / "src")})
+    printed = rlargest(*project.ARGUMENTS, "--", "-n", cwd=project.folder, env=env)
     assert set(re.findall(r"rule (\w+):", printed)) - {"all"} == rules
 
 
 def test_a_deleted_page_comes_back(project):
     before = (project.results / "reports/102.html").read_bytes()
     (project.results / "reports/102.html").unlink()
-    assert project.due() == {"write_reports", "publish_results"}
+    assert project.due() == {"publish_results"}
     project.run()
     assert (project.results / "reports/102.html").read_bytes() == before
 
 
-@pytest.mark.parametrize("name", ["work", ".snakemake"])
-def test_new_settings_count_after_the_records_are_deleted(project, name):
+@pytest.mark.parametrize(("name", "rules"), [("work", EVERYTHING), (".snakemake", FROM_SELECTION)])
+def test_new_settings_count_after_the_records_are_deleted(project, name, rules):
     shutil.rmtree(project.results / name)
-    assert project.due("--set", "select.alpha=0.1") == EVERYTHING
+    assert project.due() == set() and project.due("--set", "select.alpha=0.1") == rules
+
+
+def test_new_settings_count_under_a_profile_that_goes_by_time_alone(project, tmp_path, monkeypatch):
+    (tmp_path / "config.yaml").write_text("rerun-triggers: [mtime]\n")
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", str(tmp_path))
+    project.run("--set", "extract.years=[1995, 2015]")
+    assert set(read_csv(project.results / "summary.csv").first_year) == {1995}
+    monkeypatch.delenv("SNAKEMAKE_PROFILE")
+    assert project.due("--set", "extract.years=[1995, 2015]") == set() and "fit_models" in project.due()
+
+
+def test_a_dry_run_changes_nothing(project):
+    def state():
+        paths = (path for path in project.results.rglob("*") if path.is_file() and ".snakemake" not in path.parts)
+        return {path: path.stat().st_mtime_ns for path in paths}
+
+    shutil.rmtree(project.results / ".snakemake")
+    (project.results / "results.nc").unlink()
+    before = state()
+    assert project.due("--set", "select.alpha=0.1") == FROM_SELECTION and state() == before
+    assert "read_input" in project.due("--out", "new") and not (project.folder / "new").exists()
+
+
+@pytest.mark.system
+def test_code_that_is_edited_during_a_run_is_not_recorded_as_done(undisturbed, tmp_path):
+    env, arguments = copy_of_the_code(tmp_path), [*undisturbed[0], "--out", tmp_path / "out"]
+    process = subprocess.Popen([*COMMAND, *arguments], env=os.environ | env, stderr=subprocess.PIPE, text=True)
+    while not (tmp_path / "out/work").exists():
+        assert process.poll() is None
+        time.sleep(0.001)
+    (edited := tmp_path / "src/rlargest/reports/tables.py").write_text(edited.read_text().replace('"reason"', '"why"'))
+    assert "tables.py: this code was changed during the run" in process.communicate()[1]
+    rlargest(*arguments, env=env)
+    assert "why" in read_csv(tmp_path / "out/excluded.csv")
+
+
+def test_the_digest_follows_every_import():
+    graph = grimp.build_graph("rlargest", cache_dir=None)
+    for module in graph.modules - {"rlargest"}:
+        if (path := PACKAGE.parent / f"{module.replace('.', '/')}.py").exists():
+            needed = {PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in graph.find_upstream_modules(module)}
+            assert {own for own in needed if own.exists()} <= code_of(path).mtimes_ns.keys(), module
+    for script in (WORKFLOW / "scripts").glob("*.py"):
+        plain = [node for node in ast.walk(ast.parse(script.read_text())) if isinstance(node, ast.Import)]
+        assert not any("rlargest" in ast.unparse(node) for node in plain), script
+
+
+def test_make_run_obeys_the_top_level_config_and_the_command_says_that_it_does_not(tmp_path):
+    env = copy_of_the_code(tmp_path)
+    (tmp_path / "config.yaml").write_text("select: {alpha: 7}\n")
+    make = ["make", "run", "--assume-old=.venv/installed", f"BIN={Path(sys.executable).parent}"]
+    assert "select.alpha cannot be 7" in rlargest(command=make, cwd=tmp_path, env=env, expect=2)
+    (tmp_path / "config.yaml").write_text("output: elsewhere\n")
+    printed = run("run", "--", "-n", cwd=tmp_path)
+    assert "config.yaml has changed settings, and is not used" in printed and "elsewhere" not in printed
+    for text in ("seed: 1\n", "samples: another tool's file\n"):
+        (tmp_path / "config.yaml").write_text(text)
+        assert "not used" not in run("run", "nothing.csv", cwd=tmp_path, expect=1)
 
 
 def test_the_study_is_rerun_when_two_settings_swap_values(tmp_path):
@@ -96,13 +164,15 @@ def test_the_study_is_rerun_when_two_settings_swap_values(tmp_path):
     assert "holds the results of rlargest study" in run("run", "--out", tmp_path, expect=1)
 
 
+def fingerprint(**settings):
+    return Step.of(WORKFLOW / "scripts/simulate.py", Path("a.csv"), [], settings).fingerprint
+
+
 def test_settings_that_swap_values_have_another_fingerprint():
-    step = "rlargest.study.simulate"
-    assert fingerprint(step, {"seed": 1, "shards": 2}) != fingerprint(step, {"seed": 2, "shards": 1})
+    assert fingerprint(seed=1, shards=2) != fingerprint(seed=2, shards=1)
 
 
 def test_a_change_in_the_middle_of_a_long_table_has_another_fingerprint():
-    step, values = "rlargest.steps.fit_models", np.ones(2000)
+    values = np.ones(2000)
     changed = values + 1e-10 * (np.arange(2000) == 1000)
-    assert repr(values) == repr(changed)
-    assert fingerprint(step, {"table": values}) != fingerprint(step, {"table": changed})
+    assert repr(values) == repr(changed) and fingerprint(table=values) != fingerprint(table=changed)

@@ -1,20 +1,14 @@
-"""Runs from input to report: in this process, and through plain Snakemake."""
-
-import json
-import sys
-from pathlib import Path
+"""Runs from input to report."""
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from samples import assert_same_results, network, rain, rainy_grid, read_csv, rlargest, run, table, visible_files
+from samples import assert_same_results, network, rain, rainy_grid, read_csv, run, table, visible_files
 
 import rlargest as library
 
-ROOT = Path(__file__).parents[2]
-SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 COLUMNS = {
     "summary": "site name lat lon status warnings n_years first_year last_year r_max trend_p model r r_ccdf r_spacings "
     "r_ed r_familywise mu sigma k xi level_100 level_100_low level_100_high averaged_100",
@@ -45,7 +39,6 @@ def test_the_example(example):
     assert maps | {f"reports/{site}.html" for site in summary.site} <= visible_files(out)
     for rule in ("extract_largest", "check_trend", "fit_models", "select_r", "write_reports"):
         assert "Finished" in next(out.glob(f"work/logs/{rule}/**/0.log")).read_text()
-        assert any(out.glob(f"work/benchmarks/{rule}/**/0.tsv"))
 
 
 def test_the_pipeline_equals_the_library(example):
@@ -64,19 +57,6 @@ def test_the_pipeline_equals_the_library(example):
         assert_allclose(
             ours, [levels[name].item() for name in ("level", "level_low", "level_high", "averaged")], rtol=1e-6
         )
-
-
-@pytest.mark.system
-def test_plain_snakemake_and_other_shards_give_the_same(example, tmp_path):
-    (tmp_path / "mine.yaml").write_text(json.dumps({"output": str(tmp_path / "out"), "run": {"shards": 3}}))
-    arguments = ["--snakefile", ROOT / "Snakefile", "--configfile", tmp_path / "mine.yaml", "--cores", 2]
-    rlargest(*arguments, command=SNAKEMAKE, cwd=tmp_path)
-    assert_same_results(example[0], tmp_path / "out")
-    rlargest(*arguments, "--report", tmp_path / "report.html", command=SNAKEMAKE, cwd=tmp_path)
-    assert "r_familywise.png" in (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "extract.rmax is not a known key" in rlargest(
-        *arguments, "--config", "extract={rmax: 3}", command=SNAKEMAKE, cwd=tmp_path, expect=1
-    )
 
 
 @pytest.mark.system

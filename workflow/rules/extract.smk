@@ -1,47 +1,76 @@
+EXAMPLE_FILES = []
+if RUN.kind == "example":
+    EXAMPLE_FILES = [OUT / EXAMPLE / name for name in ("stations.csv", *map(daily_file, station_list()))]
+SIMULATED = [step("simulate_example", "example.csv")] if EXAMPLE_FILES else []
+
+# Each part has a fingerprint of its own, so a changed file is read again with its part alone.
+PARTS = [
+    step("read_input", f"parts/{number}.nc", SIMULATED, share=part, options=RUN.reading, settings=RUN.ranking)
+    for number, part in enumerate(RUN.plan.parts)
+]
+SHARES = {part.fingerprint: part.settings["share"] for part in PARTS}
+LARGEST = step(
+    "extract_largest",
+    "largest/{duration}/{shard}.nc",
+    PARTS,
+    plan=RUN.plan.for_extraction,
+    options=RUN.region,
+    station_list=RUN.region_files,
+    settings=CONFIG.extract,
+)
+
+
+if SIMULATED:
+
+    rule simulate_example:
+        """Write the simulated stations that stand in for an input."""
+        output:
+            files=EXAMPLE_FILES,
+        log:
+            WORK / "logs/simulate_example.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            **SIMULATED[0].params,
+        script:
+            "../../scripts/simulate_example.py"
+
+
 rule read_input:
     """Read a run of files, or a run of years of a grid."""
     input:
-        RUN.files,
+        lambda wildcards: EXAMPLE_FILES or RUN.files(int(wildcards.part)),
     output:
-        "work/steps/parts/{part}.nc",
+        output=WORK / "steps/parts/{part}.{fingerprint}.nc",
     log:
-        "work/logs/read_input/{part}.log",
-    benchmark:
-        "work/benchmarks/read_input/{part}.tsv"
-    threads: 1
+        WORK / "logs/read_input/{part}.{fingerprint}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("read_input"),
     params:
-        fingerprint=STEPS.uses("read_input", part=RUN.part, options=RUN.reading, settings=RUN.ranking),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        share=lambda wildcards: SHARES[wildcards.fingerprint],
+        options=RUN.reading,
+        settings=RUN.ranking,
+        code=PARTS[0].code,
+    script:
+        "../../scripts/read_input.py"
 
 
 rule extract_largest:
     """Keep the r largest values of each complete year, for every duration."""
     input:
-        parts=expand("work/steps/parts/{part}.nc", part=RUN.parts),
+        parts=[part.output for part in PARTS],
     output:
-        f"work/steps/largest/{RUN.durations[0]}/{{shard}}.nc",
-        others=expand("work/steps/largest/{duration}/{{shard}}.nc", duration=RUN.durations[1:]),
+        outputs=temp_if_large(files(LARGEST, duration=RUN.durations)),
     log:
-        "work/logs/extract_largest/{shard}.log",
-    benchmark:
-        "work/benchmarks/extract_largest/{shard}.tsv"
-    threads: 1
+        WORK / "logs/extract_largest/{shard}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("extract_largest"),
     params:
-        fingerprint=STEPS.uses(
-            "extract_largest",
-            watched=RUN.region_files,
-            shard=shard_number,
-            shards=RUN.plan.shards,
-            grid=RUN.plan.grid,
-            options=RUN.region,
-            settings=CONFIG.extract,
-            notes=RUN.plan.notes,
-            timing=RUN.plan.timing,
-        ),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **LARGEST.params,
+    script:
+        "../../scripts/extract_largest.py"

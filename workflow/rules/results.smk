@@ -1,50 +1,104 @@
-HEADLINE = f"work/receipts/results-{RUN.headline}.json"
 LANGUAGE = CONFIG.report.language
-BY_DURATION = expand("work/receipts/results-{duration}.json", duration=RUN.durations)
+RESULTS = step(
+    "collect_results", "results/{duration}.nc", [LEVELS, POOLED], by_duration=RUN.recorded, grid=RUN.plan.grid
+)
+TABLES = step(
+    "write_tables",
+    "tables/{duration}/{name}.csv",
+    [RESULTS],
+    names=RUN.tables,
+    all_digits=RUN.has_details,
+    language=LANGUAGE,
+)
+IDF_NAMES = ["design", "idf"] if RUN.has_details else ["design"]
+IDF_TABLES = step("write_idf_tables", "idf_tables/{name}.csv", [RESULTS], names=IDF_NAMES, all_digits=RUN.has_details)
+WORKBOOK = step("write_workbook", "workbook/results.xlsx", [RESULTS], language=LANGUAGE)
+PAGES = step("write_reports", "pages/{shard}.zip", [RESULTS], report=CONFIG.report, shards=len(RUN.page_shards))
+MAPS = step("draw_maps", "maps/{group}.zip", [RESULTS], language=LANGUAGE)
+(HEADLINE,) = files(RESULTS, duration=RUN.headline)
+MAP_ARCHIVES = files(MAPS, group=["choices", "levels"])
+
+# Each file's name in the results folder, and where it is made. The headline duration's files stand at the top too.
+PUBLISHED = {}
+for duration in RUN.durations:
+    made = {f"{name}.csv": TABLES.output for name in RUN.tables} | {"results.nc": RESULTS.output}
+    for name, pattern in made.items():
+        (path,) = expand(pattern, duration=duration, name=Path(name).stem)
+        if len(RUN.durations) > 1:
+            PUBLISHED[f"durations/{duration}/{name}"] = path
+        if duration == RUN.headline:
+            PUBLISHED[name] = path
+if len(RUN.durations) > 1:
+    PUBLISHED |= {f"{name}.csv": files(IDF_TABLES, name=name)[0] for name in IDF_NAMES}
+if not RUN.plan.grid:
+    PUBLISHED["results.xlsx"] = WORKBOOK.output
+
+INDEX = step("write_index", "index/index.html", [RESULTS, MAPS], tables=sorted(PUBLISHED), report=CONFIG.report)
+ASSETS = str(Path(INDEX.output).with_suffix(".zip"))
+PUBLISHED["index.html"] = INDEX.output
+ARCHIVES = [ASSETS, *MAP_ARCHIVES, *files(PAGES, shard=RUN.page_shards)]
+LAST_STEPS = [TABLES, IDF_TABLES, WORKBOOK, PAGES, INDEX]
 
 
 rule collect_results:
     """Join a duration's shards."""
     input:
-        largest=expand("work/steps/largest/{{duration}}/{shard}.nc", shard=RUN.shards),
-        trend=expand("work/steps/trend/{{duration}}/{shard}.nc", shard=RUN.shards),
-        fits=expand("work/steps/fits/{{duration}}/{shard}.nc", shard=RUN.shards),
-        selection=expand("work/steps/selection/{{duration}}/{shard}.nc", shard=RUN.shards),
-        levels=expand("work/steps/levels/{{duration}}/{shard}.nc", shard=RUN.shards),
-        pooled="work/steps/pooled/{duration}.nc",
+        largest=files(LARGEST, shard=RUN.shards),
+        trend=files(TREND, shard=RUN.shards),
+        fits=files(FITS, shard=RUN.shards),
+        selection=files(SELECTION, shard=RUN.shards),
+        levels=files(LEVELS, shard=RUN.shards),
+        pooled=POOLED.output,
     output:
-        "work/receipts/results-{duration}.json",
+        output=RESULTS.output,
     log:
-        "work/logs/collect_results/{duration}.log",
-    benchmark:
-        "work/benchmarks/collect_results/{duration}.tsv"
-    threads: 1
+        WORK / "logs/collect_results/{duration}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("collect_results"),
     params:
-        fingerprint=STEPS.uses("collect_results", config=RUN.recorded, grid=RUN.plan.grid),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **RESULTS.params,
+    script:
+        "../../scripts/collect_results.py"
 
 
 rule write_tables:
-    """Write the CSV tables."""
+    """Write a duration's CSV tables."""
     input:
-        results="work/receipts/results-{duration}.json",
+        results=RESULTS.output,
     output:
-        "work/receipts/tables-{duration}.json",
+        tables=files(TABLES, name=RUN.tables),
     log:
-        "work/logs/write_tables/{duration}.log",
-    benchmark:
-        "work/benchmarks/write_tables/{duration}.tsv"
+        WORK / "logs/write_tables/{duration}.log",
     localrule: RUN.is_small
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("write_tables"),
     params:
-        fingerprint=STEPS.uses("write_tables", language=LANGUAGE),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **TABLES.params,
+    script:
+        "../../scripts/write_tables.py"
+
+
+rule write_idf_tables:
+    """Write the CSV tables that span several durations."""
+    input:
+        results=HEADLINE,
+    output:
+        tables=files(IDF_TABLES, name=IDF_NAMES),
+    log:
+        WORK / "logs/write_idf_tables.log",
+    localrule: RUN.is_small
+    conda:
+        ENVIRONMENT
+    resources:
+        **RUN.needs("write_idf_tables"),
+    params:
+        **IDF_TABLES.params,
+    script:
+        "../../scripts/write_idf_tables.py"
 
 
 rule write_workbook:
@@ -52,45 +106,35 @@ rule write_workbook:
     input:
         results=HEADLINE,
     output:
-        "work/receipts/workbook.json",
+        output=WORKBOOK.output,
     log:
-        "work/logs/write_workbook.log",
-    benchmark:
-        "work/benchmarks/write_workbook.tsv"
+        WORK / "logs/write_workbook.log",
     localrule: True
-    threads: 1
-    resources:
-        **RUN.needs("write_workbook"),
+    conda:
+        ENVIRONMENT
     params:
-        fingerprint=STEPS.uses("write_workbook", language=LANGUAGE),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **WORKBOOK.params,
+    script:
+        "../../scripts/write_workbook.py"
 
 
 rule write_reports:
     """Write a page for each station."""
     input:
         results=HEADLINE,
-        by_duration=BY_DURATION,
+        by_duration=files(RESULTS, duration=RUN.durations),
     output:
-        "work/receipts/pages-{shard}.json",
+        archive=PAGES.output,
     log:
-        "work/logs/write_reports/{shard}.log",
-    benchmark:
-        "work/benchmarks/write_reports/{shard}.tsv"
-    threads: 1
+        WORK / "logs/write_reports/{shard}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("write_reports"),
     params:
-        fingerprint=STEPS.uses(
-            "write_reports",
-            sites=CONFIG.report.sites,
-            shard=shard_number,
-            shards=len(RUN.page_shards),
-            language=LANGUAGE,
-        ),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **PAGES.params,
+    script:
+        "../../scripts/write_reports.py"
 
 
 rule draw_maps:
@@ -98,69 +142,39 @@ rule draw_maps:
     input:
         results=HEADLINE,
     output:
-        "work/receipts/maps-{group}.json",
-        copies=report(directory("work/maps/{group}"), patterns=["{name}.png"], category="Maps"),
+        archive=MAPS.output,
+        pictures=report(directory(WORK / "maps/{group}"), patterns=["{name}.png"], category="Maps"),
     log:
-        "work/logs/draw_maps/{group}.log",
-    benchmark:
-        "work/benchmarks/draw_maps/{group}.tsv"
+        WORK / "logs/draw_maps/{group}.log",
+    priority: 1  # The longest of the last jobs.
     localrule: RUN.is_small
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("draw_maps"),
     params:
-        fingerprint=STEPS.uses("draw_maps", group=map_group, language=LANGUAGE),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **MAPS.params,
+    script:
+        "../../scripts/draw_maps.py"
 
 
 rule write_index:
     """Write the overview."""
     input:
         results=HEADLINE,
-        by_duration=BY_DURATION,
-        linked=[
-            "work/receipts/workbook.json",
-            *expand("work/receipts/tables-{duration}.json", duration=RUN.durations),
-            *expand("work/receipts/maps-{group}.json", group=["choices", "levels"]),
-        ],
+        by_duration=files(RESULTS, duration=RUN.durations),
+        maps=MAP_ARCHIVES,
     output:
-        "work/receipts/index.json",
+        index=INDEX.output,
+        archive=ASSETS,
     log:
-        "work/logs/write_index.log",
-    benchmark:
-        "work/benchmarks/write_index.tsv"
+        WORK / "logs/write_index.log",
     localrule: RUN.is_small
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("write_index"),
     params:
-        fingerprint=STEPS.uses("write_index", sites=CONFIG.report.sites, language=LANGUAGE),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
-
-
-rule publish_results:
-    """Replace the last results with the new ones."""
-    input:
-        receipts=[
-            *BY_DURATION,
-            *rules.write_index.input.linked,
-            *rules.write_index.output,
-            *expand("work/receipts/pages-{shard}.json", shard=RUN.page_shards),
-        ],
-        steps=[*rules.extract_largest.input, *expand(rules.collect_results.input, duration=RUN.durations)],
-    output:
-        "work/published.txt",
-    log:
-        "work/logs/publish_results.log",
-    benchmark:
-        "work/benchmarks/publish_results.tsv"
-    localrule: True
-    threads: 1
-    resources:
-        **RUN.needs("publish_results"),
-    params:
-        fingerprint=STEPS.uses("publish_results", kind=RUN.kind, grid=RUN.plan.grid is not None),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **INDEX.params,
+    script:
+        "../../scripts/write_index.py"

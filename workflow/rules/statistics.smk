@@ -1,101 +1,116 @@
+TREND = step("check_trend", "trend/{duration}/{shard}.nc", [LARGEST], settings=CONFIG.trend)
+FITS = step("fit_models", "fits/{duration}/{shard}.nc", [LARGEST, TREND], settings=CONFIG.model, table=RUN.covariates)
+SELECTION = step(
+    "select_r",
+    "selection/{duration}/{shard}.nc",
+    [LARGEST, FITS],
+    settings=CONFIG.select,
+    family=CONFIG.model.family,
+    seed=CONFIG.seed,
+)
+LEVELS = step(
+    "estimate_levels",
+    "levels/{duration}/{shard}.nc",
+    [LARGEST, FITS, SELECTION],
+    by_duration=RUN.levels,
+    model=CONFIG.model,
+    seed=CONFIG.seed,
+)
+POOLED = step("pool_sites", "pooled/{duration}.nc", [LARGEST, TREND], stations=RUN.stations, config=RUN.pooling)
+
+
 rule check_trend:
     """Test each rank for a trend."""
     input:
-        largest="work/steps/largest/{duration}/{shard}.nc",
+        largest=LARGEST.output,
     output:
-        "work/steps/trend/{duration}/{shard}.nc",
+        output=temp_if_large(TREND.output),
     log:
-        "work/logs/check_trend/{duration}/{shard}.log",
-    benchmark:
-        "work/benchmarks/check_trend/{duration}/{shard}.tsv"
-    threads: 1
+        WORK / "logs/check_trend/{duration}/{shard}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("check_trend"),
     params:
-        fingerprint=STEPS.uses("check_trend", settings=CONFIG.trend),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **TREND.params,
+    script:
+        "../../scripts/check_trend.py"
 
 
 rule fit_models:
     """Fit the stationary or the nonstationary model at every r."""
     input:
-        largest="work/steps/largest/{duration}/{shard}.nc",
-        trend="work/steps/trend/{duration}/{shard}.nc",
+        largest=LARGEST.output,
+        trend=TREND.output,
     output:
-        "work/steps/fits/{duration}/{shard}.nc",
+        output=temp_if_large(FITS.output),
     log:
-        "work/logs/fit_models/{duration}/{shard}.log",
-    benchmark:
-        "work/benchmarks/fit_models/{duration}/{shard}.tsv"
-    threads: 1
+        WORK / "logs/fit_models/{duration}/{shard}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("fit_models"),
     params:
-        fingerprint=STEPS.uses("fit_models", settings=CONFIG.model, table=RUN.covariates),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **FITS.params,
+    script:
+        "../../scripts/fit_models.py"
 
 
 rule select_r:
     """Test the fit at every r, and select one."""
     input:
-        largest="work/steps/largest/{duration}/{shard}.nc",
-        fits="work/steps/fits/{duration}/{shard}.nc",
+        largest=LARGEST.output,
+        fits=FITS.output,
     output:
-        "work/steps/selection/{duration}/{shard}.nc",
+        output=temp_if_large(SELECTION.output),
     log:
-        "work/logs/select_r/{duration}/{shard}.log",
-    benchmark:
-        "work/benchmarks/select_r/{duration}/{shard}.tsv"
-    threads: 1
+        WORK / "logs/select_r/{duration}/{shard}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("select_r"),
     params:
-        fingerprint=STEPS.uses("select_r", settings=CONFIG.select, family=CONFIG.model.family, seed=CONFIG.seed),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **SELECTION.params,
+    script:
+        "../../scripts/select_r.py"
 
 
 rule estimate_levels:
     """Estimate return levels and their intervals."""
     input:
-        largest="work/steps/largest/{duration}/{shard}.nc",
-        fits="work/steps/fits/{duration}/{shard}.nc",
-        selection="work/steps/selection/{duration}/{shard}.nc",
+        largest=LARGEST.output,
+        fits=FITS.output,
+        selection=SELECTION.output,
     output:
-        "work/steps/levels/{duration}/{shard}.nc",
+        output=temp_if_large(LEVELS.output),
     log:
-        "work/logs/estimate_levels/{duration}/{shard}.log",
-    benchmark:
-        "work/benchmarks/estimate_levels/{duration}/{shard}.tsv"
-    threads: 1
+        WORK / "logs/estimate_levels/{duration}/{shard}.log",
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("estimate_levels"),
     params:
-        fingerprint=STEPS.uses("estimate_levels", settings=RUN.levels, model=CONFIG.model, seed=CONFIG.seed),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **LEVELS.params,
+    script:
+        "../../scripts/estimate_levels.py"
 
 
 rule pool_sites:
     """Control false discoveries across sites, and pool them into design levels."""
     input:
-        largest=expand("work/steps/largest/{duration}/{shard}.nc", duration=RUN.durations, shard=RUN.shards),
-        trend=expand("work/steps/trend/{duration}/{shard}.nc", duration=RUN.durations, shard=RUN.shards),
+        largest=files(LARGEST, duration=RUN.durations, shard=RUN.shards),
+        trend=files(TREND, duration=RUN.durations, shard=RUN.shards),
     output:
-        f"work/steps/pooled/{RUN.durations[0]}.nc",
-        others=expand("work/steps/pooled/{duration}.nc", duration=RUN.durations[1:]),
+        outputs=temp_if_large(files(POOLED, duration=RUN.durations)),
     log:
-        "work/logs/pool_sites.log",
-    benchmark:
-        "work/benchmarks/pool_sites.tsv"
+        WORK / "logs/pool_sites.log",
     priority: 1  # It is one long job, which the shards' jobs can then run beside.
     localrule: RUN.plan.sites <= 10_000
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **RUN.needs("pool_sites"),
     params:
-        fingerprint=STEPS.uses("pool_sites", stations=RUN.stations, config=RUN.pooling),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **POOLED.params,
+    script:
+        "../../scripts/pool_sites.py"

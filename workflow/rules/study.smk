@@ -1,58 +1,39 @@
+SUMS = step("simulate", "study/{shard}.csv", study=CONFIG.study, seed=CONFIG.seed, shards=len(RUN.shards))
+TABLES = step("summarise_study", "study_tables/{name}.csv", [SUMS], names=RUN.tables)
+PUBLISHED = {f"{name}.csv": files(TABLES, name=name)[0] for name in RUN.tables}
+ARCHIVES = [str(Path(*files(TABLES, name="figures")).with_suffix(".zip"))]
+LAST_STEPS = [TABLES]
+
+
 rule simulate:
     """Run one shard of the simulations."""
     output:
-        "work/steps/study/{shard}.csv",
+        output=SUMS.output,
     log:
-        "work/logs/simulate/{shard}.log",
-    benchmark:
-        "work/benchmarks/simulate/{shard}.tsv"
-    threads: 1
+        WORK / "logs/simulate/{shard}.log",
+    conda:
+        ENVIRONMENT
     resources:
-        **RUN.needs("simulate"),
+        **RUN.needs,
     params:
-        fingerprint=STEPS.uses(
-            "simulate", study=CONFIG.study, seed=CONFIG.seed, shard=shard_number, shards=len(RUN.shards)
-        ),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **SUMS.params,
+    script:
+        "../../scripts/simulate.py"
 
 
 rule summarise_study:
     """Write the tables and figures."""
     input:
-        sums=expand("work/steps/study/{shard}.csv", shard=RUN.shards),
+        sums=files(SUMS, shard=RUN.shards),
     output:
-        "work/receipts/study.json",
+        tables=list(PUBLISHED.values()),
+        figures=ARCHIVES[0],
     log:
-        "work/logs/summarise_study.log",
-    benchmark:
-        "work/benchmarks/summarise_study.tsv"
+        WORK / "logs/summarise_study.log",
     localrule: True
-    threads: 1
-    resources:
-        **RUN.needs("summarise_study"),
+    conda:
+        ENVIRONMENT
     params:
-        fingerprint=STEPS.uses("summarise_study"),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
-
-
-rule publish_results:
-    """Replace the last results with the new ones."""
-    input:
-        receipts=[*rules.summarise_study.output],
-        steps=[*rules.summarise_study.input],
-    output:
-        "work/published.txt",
-    log:
-        "work/logs/publish_results.log",
-    benchmark:
-        "work/benchmarks/publish_results.tsv"
-    localrule: True
-    threads: 1
-    resources:
-        **RUN.needs("publish_results"),
-    params:
-        fingerprint=STEPS.uses("publish_results", kind="study"),
-    run:
-        STEPS.perform(rule, wildcards, input, output, log)
+        **TABLES.params,
+    script:
+        "../../scripts/summarise_study.py"

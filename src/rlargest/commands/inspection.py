@@ -12,6 +12,9 @@ from rlargest.extract.grids import problems_of, tally_years
 from rlargest.extract.network import common_years, extract_stations, ids_inside
 from rlargest.extract.tally import Tallies
 from rlargest.extract.years import days_of, from_to
+from rlargest.pipeline.parts import GridPlan, StationPart
+from rlargest.pipeline.plan import make_plan
+from rlargest.pipeline.reading import read_stations
 from rlargest.quantities.calendars import date_text
 from rlargest.quantities.durations import Timing, step_text
 from rlargest.readers.discovery import Ours, nothing_is_ours
@@ -20,9 +23,6 @@ from rlargest.readers.netcdf.stream import Stream, tiles
 from rlargest.readers.series import Series
 from rlargest.records.results import OUTSIDE, REASONS, Largest
 from rlargest.settings.sections import Config
-from rlargest.steps.plan import make_plan
-from rlargest.steps.read_input import read_stations
-from rlargest.steps.shares import GridPlan, StationPart
 
 SAMPLE_VALUES = 60e6  # How much of a grid is looked at.
 

@@ -7,10 +7,10 @@ import numpy as np
 from rlargest.errors import InputError
 from rlargest.readers.stations import Station
 from rlargest.reports.surfaces import gauges_of
+from rlargest.reports.tables import Columns, design_table
 from rlargest.stats.regional.idf import rising
 from rlargest.stats.regional.ungauged import Network
 from rlargest.store.opening import Results
-from rlargest.store.tables import Columns, design_table
 
 
 def design_at(results: Path, places: dict[str, Station]) -> tuple[Columns, dict[str, str]]:

@@ -50,8 +50,9 @@ def showing(doing: str, unit: str, total: int | None = None) -> Iterator[Meter]:
 
 
 @contextmanager
-def showing_jobs() -> Iterator[None]:
-    """Follow the events that Snakemake logs."""
+def showing_jobs() -> Iterator[set[str]]:
+    """Follow the events that Snakemake logs, and gather the logs of the jobs that fail."""
+    failed: set[str] = set()
 
     def watch(record: logging.LogRecord) -> bool:
         event = vars(record)
@@ -59,12 +60,14 @@ def showing_jobs() -> Iterator[None]:
             meter.doing = event["rule_name"].replace("_", " ")
         elif event.get("event") == "progress":
             meter.done, meter.total = event["done"], event["total"]
+        elif event.get("event") == "job_error":
+            failed.update(event.get("log", ()))
         return True
 
     logger = logging.getLogger("snakemake.logging")
     with showing("planning", "jobs") as meter:
         logger.addFilter(watch)
         try:
-            yield
+            yield failed
         finally:
             logger.removeFilter(watch)

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from rlargest.store.tables import Columns, write_rows
+from rlargest.reports.tables import Columns, write_rows
 
 
 def print_table(columns: Columns, hidden: tuple[str, ...] = ()) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rlargest.commands.networks import Network, read_networks
 from rlargest.commands.progress import Meter, showing
-from rlargest.commands.reading import Network, read_networks
+from rlargest.reports.tables import Columns
 from rlargest.settings.sections import Config
 from rlargest.stats.levels import estimate
 from rlargest.stats.models.fitting import fit_all
@@ -16,7 +17,6 @@ from rlargest.stats.regional.jackknife import summarise_all
 from rlargest.stats.seeds import site_seeds
 from rlargest.stats.selection import choice
 from rlargest.stats.validation import Methods, Outcome, Split, draw_splits, judge
-from rlargest.store.tables import Columns
 
 METHODS = ("design", "index_flood", "annual_maxima", "selected_r", "averaged")
 YARDSTICK = METHODS.index("index_flood")

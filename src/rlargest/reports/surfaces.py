@@ -6,11 +6,11 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
 from rlargest.errors import InputError
-from rlargest.records.results import Curves, Design, Listing, Sites
+from rlargest.records.results import Sites
 from rlargest.reports import backdrop
 from rlargest.reports.geography import View, has_coordinates
 from rlargest.reports.meshes import laid_out
-from rlargest.stats.regional.idf import rising
+from rlargest.stats.regional.idf import curves_of, rising
 from rlargest.stats.regional.ungauged import Gauges, Network
 from rlargest.store.opening import Results
 
@@ -36,11 +36,9 @@ def raster(view: View) -> tuple[np.ndarray, np.ndarray]:
 
 def gauges_of(results: Results) -> list[Gauges]:
     """For each duration."""
-    sites, curves = results.read(Sites), results.read(Curves)
-    who = (sites.site, sites.lat, sites.lon, results.read(Listing).region)
-    if not results.axes.durations:
-        return [Gauges.of(*who, results.read(Design))]
-    durations = range(len(results.axes.durations))
+    stored = results.analysis()
+    sites, curves = stored.sites, curves_of(stored, results.axes)
+    who, durations = (sites.site, sites.lat, sites.lon, stored.listing.region), range(curves.depth.shape[1])
     return [Gauges(*who, curves.depth_statistics[:, j], curves.depth[:, j], curves.depth_high[:, j]) for j in durations]
 
 

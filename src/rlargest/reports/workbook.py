@@ -11,10 +11,11 @@ import xlsxwriter
 
 from rlargest.records.analysis import Analysis
 from rlargest.records.fields import DATA
+from rlargest.reports import tables
 from rlargest.reports.language import catalogue, say, spoken
 from rlargest.reports.rendering import settings_of
-from rlargest.reports.warnings import all_sentences, name_of_test
-from rlargest.store import tables
+from rlargest.reports.warnings import name_of_test
+from rlargest.stats.regional.idf import curves_of
 from rlargest.store.opening import Results
 
 MOST_ROWS = 1_048_575  # That a sheet can hold under its header.
@@ -47,7 +48,7 @@ def write_workbook(path: Path, results: Results) -> None:
 
 
 def _summary(sites: Analysis, results: Results) -> list[Column]:
-    columns = tables.summary(sites, results.axes, [" ".join(own) for own in all_sentences(sites, results.config)])
+    columns = tables.summary(sites, results.axes, results.config)
     measured = {
         about.column or name for record in sites for name, about in record.declared().items() if about.unit == DATA
     }
@@ -82,11 +83,8 @@ def _digits(name: str, values: np.ndarray) -> str:
 
 def _by_period(sites: Analysis, results: Results) -> tuple[list[Column], list[Column]]:
     """The design table with a row for each site and duration: its depths, and its intensities."""
-    own, every, count = sites.design, sites.curves, len(results.periods)
-    if results.axes.durations:
-        levels = [every.depth, every.depth_low, every.depth_high]
-    else:
-        levels = [level[:, None] for level in (own.design, own.design_low, own.design_high)]
+    curves, count = curves_of(sites, results.axes), len(results.periods)
+    levels = (curves.depth, curves.depth_low, curves.depth_high)
     table = tables.design_table(np.arange(results.size), results.origin.timing, results.periods, *levels)
     rows = table["site"][::count]
     who = {"site": sites.sites.site[rows], "name": sites.sites.name[rows], "duration_h": table["duration_h"][::count]}

@@ -1,16 +1,18 @@
 """Reading a config file and `--set` overrides."""
 
+import difflib
 import glob
 import os
 import re
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from rlargest.errors import InputError
-from rlargest.settings.checking import checked
+from rlargest.settings.checking import Section, checked
 from rlargest.settings.sections import Config
 from rlargest.text.decoding import read_text
 
@@ -61,6 +63,42 @@ def checked_config(given: dict[str, Any], label: str) -> Config:
         return checked(Config, **{str(key): value for key, value in given.items()})
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+
+
+def workflow_config(given: Mapping[str, Any]) -> Config:
+    """From Snakemake's `config`, which may hold keys for the user's own rules too."""
+    ours = {key: value for key, value in given.items() if key in Config.model_fields or _is_misspelt(str(key), value)}
+    for key in given.keys() - ours.keys():
+        for section, inner in Config():
+            if isinstance(inner, Section) and key in type(inner).model_fields:
+                print(
+                    f"Note: rlargest does not use the top-level key {key}. Its own is {section}.{key}.", file=sys.stderr
+                )
+    return anchored(checked_config(ours, "Config"))
+
+
+def _is_misspelt(key: str, value: Any) -> bool:
+    """Whether a key is like one of ours, and so is its value. `models: [a, b]` is the user's own."""
+    if key.partition(".")[0] in Config.model_fields:
+        return True
+    if not (close := difflib.get_close_matches(key.lower(), Config.model_fields, 1, cutoff=0.7)):
+        return False
+    if not isinstance(default := getattr(Config(), close[0]), Section):
+        return isinstance(value, type(default))
+    keys = type(default).model_fields
+    return isinstance(value, dict) and any(difflib.get_close_matches(str(inner), keys, cutoff=0.65) for inner in value)
+
+
+def changes_settings(path: Path) -> bool:
+    """Whether a file sets any of our keys to something other than its default."""
+    try:
+        given = {key: value for key, value in _read(path).items() if key in Config.model_fields}
+    except InputError:
+        return False
+    try:
+        return checked(Config, **given) != Config()
+    except InputError:
+        return True
 
 
 def _read(path: Path) -> dict[str, Any]:

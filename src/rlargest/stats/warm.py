@@ -1,9 +1,8 @@
-"""Load or compile the kernels of a default run before a job needs them."""
-
-from collections.abc import Callable
+"""Load the kernels of a default run before a job needs them."""
 
 import numpy as np
 
+from rlargest.compiled import cache_folder
 from rlargest.extract.tally import Tally
 from rlargest.extract.windows import Windows
 from rlargest.stats.levels.profile import profile_interval
@@ -12,13 +11,14 @@ from rlargest.stats.models.model import Model
 from rlargest.stats.trend import check_trend
 
 
-def kernels() -> list[Callable[[], None]]:
-    """Groups that share no compiled code, so that processes can take one each. The slowest to compile is first."""
-    return [_solver, _extraction, _trend]
+def load_cached_kernels() -> None:
+    """Those that have yet to be compiled are left to the jobs, which can do that side by side."""
+    for defined_beside, use in ((profile_interval, _solver), (Tally.add, _extraction), (check_trend, _trend)):
+        if any(cache_folder(defined_beside).rglob("*.nbc")):
+            use()
 
 
 def _solver() -> None:
-    # One group, because most of the time goes on the likelihood and the search, which all of these call.
     x = _values()
     model = Model.stationary(x)
     profile_interval(x, model, fit_all(x, model), np.ones((1, 1)), np.array([2.0]))

@@ -1,8 +1,10 @@
-"""Files that appear whole or not at all, and seals that tell whether a file is still as it was written."""
+"""Files that appear whole or not at all, and checksums that tell whether a file is still as it was written."""
 
 import hashlib
+import shutil
 import uuid
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,18 +22,27 @@ def atomic(target: Path) -> Iterator[Path]:
         yield temporary
         temporary.replace(target)
     finally:
+        if temporary.is_dir():
+            shutil.rmtree(temporary)
         temporary.unlink(missing_ok=True)
 
 
 def write_whole(target: Path, content: bytes) -> None:
-    """Write a small file, unless it is already so: a new time stamp would start jobs."""
+    """Write a small file, unless it is already so."""
     if not target.is_file() or target.read_bytes() != content:
         with atomic(target) as path:
             path.write_bytes(content)
 
 
+def write_archive(path: Path, files: Iterable[tuple[str, str | bytes]]) -> None:
+    """One output for a rule whose files are not known in advance, such as a page for each site."""
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in files:
+            archive.writestr(name, content)
+
+
 @dataclass(frozen=True)
-class Seal:
+class Checksum:
     """What a file was when rlargest wrote it."""
 
     digest: str
@@ -42,15 +53,5 @@ class Seal:
     def of(cls, path: Path) -> Self:
         """The file as it is now."""
         stat = path.stat()
-        return cls(_digest(path), stat.st_size, stat.st_mtime_ns)
-
-    def holds(self, path: Path, thorough: bool = False) -> bool:
-        """Whether the file is unchanged. Its time stamp is proof enough, unless the file is about to be deleted."""
-        if path.is_symlink() or not path.is_file() or (stat := path.stat()).st_size != self.size:
-            return False
-        return (stat.st_mtime_ns == self.mtime_ns and not thorough) or _digest(path) == self.digest
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        with path.open("rb") as file:
+            return cls(hashlib.file_digest(file, "sha256").hexdigest()[:32], stat.st_size, stat.st_mtime_ns)

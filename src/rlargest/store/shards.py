@@ -1,7 +1,6 @@
 """The NetCDF files that steps pass on: records of a shard's sites, written and read in batches."""
 
 import json
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -13,27 +12,15 @@ import netCDF4
 import numpy as np
 from pydantic import TypeAdapter
 
-from rlargest.extract.completeness import six_digits
 from rlargest.records.analysis import Analysis, Axes, Origin
 from rlargest.records.arrays import slices
 from rlargest.records.fields import Record, Stored
 from rlargest.records.results import Sites
 from rlargest.store import netcdf
-from rlargest.store.files import atomic
-from rlargest.store.opening import Results
-from rlargest.store.staging import places_of
 
 BATCH = 1000
 AXES = TypeAdapter(Axes)
 R = TypeVar("R", bound=Record)
-
-
-def each_output(first: Path, others: Sequence[str]) -> Iterator[Path]:
-    """Where to write each of a job's files in turn. The job itself has made `first` safe against a kill."""
-    yield first
-    for other in others:
-        with atomic(Path(other)) as path:
-            yield path
 
 
 def write_shard(
@@ -75,10 +62,7 @@ class Shard:
         with ExitStack() as opened:
             datasets = [opened.enter_context(netCDF4.Dataset(path)) for path in paths]
             self._variables: dict[str, netCDF4.Variable] = {}
-            self._retired: dict[str, int] = {}  # Fields to read from the results, and where this shard starts there.
             for dataset in datasets:
-                if "retired" in dataset.ncattrs():
-                    self._retired |= dict.fromkeys(dataset.retired.split(), int(dataset.first_site))
                 dataset.set_auto_maskandscale(False)
                 self._variables |= dataset.variables
             self._first = datasets[0]
@@ -102,7 +86,7 @@ class Shard:
 
     def has(self, kind: type[Record]) -> bool:
         """Whether one of the files holds this record."""
-        return kind.declared().keys() <= self._variables.keys() | self._retired.keys()
+        return kind.declared().keys() <= self._variables.keys()
 
     def read(self, kind: type[R], rows: slice = slice(None)) -> R:
         """One record of some sites."""
@@ -110,28 +94,9 @@ class Shard:
             return kind.blank(0, self.axes.sizes)
 
         def load(name: str, about: Stored) -> np.ndarray:
-            if name == "site":
-                return self.ids[rows]
-            if name in self._retired:
-                return self._from_results(kind, name, rows)
-            return netcdf.decode(self._variables[name], about, rows)
+            return self.ids[rows] if name == "site" else netcdf.decode(self._variables[name], about, rows)
 
         return kind.lazily(load)
-
-    def is_retired(self, name: str) -> bool:
-        """Whether a field was dropped once the results were published. One that they lack must be worked out again."""
-        return name in self._retired
-
-    @cached_property
-    def _results(self) -> Results:
-        return self._files.enter_context(Results(places_of("results.nc", self.origin)[0]))
-
-    def _from_results(self, kind: type[Record], name: str, rows: slice) -> np.ndarray:
-        start, stop = (self._retired[name] + end for end in rows.indices(self.size)[:2])
-        width = self._results.size // self._results.shape[0]
-        band = self._results.read(kind, slice(start // width, math.ceil(stop / width)))
-        array = np.ascontiguousarray(getattr(band, name)[start % width :][: stop - start])
-        return six_digits(array) if name == "value" else array  # As they were before they were stored as float32.
 
     def analysis(self, rows: slice) -> Analysis:
         """The records of some sites. Those of steps that have not been given cannot be used."""

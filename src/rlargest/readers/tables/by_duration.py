@@ -10,13 +10,12 @@ from rlargest.errors import InputError
 from rlargest.quantities.durations import Duration, parse_duration
 from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers.plausible import world_record
-from rlargest.readers.series import READY_MADE, Fallback, Reading, Series
+from rlargest.readers.series import Fallback, Reading, Series
 from rlargest.readers.tables import headers
-from rlargest.readers.tables.daily import rows_by_site
 from rlargest.readers.tables.dates import parse_years
 from rlargest.readers.tables.generic import column_for, unit_above
-from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers, unit_in_cells
-from rlargest.readers.tables.ready_made import without_units_row
+from rlargest.readers.tables.numbers import parse_numbers, unit_in_cells
+from rlargest.readers.tables.ready_made import site_headings, without_units_row
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
 
@@ -86,25 +85,9 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
         _refuse_unnamed_sites(sheet, dates, unused)
     if unused:
         sheet.notes.append(f"These columns name no duration, and were not used: {', '.join(unused)}.")
-    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
-    sites = [(unnamed.site, np.arange(len(sheet)))] if site is None else rows_by_site(sheet, site)
     series = [
-        Series.of(
-            dates[rows],
-            own[rows],
-            sheet.lines[rows],
-            site=site_id,
-            file=sheet.label,
-            item=sheet.item,
-            folder=unnamed.folder if site is None else "",
-            name=sheet.text(name, rows[-1]),
-            lat=float(lat[rows[-1]]),
-            lon=float(lon[rows[-1]]),
-            calendar=READY_MADE,
-            duration=column.duration.minutes,
-            to_mm=factor,
-        )
-        for site_id, rows in sites
+        Series.of(dates[rows], own[rows], sheet.lines[rows], duration=column.duration.minutes, to_mm=factor, **heading)
+        for rows, heading in site_headings(sheet, site, name, unnamed)
         for column, own, factor in zip(columns, values, factors, strict=True)
     ]
     listed = ", ".join(column.duration.label for column in columns)

@@ -1,6 +1,8 @@
 """Tables of each year's largest values: a row per year, or a row per year and rank."""
 
 import re
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -51,27 +53,29 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
     stated = {unit_in_cells(sheet, j) or unit for j, unit in zip(columns, row_of_units, strict=True)}
     to_mm = _to_mm(sheet, options, stated - {""})
     values *= to_mm
-    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
     dates = (years[:, None] * 10000 + ranks).astype(np.int32)
-    sites = [(unnamed.site, np.arange(len(sheet)))] if site is None else rows_by_site(sheet, site)
     series = [
         Series.of(
             dates[rows].ravel(),
             values[rows].ravel(),
             np.repeat(sheet.lines[rows], len(columns)),
-            site=site_id,
-            file=sheet.label,
-            item=sheet.item,
-            folder=unnamed.folder if site is None else "",
-            name=sheet.text(name, rows[-1]),
-            lat=float(lat[rows[-1]]),
-            lon=float(lon[rows[-1]]),
-            calendar=READY_MADE,
             to_mm=to_mm,
+            **heading,
         )
-        for site_id, rows in sites
+        for rows, heading in site_headings(sheet, site, name, unnamed)
     ]
     return Reading("ready-made table of the largest values", options.units or OWN_UNIT, series, notes=sheet.notes)
+
+
+def site_headings(
+    sheet: Sheet, site: int | None, name: int | None, unnamed: Fallback
+) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
+    """Each site's rows in a table by year, and the heading of its series."""
+    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
+    for site_id, rows in [(unnamed.site, np.arange(len(sheet)))] if site is None else rows_by_site(sheet, site):
+        heading = {"site": site_id, "name": sheet.text(name, rows[-1]), "calendar": READY_MADE}
+        source = {"file": sheet.label, "item": sheet.item, "folder": unnamed.folder if site is None else ""}
+        yield rows, heading | source | {"lat": float(lat[rows[-1]]), "lon": float(lon[rows[-1]])}
 
 
 def without_units_row(sheet: Sheet, year: int, columns: list[int]) -> tuple[Sheet, list[str]]:

@@ -2,8 +2,7 @@
 
 LLVM maps them to whatever vector registers the processor has. Left to itself, it vectorised only part of the
 likelihood, and kept the running sums in memory. The functions here tell numba which instructions to emit, so each
-takes types, and compiled code calls it without the first argument. Only functions made by
-rlargest.compiled can call them.
+takes types, and compiled code calls it without the first argument.
 """
 
 import operator

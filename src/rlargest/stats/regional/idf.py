@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from rlargest.records.analysis import Analysis, Axes
 from rlargest.records.arrays import slices
+from rlargest.records.fields import Stored
 from rlargest.records.results import FORMULAS, Curves, Design
 from rlargest.stats.regional.formulas import fit_formulas
 from rlargest.stats.regional.ungauged import lent_statistics
@@ -27,6 +29,21 @@ def rising(levels: np.ndarray) -> np.ndarray:
         fitted[:, first:] = np.maximum(fitted[:, first:], least_from_here)
     moved = np.exp(np.where(known, fitted, 0))
     return np.where(known & (fitted != logs), moved, levels)
+
+
+def as_curves(design: Design) -> Curves:
+    """One duration's levels and statistics, with a duration axis. It has no formulas."""
+    fields = {"depth": "design", "depth_low": "design_low", "depth_high": "design_high"}
+
+    def load(name: str, about: Stored) -> np.ndarray:
+        return (lent_statistics(design) if name == "depth_statistics" else getattr(design, fields[name]))[:, None]
+
+    return Curves.lazily(load)
+
+
+def curves_of(sites: Analysis, axes: Axes) -> Curves:
+    """The levels of all of a run's durations, be there one or several."""
+    return sites.curves if axes.durations else as_curves(sites.design)
 
 
 def join_durations(designs: Sequence[Design], minutes: np.ndarray) -> tuple[list[Design], Curves]:

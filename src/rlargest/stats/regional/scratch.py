@@ -38,5 +38,6 @@ def chunks(sites: int) -> Iterator[slice]:
 
 def release() -> None:
     """Leave what has been used of the files to the system's cache."""
-    for memory in list(_mapped):
-        memory.madvise(mmap.MADV_DONTNEED)
+    if hasattr(mmap, "MADV_DONTNEED"):  # Windows has no such call.
+        for memory in list(_mapped):
+            memory.madvise(mmap.MADV_DONTNEED)

@@ -1,0 +1,99 @@
+"""The one step that sees all sites: their places, false-discovery control of their trends, and the design levels."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
+
+import numpy as np
+
+from rlargest.errors import InputError
+from rlargest.extract.completeness import why_no_year
+from rlargest.pipeline.job import run_script
+from rlargest.readers.naming import some
+from rlargest.readers.stations import Station, listed, located
+from rlargest.records.analysis import Axes, Origin
+from rlargest.records.fields import Record, Stored
+from rlargest.records.results import Design, Discovery, Largest, Listing, Sites, Trend
+from rlargest.settings.sections import Config
+from rlargest.stats.discovery import control_false_discovery
+from rlargest.stats.regional.design import Request, estimate_design
+from rlargest.stats.regional.idf import join_durations
+from rlargest.stats.regional.jackknife import common_ranks, summarise
+from rlargest.stats.regional.scratch import chunks
+from rlargest.store.shards import R, Shard, write_shard
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """All sites, for one duration."""
+
+    sites: Sites
+    listing: Listing
+    discovery: Discovery
+    design: Design
+    axes: Axes
+    origin: Origin
+    unusable: str  # Why no site has a year, or nothing.
+
+
+def main(
+    outputs: list[Path], largest: list[str], trend: list[str], stations: dict[str, Station], config: Config
+) -> None:
+    """Write a file for each duration. The shards' files come duration by duration."""
+    by_duration = np.array([largest, trend]).T.reshape(len(outputs), -1, 2).tolist()
+    pooled = [_pool(paths, stations, config) for paths in by_duration]
+    if all(own.unusable for own in pooled):
+        raise InputError(pooled[0].unusable)
+    designs, together, hours = [own.design for own in pooled], list[Record](), tuple[float, ...]()
+    if len(outputs) > 1:
+        hours = tuple(own.origin.own.hours for own in pooled)
+        designs, curves = join_durations(designs, 60 * np.array(hours))
+        together.append(curves)
+    for path, own, design in zip(outputs, pooled, designs, strict=True):
+        records = [own.sites, own.listing, own.discovery, design, *together]
+        batches = ([record[rows] for record in records] for rows in chunks(len(own.sites.site)))
+        write_shard(path, len(own.sites.site), batches, replace(own.axes, durations=hours), own.origin)
+
+
+def _pool(paths: list[list[str]], stations: dict[str, Station], config: Config) -> Pooled:
+    """An open file takes megabytes, so only one shard is open at a time."""
+    with Shard(paths[0][0]) as first:
+        axes, origin = replace(first.axes, periods=tuple(config.levels.periods)), first.origin
+    sites, largest, trends = located(_across(Sites, paths), stations), _across(Largest, paths), _across(Trend, paths)
+    listing, discovery = listed(sites, stations), control_false_discovery(trends, config.trend.rule, config.trend.alpha)
+    ranks, unusable = common_ranks(largest.r_max), "" if largest.r_max.any() else _why(sites, largest, config)
+    summaries = summarise(_values(paths), len(sites.site), len(axes.years), ranks, config.design.min_years)
+    request = Request.of(config.design, axes.periods, origin.is_rainfall(config.input.units), origin.own)
+    design = estimate_design(summaries, sites.lat, sites.lon, listing.region, request)
+    return Pooled(sites, listing, discovery, design, axes, origin, unusable)
+
+
+def _across(kind: type[R], paths: list[list[str]]) -> R:
+    """A record of all sites. Each field that is used takes one pass through the shards."""
+
+    def load(name: str, about: Stored) -> np.ndarray:
+        parts = []
+        for largest, trend in paths:
+            with Shard(trend if kind is Trend else largest) as shard:
+                parts.append(getattr(shard.read(kind), name))
+        return np.concatenate(parts)
+
+    return kind.lazily(load)
+
+
+def _values(paths: list[list[str]]) -> Iterator[np.ndarray]:
+    for largest, _ in paths:
+        with Shard(largest) as shard:
+            yield from (batch.largest.value for batch in shard.batches())
+
+
+def _why(sites: Sites, largest: Largest, config: Config) -> str:
+    reasons = list(dict.fromkeys(sites.problem[sites.problem != ""]))[:5]
+    if not reasons or (sites.status == "too_few_years").any():
+        names = some([PurePath(path).name for path in config.input.paths], 3)
+        reasons.append(f"{names}: {why_no_year(largest, config.extract)}")
+    return "\n".join(reasons)
+
+
+if __name__ == "__main__":
+    run_script(main, globals()["snakemake"])

@@ -1,0 +1,76 @@
+"""What every script does around its work: a log, outputs that appear whole, and a plain message if it fails."""
+
+import inspect
+import re
+import shutil
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
+from typing import Any
+
+from rlargest.errors import InputError
+from rlargest.store.files import atomic
+
+DISK_FULL = "The disk is full, or over its quota. Make room, and run the same command again."
+ERROR = "Error: "  # It starts the message at the end of a failed job's log.
+
+
+def run_script(main: Callable[..., None], job: Any) -> None:
+    """Call `main` with the input, output, param or wildcard that has the name of each of its arguments."""
+    log, start = Path(job.log[0]), time.perf_counter()
+    try:
+        with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
+            _call(main, job)
+            print(f"Finished in {time.perf_counter() - start:.2f} s{_peak_memory()}.")
+    except Exception as error:
+        message = ERROR + _explain(error, job.rule, log.absolute())
+        with suppress(OSError), log.open("a", encoding="utf-8", errors="replace") as file:
+            if not isinstance(error, InputError):
+                traceback.print_exc(file=file)
+            print(message, file=file)
+        sys.exit(message)
+
+
+def _call(main: Callable[..., None], job: Any) -> None:
+    given = dict([*job.wildcards.items(), *job.params.items(), *job.input.items()])
+    with ExitStack() as outputs:
+        for name, paths in job.output.items():
+            if isinstance(paths, str):
+                given[name] = outputs.enter_context(atomic(Path(paths)))
+            else:
+                given[name] = [outputs.enter_context(atomic(Path(path))) for path in paths]
+        _require_unedited(job)
+        main(**{name: given[name] for name in inspect.signature(main).parameters})
+        if job.output.keys():  # Results that have been published cannot be taken back.
+            _require_unedited(job)
+
+
+def _require_unedited(job: Any) -> None:
+    if edited := job.params.code.edited():
+        raise InputError(f"{edited}: this code was changed during the run. Run the same command again.")
+
+
+def _peak_memory() -> str:
+    """Only Linux tells it."""
+    if not (status := Path("/proc/self/status")).exists():
+        return ""
+    kibibytes = int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0])
+    return f", with at most {kibibytes * 1024 / 1e6:.0f} MB"
+
+
+def is_full(folder: Path) -> bool:
+    """HDF5 and Snakemake report a failed write with no cause."""
+    return shutil.disk_usage(folder).free < 1 << 20
+
+
+def _explain(error: Exception, rule: str, log: Path) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if any(words in str(error) for words in ("No space", "quota", "too large")) or is_full(log.parent):
+        return f"{log.parent}: {DISK_FULL}"
+    if isinstance(error, OSError | RuntimeError):
+        return f"{rule} could not read or write a file ({error}). Check that the disk is not full. See {log}."
+    return f"{rule} failed unexpectedly ({type(error).__name__}: {error}). Please report it, with {log}."

@@ -1,0 +1,142 @@
+"""Dividing the work, from a cheap look at the inputs: parts to read, and shards of sites for every later step."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from rlargest.errors import InputError
+from rlargest.example import daily_file, station_list
+from rlargest.extract.years import span, year_of
+from rlargest.pipeline.parts import GridPart, GridPlan, Plan, Stamp, StationPart
+from rlargest.pipeline.timing import decide_timing, timing_of
+from rlargest.quantities.durations import DAY, Timing
+from rlargest.readers.discovery import Ours, discover, nothing_is_ours
+from rlargest.readers.formats import read_source
+from rlargest.readers.glance import Glance
+from rlargest.readers.netcdf.meaning import read_stacks
+from rlargest.readers.netcdf.opening import is_netcdf
+from rlargest.readers.netcdf.survey import Stack
+from rlargest.readers.sources import Source
+from rlargest.settings.sections import Config
+
+PART_BYTES = 100e6  # Of station files.
+PART_VALUES = 400e6  # Of a grid.
+SHARD_CELLS = 20_000
+FEW_BYTES, FEW_VALUES, FEW_CELLS = 1e6, 30e6, 4000  # Below these, a second job costs more to start than it saves.
+EXAMPLE_BYTES = 750_000  # Of each of its files.
+STATION_BYTES = 50_000  # A guess, for counting stations before they are read.
+
+
+def make_plan(config: Config, ours: Ours = nothing_is_ours) -> Plan:
+    """Look at the names, sizes and NetCDF headers of the inputs."""
+    covariates = config.model.covariates
+    side_tables = [config.input.stations, covariates.path if covariates else None]
+    sources, notes = discover(config.input.paths, side_tables, ours)
+    netcdf = {source: is_netcdf(source) for source in sources}
+    tables = [source for source in sources if not netcdf[source]]
+    stacks, more = read_stacks([source for source in sources if netcdf[source]], config.input)
+    notes = list(dict.fromkeys(notes + more))
+    if not (grid := next((stack for stack in stacks if stack.is_grid), None)):
+        timing, on_timing = decide_timing(tables, stacks, config)
+        return _for_stations(tables, stacks, config, notes + on_timing, timing)
+    if other := next((stack for stack in stacks if stack is not grid), None):
+        raise InputError(
+            f"{other}: its cells are not those of {grid}. A run takes one grid: run them apart, or join them."
+        )
+    for table in tables:
+        readings, skipped = read_source(table, config.input)
+        if readings:
+            raise InputError(f"{table}: station files cannot be run together with the grid {grid}. Run them apart.")
+        notes += skipped
+    return _for_grid(grid, config, notes, decide_timing([], [grid], config)[0])
+
+
+def example_plan(folder: Path, config: Config) -> Plan:
+    """Of the simulated example, whose files a rule has yet to write."""
+    paths = [folder / daily_file(site) for site in station_list()]
+    tables = [Source(str(path), path.name, size=EXAMPLE_BYTES) for path in paths]
+    part = StationPart(tables, stacks=[], files=[], size=_unpacked_size(tables), step=DAY)
+    timing, notes = timing_of({str(tables[0]): Glance()}, [], config)
+    return Plan([part], 2 if config.run.shards == "auto" else config.run.shards, None, len(tables), notes, timing)
+
+
+def stamps(paths: Iterable[str]) -> list[Stamp]:
+    """Each file's stamp, once."""
+    stats = {path: Path(path).stat() for path in dict.fromkeys(paths)}
+    return [Stamp(path, stat.st_size, stat.st_mtime_ns) for path, stat in stats.items()]
+
+
+def _jobs(work: float, most: float, few: float) -> int:
+    """Enough jobs that none has over `most` of the work, and at least two where there is more than a `few`."""
+    return max(math.ceil(work / most), 2 if work > few else 1)
+
+
+def _for_stations(tables: list[Source], stacks: list[Stack], config: Config, notes: list[str], timing: Timing) -> Plan:
+    groups: list[list[Source | Stack]] = []
+    room = 0.0
+    items: list[Source | Stack] = [*tables, *stacks]
+    for item in items:
+        size = _unpacked_size(_sources(item))
+        if not groups or size > room:
+            groups.append([])
+            room = PART_BYTES
+        groups[-1].append(item)
+        room -= size
+    parts = [_station_part(group, timing.step) for group in groups]
+    size = sum(part.size for part in parts)
+    automatic = math.ceil(size / PART_BYTES) + 1 if size > FEW_BYTES else 1
+    shards = automatic if config.run.shards == "auto" else config.run.shards
+    return Plan(parts, shards, None, math.ceil(size / STATION_BYTES), notes, timing)
+
+
+def _station_part(items: list[Source | Stack], step: int) -> StationPart:
+    sources = [source for item in items for source in _sources(item)]
+    return StationPart(
+        tables=[item for item in items if isinstance(item, Source)],
+        stacks=[item for item in items if isinstance(item, Stack)],
+        files=stamps(source.path for source in sources),
+        size=_unpacked_size(sources),
+        step=step if any(isinstance(item, Stack) for item in items) else DAY,  # Other durations then reread no table.
+    )
+
+
+def _sources(item: Source | Stack) -> list[Source]:
+    return [item] if isinstance(item, Source) else [layer.source for layer in item.layers]
+
+
+def _unpacked_size(sources: list[Source]) -> int:
+    return sum(10 * file.size if file.name.lower().endswith((".gz", ".xlsx")) else file.size for file in sources)
+
+
+def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) -> Plan:
+    """Split by runs of years where a chunk spans a short time, and by bands of rows where it does not."""
+    settings = config.extract
+    rows, columns = stack.space().window(config.input.bbox, str(stack))
+    first, last = (year_of(date, settings.year_starts) for date in stack.dates)
+    if not len(years := span(first, last, settings)):
+        raise InputError(f"{stack}: it covers {first} to {last}, so no site has any data in extract.years. Widen them.")
+    cells, per_year = len(rows) * len(columns), 365 * DAY // stack.step
+    wanted = _jobs(cells * len(years) * per_year, PART_VALUES, FEW_VALUES)
+    # A chunk that straddles two runs is unpacked twice. Windows and storms take one pass through time.
+    in_one_pass = settings.separation_days or timing.durations[-1].minutes > timing.step
+    most = 1 if in_one_pass else len(years) * per_year // (8 * stack.chunk.steps)
+    runs = np.array_split(years, max(min(wanted, most, len(years)), 1))
+    chunk_of_row = rows // stack.chunk.rows
+    chunks = np.unique(chunk_of_row)
+    bands = np.array_split(chunks, min(math.ceil(wanted / len(runs)), len(chunks)))
+    parts = []
+    for run in runs:
+        start, end = int(run[0]), int(run[-1])
+        own = stack.during(start if settings.year_starts == 1 else start - 1, end)
+        files = stamps(layer.source.path for layer in own.layers)
+        for band in bands:
+            held = np.flatnonzero(np.isin(chunk_of_row, band))
+            size = len(held) * len(columns) * len(run) * per_year
+            parts.append(GridPart(own, (start, end), (int(held[0]), int(held[-1]) + 1), files, size, timing))
+    # With only two, one core would idle through most of the pooling.
+    automatic = max(_jobs(cells, SHARD_CELLS, FEW_CELLS), min(cells // FEW_CELLS, 4))
+    shards = automatic if config.run.shards == "auto" else config.run.shards
+    grid = GridPlan(stack, (int(years[0]), int(years[-1])), (len(rows), len(columns)))
+    return Plan(parts, min(shards, len(rows)), grid, cells, notes, timing)

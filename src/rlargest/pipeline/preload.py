@@ -1,0 +1,26 @@
+"""Imported by the fork server alone. It loads what the scripts need, so that no worker has to."""
+
+import gc
+import os
+import runpy
+import signal
+from contextlib import suppress
+
+from rlargest.version import WORKFLOW
+
+# The server may outlive a command that ends early, and must not keep its terminal or its pipes.
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+for stream in (1, 2):
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+
+gc.disable()  # Collecting takes a fifth of the imports' time, and finds nothing.
+with suppress(Exception):  # The job that needs whatever fails here will say what is wrong.
+    import snakemake.iocontainers  # noqa: F401
+
+    from rlargest.stats.warm import load_cached_kernels
+
+    for script in (WORKFLOW / "scripts").glob("*.py"):
+        runpy.run_path(str(script))
+    load_cached_kernels()
+gc.freeze()
+gc.enable()

@@ -1,0 +1,67 @@
+"""Deciding a run's durations and time step, before any job starts."""
+
+import math
+from collections.abc import Mapping
+
+from rlargest.errors import InputError
+from rlargest.quantities.durations import DAY, ONE_DAY, UNSTATED, Duration, Timing, labelled, step_text
+from rlargest.readers.glance import Glance, glance
+from rlargest.readers.netcdf.survey import Stack
+from rlargest.readers.sources import Source
+from rlargest.settings.sections import Config
+
+USUAL = tuple(Duration.of(60 * hours) for hours in (1, 2, 3, 6, 12, 24, 48, 72))
+MOST_GLANCES = 50  # A file that is not looked at, and does not fit the others, stops only its own stations.
+
+
+def decide_timing(tables: list[Source], stacks: list[Stack], config: Config) -> tuple[Timing, list[str]]:
+    """Also return notes for the user."""
+    sample = tables[:: max(math.ceil(len(tables) / MOST_GLANCES), 1)]
+    seen = {str(table): found for table in sample if (found := glance(table, config.input))}
+    return timing_of(seen, stacks, config)
+
+
+def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -> tuple[Timing, list[str]]:
+    """From what is known of some tables, by their names."""
+    asked = () if config.extract.durations == "auto" else tuple(map(labelled, config.extract.durations))
+    steps = {name: own.step for name, own in seen.items() if own.step} | {str(stack): stack.step for stack in stacks}
+    if seen and not steps:
+        return _of_tables(seen, asked)
+    step = math.lcm(*steps.values()) if steps else math.gcd(DAY, *(own.minutes for own in asked))
+    if not asked:
+        asked = (ONE_DAY,) if stacks or step == DAY else tuple(own for own in USUAL if not own.minutes % step)
+    for duration in asked:
+        if duration.minutes % step:
+            name = max(steps, key=lambda name: (bool(duration.minutes % steps[name]), steps[name]))
+            relation = "shorter than" if duration.minutes < step else "no multiple of"
+            raise InputError(
+                f"{name}: extract.durations has {duration.label}, which is {relation} the input's step of "
+                f"{step_text(step)}. Ask for multiples of {step_text(step)}, or give data with a shorter step."
+            )
+    if all(duration.label.endswith("d") for duration in asked):
+        step = DAY
+    if finer := [name for name, own in seen.items() if 0 < own.step < step]:
+        whole = "calendar days" if step == DAY else f"steps of {step_text(step)}"
+        return Timing(asked, step), [f"Files with shorter steps, such as {finer[0]}, were summed to {whole}."]
+    return Timing(asked, step), []
+
+
+def _of_tables(seen: Mapping[str, Glance], asked: tuple[Duration, ...]) -> tuple[Timing, list[str]]:
+    own, name = sorted({duration.minutes for found in seen.values() for duration in found.durations}), next(iter(seen))
+    if not own:
+        if len(asked) > 1:
+            raise InputError(
+                f"{name}: a table of the largest values has one duration. Set extract.durations to that one, or give "
+                "a table with a column for each duration, such as year,1h,24h."
+            )
+        return Timing(asked, math.gcd(asked[0].minutes, DAY)) if asked else Timing((UNSTATED,), 0), []
+    stated = {duration.minutes: duration for found in seen.values() for duration in found.durations}
+    if lacking := [duration.label for duration in asked if duration.minutes not in own]:
+        offered = ", ".join(stated[minutes].label for minutes in own)
+        raise InputError(f"{name}: extract.durations has {lacking[0]}, and the table has only {offered}. Use those.")
+    step = math.gcd(DAY, *own)
+    note = (
+        f"level_sliding takes the table's values for totals over clock steps of {step_text(step)}. "
+        "If they are sliding maxima already, use level."
+    )
+    return Timing(asked or tuple(stated[minutes] for minutes in own), step), [note]

@@ -1,0 +1,181 @@
+"""The CSV tables. A stored variable is a column of the table that has its dimensions."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute
+import pyarrow.csv
+
+from rlargest.extract.completeness import reason_text
+from rlargest.quantities.calendars import date_text
+from rlargest.quantities.durations import Timing
+from rlargest.records.analysis import Analysis, Axes
+from rlargest.records.fields import WHOLE
+from rlargest.records.results import FITTED, OUTSIDE
+from rlargest.reports.warnings import all_sentences
+from rlargest.settings.sections import Config
+from rlargest.stats.regional.idf import as_curves
+from rlargest.stats.regional.sliding import sliding_factor
+from rlargest.store.opening import Results
+from rlargest.store.variables import Variable, variables
+
+Columns = dict[str, np.ndarray]  # By header, in order.
+
+# Programs may count on where the first release put the summary's columns. Later columns follow, as they are declared.
+FIRST_COLUMNS = (
+    *("site", "name", "lat", "lon", "status", "warnings", "n_years", "first_year", "last_year", "r_max", "trend_p"),
+    *("model", "r_selected", "selected", "r_familywise", "mu_selected", "sigma_selected", "k_selected", "xi_selected"),
+    *("h_selected", "level", "averaged", "change", "width_ratio", "lr_p", "trend_q", "stability", "stability_low"),
+    *("stability_high", "tie_share", "trend_fdr"),
+)
+
+
+def _over(batch: Analysis, axes: Axes, *dims: tuple[str, ...]) -> Iterator[Variable]:
+    """The variables that have a column, and one of these sets of dimensions."""
+    for record in batch:
+        yield from (own for own in variables(record, axes) if own.about.dims in dims and own.about.column is not None)
+
+
+def _values(variable: Variable) -> np.ndarray:
+    if variable.about.meanings:
+        return np.array(variable.about.meanings, dtype=object)[variable.values]
+    return np.ma.masked_equal(variable.values, WHOLE.fill) if variable.about.kind is WHOLE else variable.values
+
+
+def summary(batch: Analysis, axes: Axes, config: Config) -> Columns:
+    """A row per site. A variable over periods or tests has a column for each, with its limits beside it."""
+    groups: dict[str, list[Variable]] = {name: [] for name in FIRST_COLUMNS}
+    for own in _over(batch, axes, (), ("period",), ("test",)):
+        groups.setdefault(re.sub("_(low|high)$", "", own.name) if own.about.dims else own.name, []).append(own)
+    columns: Columns = {}
+    for name, group in groups.items():
+        header, dims = group[0].about.column or name, group[0].about.dims
+        if not dims:
+            columns[header] = _values(group[0])
+            continue
+        limits = {own.name.removeprefix(name): _values(own) for own in group}
+        for j, label in enumerate(axes.labels[dims[0]]):
+            text = label if isinstance(label, str) else f"{label:.10g}"
+            columns |= {f"{header}_{text}{suffix}": values[:, j] for suffix, values in limits.items()}
+    columns["warnings"] = np.array([" ".join(sentences) for sentences in all_sentences(batch, config)], dtype=object)
+    columns["trend_fdr"] = np.ma.masked_where(np.isnan(batch.discovery.trend_q), batch.discovery.trend_fdr)
+    return columns
+
+
+def _long(batch: Analysis, axes: Axes, dims: tuple[str, ...], keep: Callable[[Analysis], np.ndarray]) -> Columns:
+    """A row for each site and each combination of labels along `dims` that is to be kept."""
+    where = np.nonzero(keep(batch))
+    columns = {"site": batch.sites.site[where[0]]}
+    columns |= {dim: axes.labels[dim][index] for dim, index in zip(dims, where[1:], strict=True)}
+    return columns | {own.about.column or own.name: _values(own)[where] for own in _over(batch, axes, dims)}
+
+
+def _largest(batch: Analysis, axes: Axes) -> Columns:
+    columns = _long(batch, axes, ("year", "rank"), lambda own: ~np.isnan(own.largest.value))
+    dates, codes = np.unique(columns["date"], return_inverse=True)
+    texts = np.array([date_text(date) if date else "" for date in dates.tolist()], dtype=object)
+    return columns | {"date": texts[codes]}
+
+
+def _excluded(batch: Analysis, axes: Axes) -> Columns:
+    where = np.nonzero(batch.largest.excluded > OUTSIDE)
+    reasons = map(reason_text, batch.largest.excluded[where], batch.largest.excluded_count[where])
+    return {
+        "site": batch.sites.site[where[0]],
+        "year": axes.labels["year"][where[1]],
+        "reason": np.array(list(reasons), dtype=object),
+    }
+
+
+def _tried(batch: Analysis) -> np.ndarray:
+    """The `(site, r)` at which a fit was attempted."""
+    r = np.arange(1, batch.fits.loglik.shape[1] + 1)
+    return (batch.models.model != "")[:, None] & (r <= batch.largest.r_max[:, None])
+
+
+DETAILS: dict[str, Callable[[Analysis, Axes], Columns]] = {
+    "largest": _largest,
+    "excluded": _excluded,
+    "trends": partial(_long, dims=("rank",), keep=lambda own: ~np.isnan(own.trend.rank_s)),
+    "fits": partial(_long, dims=("r",), keep=_tried),
+    "tests": partial(_long, dims=("test", "r"), keep=lambda own: ~np.isnan(own.selection.p)),
+    "levels": partial(_long, dims=("r", "period"), keep=lambda own: ~np.isnan(own.levels.level_by_r)),
+    "pooling": partial(_long, dims=("quantity",), keep=lambda own: ~np.isnan(own.design.pool_final)),
+    "idf": partial(_long, dims=FITTED, keep=lambda own: ~np.isnan(own.curves.formula_a)),
+}
+
+
+def _batches(results: Results, name: str) -> Iterator[Columns]:
+    """Of summary, design, all_durations or one of the DETAILS."""
+    for batch in results.batches(1000 if name in DETAILS else 5000):
+        if name in DETAILS:
+            yield DETAILS[name](batch, results.axes)
+        elif name == "summary":
+            yield summary(batch, results.axes, results.config)
+        else:
+            timing, curves = results.origin.timing, batch.curves
+            if name == "design":
+                timing, curves = Timing((results.origin.own,), timing.step), as_curves(batch.design)
+            yield design_table(
+                batch.sites.site, timing, results.periods, curves.depth, curves.depth_low, curves.depth_high
+            )
+
+
+def design_table(
+    sites: np.ndarray, timing: Timing, periods: np.ndarray, level: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> Columns:
+    """A row for each `(site, duration, period)` that has a level. A table of ranks states no duration."""
+    site, duration, period = where = np.nonzero(~np.isnan(level))
+    hours = np.array([own.hours for own in timing.durations])
+    factors = [sliding_factor(own.minutes // timing.step) if own.minutes else np.nan for own in timing.durations]
+    return {
+        "site": sites[site],
+        "duration_h": hours[duration],
+        "period": periods[period],
+        "level": level[where],
+        "low": low[where],
+        "high": high[where],
+        "level_sliding": level[where] * np.array(factors)[duration],
+        "intensity": level[where] / hours[duration],
+    }
+
+
+def _to_seven_digits(columns: Columns) -> Columns:
+    """Which nearly halves a table. Coordinates keep their digits, by which users join tables."""
+    with np.errstate(over="ignore"):
+        return {
+            header: values.astype(np.float32) if values.dtype == float and header not in ("lat", "lon") else values
+            for header, values in columns.items()
+        }
+
+
+def write_table(path: Path, results: Results, name: str, all_digits: bool) -> None:
+    """UTF-8 with a byte-order mark, so that Excel shows Korean names."""
+    batches = _batches(results, name)
+    with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8)
+        write_rows(file, batches if all_digits else map(_to_seven_digits, batches))
+
+
+def write_rows(file: BinaryIO, batches: Iterable[Columns]) -> None:
+    """The header, and then every batch."""
+    for number, columns in enumerate(batches):
+        if not number:
+            file.write(",".join(columns).encode() + b"\n")
+        cells = pa.table({header: _cells(array) for header, array in columns.items()})
+        pyarrow.csv.write_csv(cells, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def _cells(array: np.ndarray) -> pa.Array:
+    if array.dtype == object:
+        text = pa.array(array, pa.string(), mask=array == "")
+        # A spreadsheet would run text that starts like a formula.
+        return pyarrow.compute.replace_substring_regex(text, r"^([=+\-@\t\r])", r"'\1")
+    absent = np.isnan(array) if array.dtype.kind == "f" else np.ma.getmaskarray(array)
+    return pa.array(np.ma.getdata(array), mask=absent)
