@@ -101,15 +101,20 @@ def run(source: Path, out: Path, *extra: str, env: dict[str, str] | None = None)
 def show_steps(out: Path) -> None:
     """Each rule's jobs, share of all jobs' time, and largest memory."""
     times, memory = defaultdict(list), defaultdict(list)
-    for path in sorted((out / "work/benchmarks").rglob("*.tsv"), key=lambda path: path.stat().st_mtime):
-        name = path.relative_to(out / "work/benchmarks").with_suffix("")
-        times[name.parts[0]].append(float(path.read_text().splitlines()[1].split()[0]))
-        memory[name.parts[0]].append(int(re.findall(r"(\d+) MB", (out / f"work/logs/{name}.log").read_text())[-1]))
+    for log in sorted((out / "work/logs").rglob("*.log"), key=lambda path: path.stat().st_mtime):
+        if last_line := re.search(r"Finished in ([\d.]+) s, with at most (\d+) MB", log.read_text()):
+            rule = log.relative_to(out / "work/logs").parts[0].removesuffix(".log")
+            times[rule].append(float(last_line[1]))
+            memory[rule].append(int(last_line[2]))
     total = sum(map(sum, times.values()))
-    for rule, own in times.items():
-        print(f"  {rule:16} {len(own):2} jobs {sum(own):5.1f} s {sum(own) / total:4.0%} {max(memory[rule]):5} MB")
+    for rule, jobs in times.items():
+        print(f"  {rule:16} {len(jobs):2} jobs {sum(jobs):5.1f} s {sum(jobs) / total:4.0%} {max(memory[rule]):5} MB")
+    show_disk(out, "on disk:")
+
+
+def show_disk(out: Path, label: str) -> None:
     sizes = [sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) for folder in (out, out / "work")]
-    print(f"  on disk: {(sizes[0] - sizes[1]) / 1e6:.0f} MB of results, {sizes[1] / 1e6:.0f} MB in work/")
+    print(f"  {label} {(sizes[0] - sizes[1]) / 1e6:.0f} MB of results, {sizes[1] / 1e6:.0f} MB in work/")
 
 
 def speed(folder: Path) -> None:

@@ -1,41 +1,55 @@
-"""KMA's 69 stations from file to pages and maps, against the first release, on two quiet cores. It needs git."""
+"""Whole runs against the last release, on two quiet cores. It needs git.
+
+python benchmarks/runs.py [FOLDER]    FOLDER keeps the simulated grid, of 1 GB, for the next time
+"""
 
 import compileall
+import os
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+import durations
 from baseline import machine
-from grid import run, show_steps
+from grid import run, show_disk, show_steps, simulate
 from networks import FILES, data_folder
 
-RELEASE, ROUNDS = "fc902f1", 3
+RELEASE, ROUNDS = "63100f3", 3
 ROOT = Path(__file__).parents[1]
 
 
-def main(scratch: Path) -> None:
+def compare(title: str, scratch: Path, source: Path, *extra: str) -> None:
+    """The best of a few rounds, taken in turns. The first may compile the solver."""
+    codes = {scratch / "theirs": scratch / "src", scratch / "ours": ROOT / "src"}
+    took: dict[Path, list[float]] = {out: [] for out in codes}
+    for _ in range(ROUNDS):
+        for out, code in codes.items():
+            took[out].append(run(source, out, *extra, env={"PYTHONPATH": str(code)}))
+    theirs, ours = map(min, took.values())
+    print(f"{title}: the release takes {theirs:.1f} s, and this {ours:.1f} s: {ours / theirs:.2f} times")
+    show_steps(scratch / "ours")
+    show_disk(scratch / "theirs", "the release leaves")
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "rlargest", "run", source, "--out", scratch / "ours", *extra]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | {"PYTHONPATH": str(ROOT / "src")})
+    print(f"  a rerun with nothing to do takes {time.perf_counter() - start:.1f} s", flush=True)
+
+
+def main(scratch: Path, kept: Path) -> None:
     archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], check=True, capture_output=True).stdout
     subprocess.run(["tar", "-xC", scratch], input=archive, check=True)
+    for code in (scratch / "src", ROOT / "src"):
+        compileall.compile_dir(code, quiet=1)
     values, stations = (data_folder() / name for name in FILES["KMA"][:2])
-    out, listed = scratch / "out", ("--set", f"input.stations={stations}")
-    took: dict[Path, list[float]] = {scratch / "src": [], ROOT / "src": []}
-    for source in took:
-        compileall.compile_dir(source, quiet=1)
-    for _ in range(ROUNDS):  # The first may compile the solver.
-        for source, times in took.items():
-            times.append(run(values, out, *listed, env={"PYTHONPATH": str(source)}))
-    theirs, ours = map(min, took.values())
-    print(f"The release takes {theirs:.1f} s, and this {ours:.1f} s: {ours / theirs:.2f} times (target 0.5 at most)")
-    show_steps(out)
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "rlargest", "run", values, "--out", out, *listed]
-    subprocess.run(command, check=True, capture_output=True)
-    print(f"A rerun with nothing to do takes {time.perf_counter() - start:.2f} s (target under 2)")
+    compare("KMA's 69 stations", scratch, values, "--set", f"input.stations={stations}")
+    values, stations = durations.files()
+    compare("615 gauges, eight durations", scratch, values, "--set", f"input.stations={stations}")
+    compare("40,000 cells", scratch, simulate(kept / "40000.nc", (200, 200)))
 
 
 if __name__ == "__main__":
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
-        main(Path(folder))
+        main(Path(folder), Path(sys.argv[1] if len(sys.argv) > 1 else folder))

@@ -1,6 +1,7 @@
 """`snakemake --executor rlargest`: the local executor, but rlargest's scripts run in a pool of warm processes.
 
 It saves each job the imports, and changes no result. Every other rule runs as under the local executor.
+Snakemake imports this module for any workflow, so the library is imported only once the executor is in use.
 """
 
 from concurrent.futures import Future
@@ -11,10 +12,6 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 from snakemake.executors import local
 from snakemake.iocontainers import Snakemake
-
-from rlargest.pipeline import workers
-from rlargest.pipeline.job import ERROR
-from rlargest.version import WORKFLOW
 
 common_settings = local.common_settings
 STOPPED = (
@@ -27,11 +24,15 @@ class Executor(local.Executor):
     """Each of the local executor's threads waits for one job in the pool."""
 
     def __post_init__(self) -> None:
+        from rlargest.pipeline import workers
+
         super().__post_init__()
         workers.start_server("snakemake.cli")  # Each worker imports the main program, which may be `snakemake`.
         self.processes = workers.new_pool(self.cores)
 
     def run_single_job(self, job: Any) -> Future[None]:
+        from rlargest.version import WORKFLOW
+
         script = Path(str(job.rule.basedir), str(job.rule.script)).resolve()
         needs_own_process = job.benchmark or job.is_shadow or self.workflow.deployment_settings.deployment_method
         if script.parent != (WORKFLOW / "scripts").resolve() or needs_own_process:
@@ -44,6 +45,9 @@ class Executor(local.Executor):
         return self.pool.submit(self.cached_or_run, job, self._wait_for, str(script), given)
 
     def _wait_for(self, script: str, job: Snakemake) -> None:
+        from rlargest.pipeline import workers
+        from rlargest.pipeline.job import ERROR
+
         try:
             failure = self.processes.submit(workers.run_in_worker, script, job, Path.cwd()).result()
         except BrokenProcessPool:

@@ -12,6 +12,12 @@ ROOT = Path(__file__).parents[2]
 pytestmark = pytest.mark.system
 
 
+@pytest.fixture(autouse=True)
+def no_byte_compiling(monkeypatch):
+    """It is half of an installation's time."""
+    monkeypatch.setenv("PIP_COMPILE", "false")
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_runs_the_example(example, tmp_path, source):
     (home := tmp_path / "Kim's 강수 data").mkdir()

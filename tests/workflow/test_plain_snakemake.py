@@ -40,7 +40,9 @@ def test_the_design_table_is_a_target_and_the_speed_up_changes_no_file(tmp_path)
     assert {"design.csv", "maps/r_ccdf.pdf", "reports/101.html", "results.xlsx"} <= set(contents(tmp_path / "fast"))
 
     same = (*OURS, "--configfile", "mine.yaml", "--cores", 1)
-    assert "Nothing to be done" in snakemake("results/maps/r_ccdf.png", "results/results.nc", *same, cwd=tmp_path)
+    targets = ("results/maps/r_ccdf.png", "results/results.nc")
+    assert due(snakemake(*targets, *same, cwd=tmp_path)) == {"require_published"}
+    assert "Nothing to be done" in snakemake(*targets, *same, cwd=tmp_path)
     assert "no such file" in snakemake("results/maps/level_7.png", *same, cwd=tmp_path, expect=1)
     snakemake(*same, "--report", "report.html", cwd=tmp_path)
     assert "r_familywise.png" in (tmp_path / "report.html").read_text(encoding="utf-8")

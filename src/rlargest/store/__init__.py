@@ -1,1 +1,1 @@
-"""Records on disk: the files that steps pass on, `results.nc`, the tables, and the results folder."""
+"""Records on disk: the files that steps pass on, `results.nc`, and the results folder."""
