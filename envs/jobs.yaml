@@ -27,4 +27,6 @@ dependencies:
       - PyYAML==6.0.5
       - scipy==1.17.1
       - xarray==2026.9.0
+      - xlrd==2.0.2
       - xlsxwriter==3.3.6
+      - zarr==3.1.6

@@ -7,7 +7,7 @@ import numpy as np
 
 from rlargest.pipeline.job import run_script
 from rlargest.pipeline.parts import GridPlan
-from rlargest.readers.netcdf.opening import open_dataset
+from rlargest.readers.netcdf.rainfall import open_rainfall
 from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import NO_R
 from rlargest.settings.sections import Config
@@ -37,8 +37,9 @@ def main(
         frame, window = _layout(everyone.size, grid, config)
         with ResultsWriter(output, frame, axes, everyone.origin, config) as writer:
             if grid and window:
-                with open_dataset(grid.stack.layers[0].source) as dataset:
-                    writer.copy_grid(dataset, grid.stack.layers[0].variable, window)
+                dataset, rain = open_rainfall(grid.stack.layers[0].source, grid.stack.layers[0].variable)
+                with dataset:
+                    writer.copy_grid(dataset, rain.name, window)
             done = 0
             for paths in zip(largest, trend, fits, selection, levels, strict=True):
                 with Shard(*paths) as shard:

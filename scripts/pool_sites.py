@@ -1,4 +1,4 @@
-"""The one step that sees all sites: their places, false-discovery control of their trends, and the design levels."""
+"""The one step that sees all sites: their places, false-discovery control, design levels and quality checks."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,14 +8,21 @@ import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.extract.completeness import why_no_year
+from rlargest.pipeline.checking import new_findings, one_for_each_spike, records_of, with_warnings
 from rlargest.pipeline.job import run_script
+from rlargest.readers.listing import check_list, listed, located
 from rlargest.readers.naming import some
-from rlargest.readers.stations import Station, listed, located
+from rlargest.readers.overrules import Marked
+from rlargest.readers.series import site_order
+from rlargest.readers.stations import StationList
 from rlargest.records.analysis import Axes, Origin
 from rlargest.records.fields import Record, Stored
+from rlargest.records.findings import Finding
 from rlargest.records.results import Design, Discovery, Largest, Listing, Sites, Trend
 from rlargest.settings.sections import Config
 from rlargest.stats.discovery import control_false_discovery
+from rlargest.stats.effects import Pooling, with_effect
+from rlargest.stats.quality import far_sites
 from rlargest.stats.regional.design import Request, estimate_design
 from rlargest.stats.regional.idf import join_durations
 from rlargest.stats.regional.jackknife import common_ranks, summarise
@@ -31,19 +38,30 @@ class Pooled:
     listing: Listing
     discovery: Discovery
     design: Design
+    pooling: Pooling
     axes: Axes
     origin: Origin
     unusable: str  # Why no site has a year, or nothing.
 
 
 def main(
-    outputs: list[Path], largest: list[str], trend: list[str], stations: dict[str, Station], config: Config
+    outputs: list[Path],
+    largest: list[str],
+    trend: list[str],
+    stations: StationList,
+    keep: dict[str, Marked],
+    config: Config,
 ) -> None:
     """Write a file for each duration. The shards' files come duration by duration."""
     by_duration = np.array([largest, trend]).T.reshape(len(outputs), -1, 2).tolist()
     pooled = [_pool(paths, stations, config) for paths in by_duration]
     if all(own.unusable for own in pooled):
         raise InputError(pooled[0].unusable)
+    sites, is_grid = pooled[0].sites, pooled[0].origin.grid
+    notes = check_list(sites.site, stations) if stations.entries or not is_grid else []
+    if not is_grid:
+        notes += far_sites(sites.site, sites.lat, sites.lon)
+        pooled = _checked(pooled, by_duration, keep)
     designs, together, hours = [own.design for own in pooled], list[Record](), tuple[float, ...]()
     if len(outputs) > 1:
         hours = tuple(own.origin.own.hours for own in pooled)
@@ -52,10 +70,16 @@ def main(
     for path, own, design in zip(outputs, pooled, designs, strict=True):
         records = [own.sites, own.listing, own.discovery, design, *together]
         batches = ([record[rows] for record in records] for rows in chunks(len(own.sites.site)))
-        write_shard(path, len(own.sites.site), batches, replace(own.axes, durations=hours), own.origin)
+        write_shard(
+            path,
+            len(own.sites.site),
+            batches,
+            replace(own.axes, durations=hours),
+            replace(own.origin, notes=own.origin.notes + notes),
+        )
 
 
-def _pool(paths: list[list[str]], stations: dict[str, Station], config: Config) -> Pooled:
+def _pool(paths: list[list[str]], stations: StationList, config: Config) -> Pooled:
     """An open file takes megabytes, so only one shard is open at a time."""
     with Shard(paths[0][0]) as first:
         axes, origin = replace(first.axes, periods=tuple(config.levels.periods)), first.origin
@@ -65,7 +89,30 @@ def _pool(paths: list[list[str]], stations: dict[str, Station], config: Config) 
     summaries = summarise(_values(paths), len(sites.site), len(axes.years), ranks, config.design.min_years)
     request = Request.of(config.design, axes.periods, origin.is_rainfall(config.input.units), origin.own)
     design = estimate_design(summaries, sites.lat, sites.lon, listing.region, request)
-    return Pooled(sites, listing, discovery, design, axes, origin, unusable)
+    one_period = replace(request, periods=request.periods[[axes.headline]])
+    pooling = Pooling(listing.region, one_period, ranks, config.design.min_years, design.design[:, axes.headline])
+    return Pooled(sites, listing, discovery, design, pooling, axes, origin, unusable)
+
+
+def _checked(pooled: list[Pooled], by_duration: list[list[list[str]]], keep: dict[str, Marked]) -> list[Pooled]:
+    """With the findings of all quality checks, and their effects."""
+    labels, headline = pooled[0].origin.durations, pooled[0].origin.timing.headline.label
+    largest = {label: _across(Largest, paths) for label, paths in zip(labels, by_duration, strict=True)}
+    records = records_of(pooled[0].sites, largest, pooled[0].axes.years, headline)
+
+    def measured(finding: Finding) -> Finding:
+        return with_effect(finding, records, pooled[labels.index(finding.duration or headline)].pooling)
+
+    new = one_for_each_spike(list(map(measured, new_findings(records, keep))))
+    findings = list(new)
+    for path, _ in by_duration[0]:
+        with Shard(path) as shard:
+            findings += map(measured, shard.origin.findings)
+    findings.sort(key=lambda finding: (site_order(finding.site), finding.first))
+    return [
+        replace(own, sites=with_warnings(own.sites, new), origin=replace(own.origin, findings=findings))
+        for own in pooled
+    ]
 
 
 def _across(kind: type[R], paths: list[list[str]]) -> R:

@@ -1,9 +1,6 @@
-import os
-from pathlib import Path
-
 import pytest
 from hypothesis import HealthCheck, settings
-from samples import run
+from samples import DATA, run
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -35,10 +32,9 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def data():
     """The folder of real rainfall files, which is not part of the project."""
-    folder = Path(os.environ.get("RLARGEST_DATA") or Path(__file__).parents[2] / "shared" / "data").absolute()
-    if not folder.is_dir():
+    if not DATA.is_dir():
         pytest.skip("the real rainfall files are absent; set RLARGEST_DATA to their folder")
-    return folder
+    return DATA
 
 
 @pytest.fixture(scope="session")

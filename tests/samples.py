@@ -15,6 +15,7 @@ import xarray as xr
 from rlargest import cli
 
 COMMAND = [sys.executable, "-m", "rlargest"]
+DATA = Path(os.environ.get("RLARGEST_DATA") or Path(__file__).parents[2] / "shared" / "data").absolute()
 
 
 def rain(first="2001-01-01", last="2003-12-31", seed=1):
@@ -63,7 +64,7 @@ def run(*arguments, expect=0, cwd="."):
     if isinstance(code, str):
         print(code, file=printed)
         code = 1
-    assert code == expect and "Traceback" not in printed.getvalue(), printed.getvalue()
+    assert code in np.atleast_1d(expect) and "Traceback" not in printed.getvalue(), printed.getvalue()
     return without_progress(printed.getvalue())
 
 

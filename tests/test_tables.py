@@ -153,7 +153,7 @@ def test_the_stations_differ_enough_to_show_a_mix_up(expected):
 
 def test_every_table_has_a_test(out):
     assert {path.stem for path in out.glob("*.csv")} == {
-        "summary", "largest", "excluded", "trends", "fits", "tests", "levels", "design", "pooling"
+        "summary", "largest", "excluded", "trends", "fits", "tests", "levels", "design", "pooling", "checks"
     }  # fmt: skip
 
 

@@ -79,37 +79,42 @@ def run(
 def inspect(inputs: Inputs = None, config: ConfigFile = None, overrides: Overrides = None) -> None:
     """Show what would be read (format, sites, years, unit) and what would be left out."""
     from rlargest.commands import inspection
-    from rlargest.pipeline.safeguards import OwnFiles
     from rlargest.settings.loading import load_config
 
     settings = load_config(config, overrides or (), inputs or ())
     if not settings.input.paths:
         raise InputError("There is nothing to inspect. Name a file or a folder.")
-    for line in inspection.inspect(settings, OwnFiles()):
+    for line in inspection.inspect(settings):
         print(line)
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # So that -33.9 is a latitude, not an option.
 def at(
     results: Annotated[Path, typer.Argument(help="A results folder, or its results.nc.")],
-    lat: Annotated[float | None, typer.Argument(help="Degrees north.", show_default=False)] = None,
-    lon: Annotated[float | None, typer.Argument(help="Degrees east.", show_default=False)] = None,
+    place: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[LAT LON]", help="Such as 36.35 127.38, or 36.35N 127.38E.", show_default=False),
+    ] = None,
     points: Annotated[str | None, typer.Option(metavar="FILE", help="A table of places: site, lat, lon.")] = None,
 ) -> None:
     """Print the design table for any place. Into a file or a pipe it is CSV."""
     from rlargest.commands.places import design_at
     from rlargest.commands.terminal import print_table
     from rlargest.readers.stations import Station, read_places
+    from rlargest.readers.tables.coordinates import parse_place
     from rlargest.readers.tables.layout import Place
     from rlargest.stats.regional.places import off_the_globe
 
-    if points and lat is None:
-        places = read_places(points)
-    elif lat is None or lon is None or points:
+    if bool(points) == bool(place):
         raise InputError("Give either LAT and LON, or --points FILE.")
-    elif problem := off_the_globe(lat, lon):
-        raise InputError(f"The place: {problem}")
+    if points:
+        places = read_places(points)
     else:
+        lat, lon = parse_place(
+            ", ".join(part.strip(",") for part in place) if place and len(place) == 2 else " ".join(place or ())
+        )
+        if problem := off_the_globe(lat, lon):
+            raise InputError(f"The place: {problem}")
         places = {Place.id_at(lat, lon): Station("", lat, lon)}
     table, refused = design_at(results, places)
     if len(table["site"]):

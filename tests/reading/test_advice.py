@@ -32,29 +32,33 @@ def by_year(header, row="{year},{mm}", years=range(1991, 2001)):
 TENTHS = (RAIN * 10).round()
 # The file, the settings that it is tried with, the advice, and the settings that follow it.
 CASES = {
-    "inches": (table(RAIN / 25.4, "date,rain"), {}, "input.units to 'inches'", {"units": "inches"}),
-    "tenths": (table(TENTHS, "date,rain"), {}, "input.units to '0.1 mm'", {"units": "0.1 mm"}),
-    "metres": (table(RAIN / 1000, "date,rain"), {}, "input.units to 'm'", {"units": "m"}),
-    "flux": (table(RAIN / 86400, "date,rain"), {}, "to 'kg m-2 s-1'", {"units": "kg m-2 s-1"}),
+    "inches": (table(RAIN / 25.4, "date,rain"), {}, "--set input.units=inches", {"units": "inches"}),
+    "tenths": (table(TENTHS, "date,rain"), {}, "--set 'input.units=0.1 mm'", {"units": "0.1 mm"}),
+    "metres": (table(RAIN / 1000, "date,rain"), {}, "--set input.units=m\n", {"units": "m"}),
+    "flux": (table(RAIN / 86400, "date,rain"), {}, "--set 'input.units=kg m-2 s-1'", {"units": "kg m-2 s-1"}),
     "assumed": (table(RAIN / 2, "date,rain"), {}, "input.units if that is wrong", {"units": "2e-3 m"}),
     "unknown unit": (table(RAIN, "date,rain (Pt)"), {}, "Set input.units", {"units": "mm"}),
     "two units": (table(RAIN), {"units": "inches"}, "input.units is inches", {"units": "mm"}),
-    "minus one": (table(with_code(TENTHS, -1), "date,rain (0.1 mm)"), {}, "list -1 in input.missing", {"missing": -1}),
-    "9999 in tenths": (table(with_code(TENTHS, 9999), "date,rain (0.1 mm)"), {}, "list 9999 in", {"missing": 9999}),
-    "99.99 inches": (table(with_code(RAIN / 25.4, 99.99), "date,rain (in)"), {}, "list 99.99 in", {"missing": 99.99}),
-    "a plain code": (table(with_code(RAIN, 500, DRY_DAYS[::200])), {}, "list it in input.missing", {"missing": 500}),
-    "blanks": (table(RAIN.replace(0, "")), {}, "input.blank to dry", {"blank": "dry"}),
+    "minus one": (table(with_code(TENTHS, -1), "date,rain (0.1 mm)"), {}, "input.missing=[-1]", {"missing": -1}),
+    "9999 in tenths": (
+        table(with_code(TENTHS, 9999), "date,rain (0.1 mm)"),
+        {},
+        "input.missing=[9999]",
+        {"missing": 9999},
+    ),
+    "99.99 inches": (
+        table(with_code(RAIN / 25.4, 99.99), "date,rain (in)"),
+        {},
+        "input.missing=[99.99]",
+        {"missing": 99.99},
+    ),
+    "a plain code": (table(with_code(RAIN, 500, DRY_DAYS[::200])), {}, "input.missing=[500]", {"missing": 500}),
+    "blanks": (table(RAIN.replace(0, "")), {}, "--set input.blank=dry", {"blank": "dry"}),
     "date order": (
         table(RAIN, row="{day:%d/%m/%Y},{mm}") + "01/13/2001,NA",
         {},
         "input.date_order",
         {"date_order": "dmy", "extract": {"years": [1991, 2000]}},
-    ),
-    "no date column": (
-        table(RAIN, "x,when,rain (mm)", "a,{day:%F},{mm}"),
-        {},
-        "input.columns",
-        {"columns": {"date": "when"}},
     ),
     "no day column": (
         table(RAIN, "year,month,jour,rain (mm)", "{day:%Y,%m,%d},{mm}"),
@@ -80,14 +84,19 @@ CASES = {
         "just one column",
         {"columns": {"value": "b"}},
     ),
-    "no ranks": (by_year("year,rank,a", "{year},1,{mm}"), {}, "Set input.columns.value", {"columns": {"value": "a"}}),
+    "no ranks": (
+        by_year("year,rank,b,a", "{year},1,5,{mm}"),
+        {},
+        "--set input.columns.value=a",
+        {"columns": {"value": "a"}},
+    ),
     "rising ranks": (
         by_year("year,low,high", "{year},1,{mm}"),
         {},
         "input.columns.value",
         {"columns": {"value": ["high", "low"]}},
     ),
-    "a rate": (by_year("year,X1"), {"units": "mm/h"}, "input.units to the depth, such as 'mm'", {"units": "mm"}),
+    "a rate": (by_year("year,X1"), {"units": "mm/h"}, "--set input.units=mm", {"units": "mm"}),
     "a row of units": (
         by_year("site,year,X1\n,,mm", "a,{year},{mm}"),
         {"units": "cm"},
@@ -130,8 +139,8 @@ CASES = {
     "a stray year": (
         by_year("year,X1") + "\n2091,80",
         {},
-        "leave it out with extract.years",
-        {"extract": {"years": [1991, 2000]}},
+        "extract.exclude={a: [2091]}",
+        {"extract": {"years": [1991, 2000], "exclude": {"a": [2091]}}},
     ),
     "another box": (
         table(RAIN, "date,lat,lon,rain (mm)", "{day:%F},36,127,{mm}"),
@@ -148,10 +157,10 @@ CASES = {
     "gaps": (
         table(RAIN.drop(DRY_DAYS[DRY_DAYS.day < 8])),
         {},
-        "extract.max_missing_days to 5",
+        "--set extract.max_missing_days=5",
         {"extract": {"max_missing_days": 70}},
     ),
-    "dry blanks": (table(RAIN.mask(RAIN.index.isin(DRY_DAYS[5:]), "")), {}, "input.blank to dry", {"blank": "dry"}),
+    "dry blanks": (table(RAIN.mask(RAIN.index.isin(DRY_DAYS[5:]), "")), {}, "--set input.blank=dry", {"blank": "dry"}),
 }
 
 
@@ -192,7 +201,7 @@ def test_a_file_of_another_step_that_the_plan_did_not_see(tmp_path, monkeypatch)
     monkeypatch.setattr("rlargest.pipeline.timing.MOST_GLANCES", 1)
     (tmp_path / "a.csv").write_text(table(HOURS, row="{day:%F %H:%M},{mm}"))
     (tmp_path / "b.csv").write_text(table(RAIN))
-    assert "extract.durations to whole days, such as [1d]" in by_duration(tmp_path)["1h"].problem[1]
+    assert "--set 'extract.durations=[1d]'" in by_duration(tmp_path)["1h"].problem[1]
     assert_allclose(extracted(tmp_path, extract={"durations": ["1d"]}).value[1, 1:, 0], MAXIMA)
 
 
@@ -203,7 +212,7 @@ def test_a_run_with_no_usable_year_stops_and_each_piece_of_advice_leads_on(tmp_p
     arguments = ["run", "a.csv", "--set", "levels={periods: [10], resamples: 0}"]
     printed = run(*arguments, cwd=tmp_path, expect=1)
     assert "a.csv: No year can be used: even the fullest lacks 24 days" in printed
-    arguments += ["--set", "=".join(re.search(r"(extract\.max_missing_days) to (\d+)", printed).groups())]
+    arguments += ["--set", re.search(r"extract\.max_missing_days=\d+", printed)[0]]
     assert "Set input.stations" in run(*arguments, cwd=tmp_path)
     assert "Usable years: 12; extract.min_years" in read_csv(tmp_path / "results/summary.csv").warnings[0]
     run(*arguments, "--set", "input.stations=s.csv", "--set", "extract.min_years=12", cwd=tmp_path)

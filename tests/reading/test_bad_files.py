@@ -1,12 +1,13 @@
 import gzip
 import io
 import json
+import re
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-from extraction import extracted
+from extraction import choices, extracted, pasted, refusal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from samples import grid, rain, rainy_grid, table
@@ -63,8 +64,7 @@ REFUSED = {
 @pytest.mark.parametrize("message", REFUSED)
 def test_refusals_name_the_file_and_the_cause(tmp_path, message):
     (tmp_path / "a.csv").write_text(REFUSED[message], encoding="utf-8")
-    with pytest.raises(InputError, match=rf"^a\.csv.*{message}"):
-        extracted(tmp_path / "a.csv")
+    assert re.search(rf"(?s)^a\.csv.*{message}", refusal(tmp_path / "a.csv"))
 
 
 @pytest.mark.parametrize(
@@ -229,4 +229,4 @@ def test_damage_gives_a_result_or_a_message(tmp_path, name, edits):
     try:
         assert OTHER_READERS.get(name, extracted)(tmp_path / "a.txt") is not None
     except InputError as error:
-        assert "a.txt" in str(error) and str(error).rstrip().endswith((".", "?"))
+        assert "a.txt" in str(error) and (str(error).rstrip().endswith((".", "?")) or all(map(pasted, choices(error))))

@@ -74,7 +74,7 @@ def test_windows_equal_a_brute_force_search(seed, hours, steps, year_starts, mon
     years = np.arange(2001, 2004) + (year_starts > 1)
     rules = Extract(r_max=6, year_starts=year_starts, months=list(months), separation_days=separation)
     timing = Timing((Duration.of(60 * hours * steps),), 60 * hours)
-    (found,) = extract_station([piece(series[cut:], hours), piece(series[:cut], hours)], years, rules, timing)
+    (found,), _ = extract_station([piece(series[cut:], hours), piece(series[:cut], hours)], years, rules, timing)
     assert_same_windows(found, years, brute_force(series, steps, 6, year_starts, months, separation * 24 // hours))
 
 
@@ -120,7 +120,7 @@ def test_a_total_of_three_hours_is_ranked_only_whole():
     own = piece(series, 1)
     own = Series(**vars(own) | {"spans": np.where(series == 90, 3, 1)})
     timing = Timing(tuple(Duration.of(60 * hours) for hours in (1, 2, 3, 4)), 60)
-    found = extract_station([own], np.array([2001]), Extract(), timing)
+    found, _ = extract_station([own], np.array([2001]), Extract(), timing)
     assert [record.value[0, 0, 0] for record in found] == [2, 2, 90, 92]
 
 
@@ -185,7 +185,7 @@ def test_a_desert_keeps_its_dry_years(tmp_path):
 @pytest.mark.parametrize(("scale", "advice"), [((1, 1 / 6, 1 / 24), "mm/h"), (1 / 25.4, "inches"), (10, "0.1 mm")])
 def test_other_units_are_refused_with_advice_that_works(tmp_path, scale, advice):
     path = maxima(tmp_path, scale=scale)
-    with pytest.raises(InputError, match=f"Set input.units to '{advice}'"):
+    with pytest.raises(InputError, match=f"--set '?input.units={advice}"):
         by_duration(path)
     assert_allclose([own.value[0, 4, 0] for own in by_duration(path, units=advice).values()], [30, 70, 120], rtol=1e-5)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from extraction import by_duration, extracted
+from extraction import by_duration, choices, extracted, pasted
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import grid, rain, rainy_grid, run
 
@@ -64,7 +64,7 @@ def daily(factor=1, **attrs):
     ("name", "cause"),
     [
         ("era5_every_sixth_hour", "other hours is absent"),
-        ("era5_daily_mean", "'m/h' if it is the daily mean"),
+        ("era5_daily_mean", "daily mean: --set input.units=m/h"),
         ("daily_maximum_rate", "time: maximum"),
         ("mean_of_hourly_sums", "is a depth"),
         *((name, "") for name in ("era5_hour_ending", "zone_daily", "zone_hourly", "unsigned_valid_range")),
@@ -115,32 +115,34 @@ def six_hourly(factor, **attrs):
 
 
 UNIT_ADVICE = [
-    (lambda: daily(1 / 24, cell_methods="time: mean"), "'([^']+)' if it is the mean of hourly"),
-    (lambda: daily(cell_methods="time: mean"), "'([^']+)' if each value is the total"),
-    (lambda: daily(units="mm/h", cell_methods="time: sum"), "'([^']+)' if it is the sum of hourly"),
-    (lambda: daily(1 / 3600, units="kg m-2 s-1", cell_methods="time: sum"), "'([^']+)' if it is the sum of hourly"),
-    (lambda: daily(1 / 24, units="mm/h", cell_methods="time: sum"), "'([^']+)' if it is the mean rate"),
-    (lambda: daily(units="kg m-2 s-1", cell_methods="time: sum"), "'([^']+)' if each value is the total"),
-    (lambda: daily(1 / 24, units="mm/h", cell_methods="time: point"), "input.units to '([^']+)'"),
-    (lambda: daily(1 / 24e3, **ERA5), "'([^']+)' if it is the daily mean"),
-    (lambda: daily(1 / 24e3, name="tp", units="m"), "'([^']+)' if it is the daily mean"),
-    (lambda: daily(1 / 24e3, **ERA5).assign_attrs(history="cdo daymean a b"), "'([^']+)' if it is the mean"),
-    (lambda: six_hourly(1e-3, **ERA5), "'([^']+)' if each value does cover 6h"),
-    (lambda: daily(1e-3), "too small.*such as '([^']+)'"),
-    (lambda: daily(1 / 86400, units="mm/day"), "too small.*such as '([^']+)'"),
-    (lambda: daily(units=""), "no unit. Set input.units, for example to (mm)"),
-    (lambda: daily(1 / 86400, units="K"), r"Set input.units, for example to mm or (.*)\."),
+    (lambda: daily(1 / 24, cell_methods="time: mean"), "If it is the mean of hourly"),
+    (lambda: daily(cell_methods="time: mean"), "If each value is the total"),
+    (lambda: daily(units="mm/h", cell_methods="time: sum"), "If it is the sum of hourly"),
+    (lambda: daily(1 / 3600, units="kg m-2 s-1", cell_methods="time: sum"), "If it is the sum of hourly"),
+    (lambda: daily(1 / 24, units="mm/h", cell_methods="time: sum"), "If it is the mean rate"),
+    (lambda: daily(units="kg m-2 s-1", cell_methods="time: sum"), "If each value is the total"),
+    (lambda: daily(1 / 24, units="mm/h", cell_methods="time: point"), "To take each rate"),
+    (lambda: daily(1 / 24e3, **ERA5), "If it is the daily mean"),
+    (lambda: daily(1 / 24e3, name="tp", units="m"), "If it is the daily mean"),
+    (lambda: daily(1 / 24e3, **ERA5).assign_attrs(history="cdo daymean a b"), "If it is the mean"),
+    (lambda: six_hourly(1e-3, **ERA5), "If each value does cover 6h"),
+    (lambda: daily(1e-3), "(?s)too small.*The likeliest"),
+    (lambda: daily(1 / 86400, units="mm/day"), "(?s)too small.*The likeliest"),
+    (lambda: daily(units=""), "(?s)no unit.*?--set input.units=mm"),
+    (lambda: daily(1 / 86400, units="K"), "kg m-2 s-1"),
 ]
 
 
 @pytest.mark.parametrize(("make", "advice"), UNIT_ADVICE)
 def test_advice_on_units_works(save, make, advice):
     path = save(make())
-    check(path, units=re.search(advice, refusal(path, advice))[1])
+    message = refusal(path, advice)
+    line = message.splitlines()[message.count("\n", 0, re.search(advice, message).end())]
+    check(path, **pasted(*choices(line)))
 
 
 def test_advice_on_absurd_values_works(save):
-    refusal(path := save(daily(units="m")), "set input.units")
+    refusal(path := save(daily(units="m")), "--set input.units=mm")
     check(path, units="mm")
     coded = daily()
     coded.pr[np.flatnonzero(RAIN == 0)[::25]] = 8888
@@ -153,14 +155,14 @@ def test_advice_on_one_impossible_value_works(save):
     coded = daily(1e-3, units="m")
     coded.pr[np.flatnonzero(RAIN == 0)[0]] = 7.777
     problem = extracted(path := save(coded)).problem[0]
-    check(path, missing=[float(re.search(r"list (\S+) in input.missing", problem)[1])])
+    check(path, **pasted(*choices(problem)))
 
 
 def test_advice_on_variables_and_boxes_works(save):
     path = save(daily().assign(tp=lambda own: own.pr * 2))
     for wanted in (None, "rain"):
-        check(path, variable=re.search("one of: (\\w+)", refusal(path, "input.variable", variable=wanted))[1])
-    refusal(path := save(daily(name="x")), "input.variable to one of: x")
+        check(path, **pasted(choices(refusal(path, "input.variable", variable=wanted))[0]))
+    refusal(path := save(daily(name="x")), "--set input.variable=x")
     refusal(path, r"input.bbox.*\[west, south, east, north\]", variable="x", bbox=[34, 26, 36, 28])
     check(path, variable="x", bbox=[126, 34, 128, 36])
 
@@ -169,9 +171,9 @@ def test_deserts_are_read(save):
     gauge = (RAIN / 200).round(1)
     assert extracted(save(grid(gauge, RAIN.index))).value[0, :, 0].max() == pytest.approx(gauge.max())
     check(save(daily(1 / 50)), RAIN / 50)
-    refusal(path := save(daily(1 / 200)), "or to 'mm' if that is right")
+    refusal(path := save(daily(1 / 200)), "is right: --set input.units=mm")
     check(path, RAIN / 200, units="mm")
-    refusal(path := save(daily(1e-3 / 20, **ERA5)), "'m' if it is the daily sum")
+    refusal(path := save(daily(1e-3 / 20, **ERA5)), "daily sum: --set input.units=m")
     check(path, RAIN / 20, units="m")
 
 
@@ -226,17 +228,18 @@ def test_era5_land_across_files_and_blocks(save, tmp_path, monkeypatch, every):
 
 
 def test_advice_on_accumulations_works(save):
-    refusal(path := save(running(units="m")), "set input.accumulated to true")
+    refusal(path := save(running(units="m")), "--set input.accumulated=1d")
+    check(path, accumulated="1d")
     check(path, accumulated=True)
-    refusal(path := save(running(units="m").assign_coords(time=STARTS)), "input.stamp to start", accumulated=True)
+    refusal(path := save(running(units="m").assign_coords(time=STARTS)), "input.stamp=start", accumulated=True)
     check(path, accumulated=True, stamp="start")
     for own in (grid(HOURLY.ravel(), STARTS), daily(units="mm/day")):
-        refusal(path := save(own), "input.accumulated to false", accumulated=True)
+        refusal(path := save(own), "input.accumulated=false", accumulated=True)
         check(path, accumulated=False)
     noon = grid(RAIN / 1e3, STARTS[12::24], **ERA5).assign_attrs(source="ERA5-Land")
-    refusal(path := save(noon), "00:00 step.*absent.*input.accumulated to false")
+    refusal(path := save(noon), "(?s)00:00 step.*absent.*input.accumulated=false")
     check(path, accumulated=False)
-    refusal(path := save(grid(RAIN / 2e4, ENDS[23::24], **ERA5)), "set input.accumulated to true")
+    refusal(path := save(grid(RAIN / 2e4, ENDS[23::24], **ERA5)), "--set input.accumulated=true")
     check(path, RAIN / 20, accumulated=True)
 
 

@@ -76,7 +76,7 @@ def test_coordinates_tell_sites_apart_unless_the_station_moved(tmp_path):
 
 def test_the_column_that_tells_two_sites_apart_is_named(tmp_path):
     text = table(RAIN, "date,Ort,rain (mm)", "{day:%F},a,{mm}") + table(RAIN * 2, "", "{day:%F},b,{mm}")
-    with pytest.raises(InputError, match=r"input\.columns\.site to 'Ort'"):
+    with pytest.raises(InputError, match=r"input\.columns\.site=Ort"):
         read(tmp_path, text)
     assert_allclose(read(tmp_path, text, columns={"site": "Ort"}).value[:, :, 0], [MAXIMA, 2 * MAXIMA])
 
@@ -89,7 +89,7 @@ def test_a_wide_table_with_units_and_remarks(tmp_path):
 
 def test_a_code_is_quoted_as_the_file_has_it(tmp_path):
     text = table((RAIN * 10).round(), "STN,YYYYMMDD,RH", "7,{day:%Y%m%d},{mm}") + "7,20010101,9999\n"
-    assert "list 9999 in input.missing" in read(tmp_path, text).problem[0]
+    assert "input.missing=[9999]" in read(tmp_path, text).problem[0]
     assert_allclose(read(tmp_path, text, missing=9999).value[0, :, 0], MAXIMA)
 
 

@@ -82,6 +82,7 @@ def test_inspecting_stations(tmp_path):
     (tmp_path / "a.csv").write_text(table(series))
     assert list(inspect(configured(tmp_path))) == [
         "1 × table, column rain (mm); unit mm; blank is missing",
+        "    time: date; rain: rain (mm)",
         "Sites: 1, of which 1 would be fitted. Years: 2001 to 2003.",
         "a: ok, 2 usable years, 2001 to 2003, R = 20, record 300, mean annual maximum 250.00",
         "    left out 2002: 31 missing days",

@@ -72,4 +72,4 @@ def test_ready_made_tables(data, name):
 
 
 def test_the_current_location_of_a_station(data):
-    assert read_stations(str(data / "kma/ASOS_stations.csv"))["100"][:2] == ("대관령", 37.6771)
+    assert read_stations(str(data / "kma/ASOS_stations.csv")).entries["100"][:2] == ("대관령", 37.6771)

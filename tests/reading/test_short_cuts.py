@@ -26,7 +26,7 @@ def test_dates_that_are_parsed_in_bulk(tmp_path, spelling):
 
 def test_a_list_of_stations_needs_no_slow_import(tmp_path):
     (path := tmp_path / "list.csv").write_text("site,name,lat,lon\n108,Seoul,37.5,127\n")
-    assert read_stations(str(path))["108"][:3] == ("Seoul", 37.5, 127)
+    assert read_stations(str(path)).entries["108"][:3] == ("Seoul", 37.5, 127)
     code = (
         "import sys, rlargest.pipeline.plan; from rlargest.readers.stations import read_stations; "
         "read_stations(sys.argv[1]); print({'pyarrow', 'pandas', 'numba', 'scipy', 'h5py'} & set(sys.modules))"

@@ -1,12 +1,13 @@
 import gzip
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from extraction import refusal
 
-from rlargest import InputError
 from rlargest.readers.formats import read_source
 from rlargest.readers.glance import Glance, glance
 from rlargest.readers.sources import Source
@@ -159,10 +160,9 @@ REFUSED = {
     "running accumulations": lines("time,rain", "{e},{mm:.1f}", RAIN.groupby(RAIN.index.date).cumsum()),
     "look like inches": lines("time,rain", "{e},{mm:.2f}", RAIN / 25.4),
     "10min apart": lines("time,hourly rain", "{e},{mm}", steps("10min")),
-    "1d apart": lines("time,rain (mm/h)", "{e},{mm}", steps("D")),
+    "clearly the rainfall of 1d": lines("time,rain (mm/h)", "{e},{mm}", steps("D")),
     "line 902: hour is '25'": FORMS["date and hour"] + "2004-02-01,25,0\n",
     "line 902: .*is not a date": PLAIN + "2004-02-01 25:00,0\n",
-    "a column for each hour": "date," + ",".join(f"{h}:00" for h in range(24)) + "\n2001-01-01" + ",0" * 24,
     "each duration a column": "site,year,duration,depth\nA,2001,60,30\nA,2002,120,45\n",
 }
 
@@ -170,8 +170,7 @@ REFUSED = {
 @pytest.mark.parametrize("message", REFUSED)
 def test_refusals(tmp_path, message):
     source = saved(tmp_path, REFUSED[message])
-    with pytest.raises(InputError, match=rf"^a\.csv.*{message}"):
-        read(source)
+    assert re.search(rf"(?s)^a\.csv.*{message}", refusal(source.path))
     assert isinstance(glance(source, Input()), Glance | None)
 
 

@@ -175,7 +175,10 @@ def test_the_warnings_fire_on_planted_sites_alone(unitless):
     assert set(sentences.index[sentences.str.contains("neighbours'")]) == {"inches", "flood", "wild"}
     assert "60 years reach this site's record of 2000" in Page(unitless / "reports/flood.html").text
     assert "Check its unit" in Page(unitless / "reports/inches.html").text
-    assert Page(unitless / "index.html").table("sites")["flood"]["Warnings"] == 2
+    assert (
+        Page(unitless / "index.html").table("sites")["flood"]["Warnings"] == 3
+        and "no neighbour had" in sentences["flood"]
+    )
     assert "Unlike its neighbours 3" in Page(unitless / "index.html").rows("cautions")
 
 

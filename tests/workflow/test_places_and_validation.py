@@ -49,7 +49,11 @@ def test_one_bad_place_stops_no_other(example, tmp_path):
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [((-33.9, -70.6), "km from the nearest"), ((127, 36), "latitude first"), ((36,), "either LAT and LON")],
+    [
+        ((-33.9, -70.6), "km from the nearest"),
+        ((127, 36), "latitude first"),
+        ((36,), "the latitude and then the longitude"),
+    ],
 )
 def test_places_that_are_refused(example, arguments, words):
     assert words in run("at", example[0], *arguments, expect=1)
@@ -70,7 +74,9 @@ def test_a_terminal_gets_an_aligned_table(example, capsys, monkeypatch):
 
 def test_regions_and_elevations_in_the_station_list(tmp_path):
     (tmp_path / "s.csv").write_text("site,lat,lon,Elevation (m),region\na,36,127,12.5,7\nb,37,128,n/a,\n")
-    assert str([own[3:] for own in read_stations(str(tmp_path / "s.csv")).values()]) == "[('7', 12.5), ('', nan)]"
+    assert (
+        str([own[3:] for own in read_stations(str(tmp_path / "s.csv")).entries.values()]) == "[('7', 12.5), ('', nan)]"
+    )
 
 
 @pytest.fixture

@@ -145,7 +145,7 @@ def test_a_run_in_which_no_site_is_long_enough_still_finishes(tmp_path):
 def test_bad_input_ends_in_one_message(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)
     printed = run("run", "a.csv", cwd=tmp_path, expect=1)
-    assert message in printed and len(printed.splitlines()) == 1
+    assert message in printed.splitlines()[0] and all("--set " in line for line in printed.splitlines()[1:])
 
 
 def test_a_bad_key_stops_before_any_job(tmp_path):

@@ -15,7 +15,7 @@ LARGEST = step(
     PARTS,
     plan=RUN.plan.for_extraction,
     options=RUN.region,
-    station_list=RUN.region_files,
+    side_tables=RUN.side_tables,
     settings=CONFIG.extract,
 )
 

@@ -16,7 +16,9 @@ LEVELS = step(
     model=CONFIG.model,
     seed=CONFIG.seed,
 )
-POOLED = step("pool_sites", "pooled/{duration}.nc", [LARGEST, TREND], stations=RUN.stations, config=RUN.pooling)
+POOLED = step(
+    "pool_sites", "pooled/{duration}.nc", [LARGEST, TREND], stations=RUN.stations, keep=RUN.keep, config=RUN.pooling
+)
 
 
 rule check_trend:

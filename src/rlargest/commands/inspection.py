@@ -9,58 +9,92 @@ import numpy as np
 from rlargest.errors import InputError
 from rlargest.extract.completeness import complete_years, reason_text, why_no_year
 from rlargest.extract.grids import problems_of, tally_years
-from rlargest.extract.network import common_years, extract_stations, ids_inside
+from rlargest.extract.network import Network, common_years, ids_inside
 from rlargest.extract.tally import Tallies
 from rlargest.extract.years import days_of, from_to
+from rlargest.pipeline.checking import new_findings, one_for_each_spike, records_of, with_warnings
 from rlargest.pipeline.parts import GridPlan, StationPart
 from rlargest.pipeline.plan import make_plan
-from rlargest.pipeline.reading import read_stations
+from rlargest.pipeline.reading import read_readings
+from rlargest.pipeline.safeguards import OwnFiles
 from rlargest.quantities.calendars import date_text
 from rlargest.quantities.durations import Timing, step_text
-from rlargest.readers.discovery import Ours, nothing_is_ours
+from rlargest.readers.covariates import read_covariates
+from rlargest.readers.listing import check_list, located
 from rlargest.readers.naming import told_apart
 from rlargest.readers.netcdf.stream import Stream, tiles
-from rlargest.readers.series import Series
+from rlargest.readers.overrules import Marked, read_overrules
+from rlargest.readers.series import Reading, Series
+from rlargest.readers.stations import StationList, read_stations
 from rlargest.records.results import OUTSIDE, REASONS, Largest
 from rlargest.settings.sections import Config
+from rlargest.stats.quality import far_sites
 
 SAMPLE_VALUES = 60e6  # How much of a grid is looked at.
+MOST_ACCOUNTS = 5  # Of the columns, for files of one format.
 
 
-def inspect(config: Config, ours: Ours = nothing_is_ours) -> Iterator[str]:
-    """Lines for the terminal."""
-    plan = make_plan(config, ours)
+def inspect(config: Config) -> Iterator[str]:
+    """Lines for the terminal. It raises InputError where a run would, and where any site has bad data."""
+    stations = read_stations(config.input.stations, config.input.encoding)
+    keep, plan = read_overrules(config.extract).keep, make_plan(config, OwnFiles())
+    if config.model.covariates:
+        read_covariates(config.model.covariates, config.input.encoding)
     yield from (f"Note: {note}" for note in plan.notes)
     if plan.timing != Timing() and plan.timing.step:
         labels = ", ".join(duration.label for duration in plan.timing.durations)
         yield f"Durations: {labels}, in steps of {step_text(plan.timing.step)}."
     if plan.grid:
+        if stations.entries:
+            yield from (
+                f"Note: {note}"
+                for note in check_list(np.array(plan.grid.cell_ids(config.input.bbox), object), stations)
+            )
         yield from _grid(plan.grid, config, plan.timing)
-    else:
-        yield from _stations([part for part in plan.parts if isinstance(part, StationPart)], config, plan.timing)
-
-
-def _stations(parts: list[StationPart], config: Config, timing: Timing) -> Iterator[str]:
-    series, formats, notes = list[Series](), Counter[str](), list[str]()
-    for part in parts:
-        own_series, own_formats, own_notes = read_stations(part, config.input)
-        series += own_series
-        formats += own_formats
-        notes += own_notes
-    series, on_ids = told_apart(series)
-    yield from (f"{count} × {summary}" for summary, count in formats.items())
+        return
+    readings, notes = list[Reading](), list[str]()
+    for part in plan.parts:
+        assert isinstance(part, StationPart)
+        more_readings, more_notes = read_readings(part, config.input)
+        readings += more_readings
+        notes += more_notes
+    for summary, count in Counter(reading.summary for reading in readings).items():
+        yield f"{count} × {summary}"
+        accounts = dict.fromkeys(
+            reading.columns for reading in readings if reading.summary == summary and reading.columns
+        )
+        yield from (f"    {account}" for account in list(accounts)[:MOST_ACCOUNTS])
+    series, on_ids = told_apart([one for reading in readings for one in reading.series])
     yield from (f"Note: {note}" for note in dict.fromkeys(notes + on_ids))
+    yield from _stations(series, config, plan.timing, stations, keep)
+
+
+def _stations(
+    series: list[Series], config: Config, timing: Timing, stations: StationList, keep: dict[str, Marked]
+) -> Iterator[str]:
     years, inside = common_years(series, config.extract), ids_inside(series, config.input)
-    by_duration = extract_stations((one for one in series if one.site in inside), years, config.extract, timing)
+    network = Network(series, lambda ids: (one for one in series if one.site in ids), years, config.extract, timing)
+    by_duration, findings = network.extract(inside)
     sites, largest = by_duration[timing.durations.index(timing.headline)]
+    sites, labelled = (
+        located(sites, stations),
+        {duration.label: own for duration, (_, own) in zip(timing.durations, by_duration, strict=True)},
+    )
+    yield from (
+        f"Note: {note}" for note in check_list(sites.site, stations) + far_sites(sites.site, sites.lat, sites.lon)
+    )
+    if stations.entries:
+        yield f"Station list: {np.count_nonzero(~np.isnan(sites.lat))} of {len(inside)} sites have a place."
+    records = records_of(sites, labelled, years.tolist(), timing.headline.label)
+    sites = with_warnings(sites, findings + one_for_each_spike(new_findings(records, keep)))
     fitted = np.count_nonzero(sites.status == "ok")
     yield f"Sites: {len(inside)}, of which {fitted} would be fitted. Years: {years[0]} to {years[-1]}."
     for i, site in enumerate(sites.site):
         title = f"{site} {sites.name[i]}".strip()
         yield f"{title}: {sites.status[i]}, {_used(largest[i])}"
         if len(by_duration) > 1 and largest.n_years[i]:
-            records = (np.fmax.reduce(own.value[i, :, 0]) for _, own in by_duration)
-            pairs = zip(timing.durations, records, strict=True)
+            highest = (np.fmax.reduce(own.value[i, :, 0]) for _, own in by_duration)
+            pairs = zip(timing.durations, highest, strict=True)
             yield f"    records: {', '.join(f'{duration.label} {mm:g}' for duration, mm in pairs)}"
         if sites.remark[i]:
             yield f"    warning: {sites.remark[i]}"
@@ -69,8 +103,8 @@ def _stations(parts: list[StationPart], config: Config, timing: Timing) -> Itera
         yield from (f"    {line}" for line in _left_out(years, largest[i]))
     if problems := [problem for problem in sites.problem if problem]:
         raise InputError("\n".join(problems[:20]))
-    if not largest.n_years.any():
-        yield why_no_year(largest, config.extract)
+    if not any(own.n_years.any() for _, own in by_duration):
+        raise InputError(why_no_year(largest, config.extract))
 
 
 def _used(site: Largest) -> str:
@@ -99,7 +133,7 @@ def _grid(grid: GridPlan, config: Config, timing: Timing) -> Iterator[str]:
     yield f"Sites: {len(rows) * len(columns)} cells ({len(rows)} × {len(columns)})."
     yield f"Dates: {' to '.join(map(date_text, stack.dates))}, with {stack.absent_days} days absent or incomplete."
     all_tiles, years = tiles(stack, rows, columns), from_to(*grid.years)
-    with Stream(stack, space.dims, all_tiles[len(all_tiles) // 2], config.input.missing, timing.step) as stream:
+    with Stream(stack, space.dims, all_tiles[len(all_tiles) // 2], timing.step) as stream:
         count = max(int(SAMPLE_VALUES / (stream.cells * stream.per_day * 365)), 1)
         start = max(len(years) - count, 0) // 2
         years = years[start : start + count]
@@ -114,7 +148,10 @@ def _grid(grid: GridPlan, config: Config, timing: Timing) -> Iterator[str]:
     for year, codes in zip(years, largest.excluded.T, strict=True):
         if reasons := Counter(REASONS[code].replace("_", " ") for code in codes[codes > OUTSIDE]):
             yield f"    left out {year}: {', '.join(f'{n} cells for {reason}' for reason, n in reasons.items())}"
-    if not largest.n_years.any() and not empty.all():
-        yield why_no_year(largest, settings)
     if problem := next(filter(None, problems_of(tallies, stack, timing.step)), None):
         raise InputError(problem)
+    if not largest.n_years.any():
+        if len(all_tiles) == 1 and tuple(years[[0, -1]]) == grid.years:  # The sample was the whole grid.
+            raise InputError(why_no_year(largest, settings))
+        if not empty.all():
+            yield why_no_year(largest, settings)

@@ -12,7 +12,8 @@ from rlargest.pipeline.extracting import extract_shard
 from rlargest.pipeline.plan import make_plan
 from rlargest.pipeline.reading import read_part
 from rlargest.pipeline.safeguards import OwnFiles
-from rlargest.readers.stations import Station, listed, located, read_stations
+from rlargest.readers.listing import check_list, listed, located
+from rlargest.readers.stations import StationList, read_stations
 from rlargest.records.analysis import Origin
 from rlargest.records.results import Largest, Sites
 from rlargest.settings.sections import Config
@@ -32,7 +33,7 @@ class Network:
 
 def read_networks(config: Config, most_sites: int) -> list[Network]:
     """One for each duration, as a run would read it. Of a larger network, sites are taken at even steps."""
-    stations = read_stations(config.input.stations, config.input.encoding) if config.input.stations else {}
+    stations = read_stations(config.input.stations, config.input.encoding)
     plan = make_plan(config, OwnFiles())
     with tempfile.TemporaryDirectory(prefix="rlargest-") as folder:
         parts = [f"{folder}/{number}.nc" for number in range(len(plan.parts))]
@@ -45,8 +46,9 @@ def read_networks(config: Config, most_sites: int) -> list[Network]:
         return [_network(path, stations, most_sites) for path in largest]
 
 
-def _network(path: Path, stations: dict[str, Station], most_sites: int) -> Network:
+def _network(path: Path, stations: StationList, most_sites: int) -> Network:
     with Shard(path) as shard:
+        check_list(shard.ids, stations)
         every = max(math.ceil(np.count_nonzero(shard.read(Largest).n_years) / most_sites), 1)
         kept = slice(None, None, every)
         sites = located(shard.read(Sites, kept), stations)

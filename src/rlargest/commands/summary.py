@@ -10,7 +10,7 @@ from rlargest.records.results import BASES, Design, Models, Sites
 from rlargest.reports.wording import region_notes
 from rlargest.store.opening import Results
 
-MOST_LINES = 8
+MOST_LINES, MOST_FINDINGS = 8, 5
 
 
 def summary_lines(folder: Path) -> Iterator[str]:
@@ -20,8 +20,10 @@ def summary_lines(folder: Path) -> Iterator[str]:
         yield from (f"Read {count} × {summary}" for summary, count in results.origin.formats.items())
         yield from _listed("Note", region_notes(results))
         yield from _listed("Not used", list(sites.problem[sites.problem != ""]))
-        remarks = zip(sites.site, sites.remark, strict=True)
-        yield from _listed("Warning", [f"site {site}: {remark}" for site, remark in remarks if remark])
+        remarks = dict(zip(sites.site, sites.remark, strict=True))
+        for finding in results.origin.findings:  # These come last.
+            remarks[finding.site] = remarks[finding.site].replace(finding.text, "").strip()
+        yield from _listed("Warning", [f"site {site}: {remark}" for site, remark in remarks.items() if remark])
         if len((timing := results.origin.timing).durations) > 1:
             labels = ", ".join(duration.label for duration in timing.durations)
             yield f"Durations: {labels}. The counts below are for {timing.headline.label}."
@@ -33,7 +35,23 @@ def summary_lines(folder: Path) -> Iterator[str]:
         bases = np.array(BASES)[results.read(Design).design_basis]
         if len(given := bases[bases != "none"]):
             yield f"Design levels for {len(given):,} sites: {_counted(given)}."
+        yield from _findings(results, folder)
     yield f"Report: {folder / 'index.html'}"
+
+
+def _findings(results: Results, folder: Path) -> Iterator[str]:
+    """Those that move a design level most."""
+    findings = [finding for finding in results.origin.findings if finding.check != "excluded"]
+    period, headline = results.periods[results.axes.headline], results.origin.timing.headline.label
+    for finding in sorted(findings, key=lambda finding: -abs(finding.effect or 0))[:MOST_FINDINGS]:
+        effect = ""
+        if finding.effect is not None:
+            level = f"{period:g}-year level of {finding.duration or headline}".removesuffix(" of table")
+            verb, side = "is" if finding.is_kept else "would be", "higher" if finding.effect > 0 else "lower"
+            effect = f"With these values, the {level} {verb} {abs(finding.effect):.0%} {side}. "
+        yield f"Warning: site {finding.site}: {finding.seen} {effect}{finding.remedy}".strip()
+    if findings:
+        yield f"Quality checks: {len(findings)} finding{'s' if len(findings) > 1 else ''}, in {folder / 'checks.csv'}"
 
 
 def _listed(prefix: str, lines: list[str]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import math
 from calendar import monthrange
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,15 +11,18 @@ from rlargest.extract.years import Days
 from rlargest.records.arrays import NO_R, even_out, first_and_last, present
 from rlargest.records.results import (
     BEYOND_RECORD,
+    BY_USER,
     DRY_RUN,
     MISSING_DAYS,
     NO_RAIN,
+    OTHER_UNIT,
     OUTAGE,
     OUTSIDE,
     SHORT_ROW,
     USED,
     Largest,
 )
+from rlargest.settings import advice
 from rlargest.settings.sections import Extract
 
 if TYPE_CHECKING:  # Its module loads numba, which those who only want `reason_text` should not wait for.
@@ -37,6 +41,8 @@ def reason_text(code: int, count: int) -> str:
         SHORT_ROW: f"a short row, with {count} value{plural}" if count else "a row with no value",
         OUTAGE: "zero, or far below every usual year, likely an outage",
         BEYOND_RECORD: "a value beyond the world record for its duration",
+        OTHER_UNIT: "values in another unit than the rest of the record",
+        BY_USER: "listed in extract.exclude",
     }[code]
 
 
@@ -52,21 +58,24 @@ def why_no_year(largest: Largest, settings: Extract) -> str:
     fewest = int(largest.excluded_count[largest.excluded == MISSING_DAYS].min())
     in_season = 365 if settings.months is None else sum(monthrange(2001, month)[1] for month in set(settings.months))
     needed = min(math.ceil(fewest * 366 / in_season), 366)
+    choices: dict[str, advice.Settings] = {
+        "If blank cells are dry days": {"input.blank": "dry"},
+        "To accept such years, whose maxima may be too low": {"extract.max_missing_days": needed},
+    }
     return (
-        f"No year can be used: even the fullest lacks {fewest} days. If blank cells are dry days, set input.blank to "
-        "dry. If the record covers only a season, list its months in extract.months. Otherwise give a longer record, "
-        f"or set extract.max_missing_days to {needed} to accept such years, whose maxima may be too low."
+        f"No year can be used: even the fullest lacks {fewest} days. Give a longer record. If it covers only a season, "
+        f"list its months in extract.months. {advice.choose(choices)}"
     )
 
 
-def complete_years(tallies: "Tallies", days: Days, max_missing: int) -> Largest:
-    """Keep the years that pass the rules."""
+def complete_years(tallies: "Tallies", days: Days, max_missing: int, kept: np.ndarray | bool = False) -> Largest:
+    """Keep the years that pass the rules. In the `kept` ones, the user vouches for any long dry run."""
     missing = days.counted - tallies.seen
     code = np.where(tallies.top[..., 0] > 0, USED, NO_RAIN).astype(np.int8)
     code[(missing * days.whole > max_missing * days.counted) | (tallies.seen == 0)] = MISSING_DAYS
     # Archives store outages as zeros.
     longest = np.maximum(LONG_DRY_RUN, TIMES_USUAL * _median(tallies.dry_run, code == USED))
-    code[(code == USED) & (tallies.dry_run > longest)] = DRY_RUN
+    code[(code == USED) & (tallies.dry_run > longest) & np.logical_not(kept)] = DRY_RUN
     code[_outside(tallies.seen > 0)] = OUTSIDE
     value = even_out(np.where((code == USED)[..., None] & (tallies.top > 0), tallies.top, np.nan))
     date = np.where(np.isnan(value), 0, days.dates[days.starts.astype(np.int32)[:, None] + tallies.when])
@@ -89,6 +98,16 @@ def summarised(value: np.ndarray, date: np.ndarray, code: np.ndarray, count: np.
         r_max=(~np.isnan(value[np.arange(len(value)), first])).sum(axis=1),
         depth_falls=np.zeros(code.shape, bool),
     )
+
+
+def without_years(largest: Largest, unwanted: np.ndarray, reason: int) -> Largest:
+    """One site's record with more years left out."""
+    if not unwanted.any() or (largest.excluded == OUTSIDE).all():
+        return largest
+    first_year = int(largest.first_year[0] - present(largest.value)[0].argmax())
+    value, date = np.where(unwanted[:, None], np.nan, largest.value), np.where(unwanted[:, None], 0, largest.date)
+    code, count = np.where(unwanted, reason, largest.excluded), np.where(unwanted, 0, largest.excluded_count)
+    return replace(summarised(value, date, code, count, first_year), depth_falls=largest.depth_falls & ~unwanted)
 
 
 def status(largest: Largest, problems: np.ndarray, min_years: int) -> np.ndarray:

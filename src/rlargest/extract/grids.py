@@ -75,5 +75,7 @@ def problems_of(tallies: Tallies, stack: Stack, step: int) -> np.ndarray:
         first = np.flatnonzero(tallies.odd[cell])[0]
         date = int(tallies.odd_date[cell, first])
         files = stack.during(date // 10000, date // 10000)
-        problems[cell] = f"{files}, {date_text(date)}: {impossible(tallies.odd[cell, first], step)}"
+        problems[cell] = (
+            f"{files}, {date_text(date)}: {impossible(tallies.odd[cell, first], step, missing=stack.missing)}"
+        )
     return problems

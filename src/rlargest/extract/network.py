@@ -1,21 +1,29 @@
 """All the stations of a run: the years that they share, those inside the box, and their records."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.extract.completeness import status
-from rlargest.extract.doubts import stray_years, without_codes
-from rlargest.extract.stations import extract_station
+from rlargest.extract.stations import checked_station, extract_station
 from rlargest.extract.years import span, year_of
 from rlargest.quantities.durations import Timing
+from rlargest.readers.listing import located
 from rlargest.readers.netcdf.space import within
+from rlargest.readers.overrules import Marked, read_overrules
 from rlargest.readers.series import READY_MADE, Heading, Series, site_order
-from rlargest.records.results import USED, Largest, Sites
+from rlargest.readers.stations import read_stations
+from rlargest.records.arrays import year_sizes
+from rlargest.records.findings import Finding
+from rlargest.records.results import Largest, Sites
 from rlargest.settings.sections import Extract, Input
+
+MOST_LOOKED_AT = 12  # Other sites, where a site has years that may be in another unit.
 
 
 def common_years(index: Sequence[Heading], settings: Extract) -> np.ndarray:
@@ -44,8 +52,6 @@ def ids_inside(index: Sequence[Heading], options: Input) -> set[str]:
         return {one.site for one in index}
     sites = _sites(index)
     if options.stations:
-        from rlargest.readers.stations import located, read_stations  # Slow to import.
-
         sites = located(sites, read_stations(options.stations, options.encoding))
     beyond = ~within(options.bbox, sites.lat, sites.lon) & ~np.isnan(sites.lat + sites.lon)
     if not (inside := set(sites.site) - set(sites.site[beyond])):
@@ -53,27 +59,64 @@ def ids_inside(index: Sequence[Heading], options: Input) -> set[str]:
     return inside
 
 
-def extract_stations(
-    series: Iterable[Series], years: np.ndarray, settings: Extract, timing: Timing
-) -> list[tuple[Sites, Largest]]:
-    """For each duration, the stations' records. One whose data cannot be trusted gets a problem instead."""
-    by_site: dict[str, list[Series]] = defaultdict(list)
+@dataclass(frozen=True)
+class Network:
+    """What the extraction of any station needs of the whole run. `load` gives the series of the sites with some ids."""
+
+    index: Sequence[Heading]
+    load: Callable[[Collection[str]], Iterable[Series]]
+    years: np.ndarray
+    settings: Extract
+    timing: Timing
+
+    def extract(self, ids: Collection[str]) -> tuple[list[tuple[Sites, Largest]], list[Finding]]:
+        """For each duration, these stations' records. One whose data cannot be trusted gets a problem instead."""
+        overrules, durations = read_overrules(self.settings), len(self.timing.durations)
+        overrules.require_sites({one.site for one in self.index})
+        by_site, sizes = _by_site(self.load(ids)), {"year": len(self.years), "rank": self.settings.r_max}
+        headings, records, findings = [], [[Largest.blank(0, sizes)] * durations], []
+        for site in sorted(by_site, key=site_order):
+            heading, marked = (
+                _latest(by_site[site]),
+                (overrules.exclude.get(site, Marked()), overrules.keep.get(site, Marked())),
+            )
+            try:
+                own, found = checked_station(
+                    by_site[site], self.years, self.settings, self.timing, *marked, partial(self._sizes_around, heading)
+                )
+                records.append(own)
+                findings += found
+            except InputError as error:
+                records.append([Largest.blank(1, sizes)] * durations)
+                heading = replace(heading, problem=str(error))
+            headings.append(heading)
+        sites, by_duration = _sites(headings), map(Largest.joined, zip(*records, strict=True))
+        return [
+            (replace(sites, status=status(own, sites.problem, self.settings.min_years)), own) for own in by_duration
+        ], findings
+
+    def _sizes_around(self, site: Heading) -> np.ndarray:
+        """`(site, year)` for the nearest others: by the files' own coordinates, or else in the order of the ids.
+
+        The station list has no say, so that a change to it does not redo the fits.
+        """
+        places = {one.site: one for one in self.index}
+        ids = sorted(places, key=site_order)
+        position = ids.index(site.site)
+        apart = np.array([np.hypot(places[other].lat - site.lat, places[other].lon - site.lon) for other in ids])
+        order = np.lexsort((np.abs(np.arange(len(ids)) - position), np.nan_to_num(apart, nan=np.inf)))
+        sizes, headline = [], Timing((self.timing.headline,), self.timing.step)
+        for pieces in _by_site(self.load({ids[i] for i in order[: MOST_LOOKED_AT + 1]} - {site.site})).values():
+            with suppress(InputError):
+                sizes.append(year_sizes(extract_station(pieces, self.years, self.settings, headline)[0][0].value[0]))
+        return np.reshape(sizes, (-1, len(self.years)))
+
+
+def _by_site(series: Iterable[Series]) -> dict[str, list[Series]]:
+    by_site = defaultdict(list)
     for one in series:
         by_site[one.site].append(one)
-    sizes = {"year": len(years), "rank": settings.r_max}
-    headings, records = [], [[Largest.blank(0, sizes)] * len(timing.durations)]
-    for site in sorted(by_site, key=site_order):
-        heading, (pieces, on_codes) = _latest(by_site[site]), without_codes(by_site[site])
-        try:
-            records.append(own := extract_station(pieces, years, settings, timing))
-            on_years = stray_years(years[own[timing.durations.index(timing.headline)].excluded[0] == USED])
-            heading = replace(heading, remark=" ".join(filter(None, (heading.remark, on_codes, on_years))))
-        except InputError as error:
-            records.append([Largest.blank(1, sizes)] * len(timing.durations))
-            heading = replace(heading, problem=str(error))
-        headings.append(heading)
-    sites, by_duration = _sites(headings), map(Largest.joined, zip(*records, strict=True))
-    return [(replace(sites, status=status(own, sites.problem, settings.min_years)), own) for own in by_duration]
+    return by_site
 
 
 def _latest(pieces: list[Series]) -> Heading:

@@ -10,6 +10,7 @@ from rlargest.extract.merging import merge
 from rlargest.quantities.durations import DAY, UNSTATED, Duration, Timing
 from rlargest.readers.plausible import world_record
 from rlargest.readers.series import Series
+from rlargest.records.arrays import robust_spread
 from rlargest.records.results import BEYOND_RECORD, OUTAGE, OUTSIDE, SHORT_ROW, USED, Largest
 
 # An outage lies so many times below the median year, and so many robust standard deviations of the logs. The second
@@ -18,8 +19,10 @@ TIMES_BELOW, SPREADS_BELOW = 4, 3.5
 ROUNDING = 0.051  # mm
 
 
-def from_tables(pieces: list[Series], years: np.ndarray, ranks: int, timing: Timing) -> list[Largest]:
-    """A record for each duration of the run."""
+def from_tables(
+    pieces: list[Series], years: np.ndarray, ranks: int, timing: Timing, kept: np.ndarray | bool
+) -> list[Largest]:
+    """A record for each duration of the run. The `kept` years are not doubted."""
     listed = np.isin(years, np.concatenate([piece.dates // 10000 for piece in pieces]))
     tables = {
         minutes: _table([piece for piece in pieces if piece.duration == minutes], years, ranks)
@@ -34,7 +37,9 @@ def from_tables(pieces: list[Series], years: np.ndarray, ranks: int, timing: Tim
     maxima = np.array([table[:, 0] for table in tables.values()])  # (duration, year)
     beyond = (maxima > np.array(list(map(world_record, tables)))[:, None]).any(axis=0)
     nearest_a_day = np.abs(np.log(np.array(list(tables)) / DAY)).argmin()
-    code = np.select([~listed, beyond, _outages(maxima[nearest_a_day])], [OUTSIDE, BEYOND_RECORD, OUTAGE], USED)
+    code = np.select(
+        [~listed, kept, beyond, _outages(maxima[nearest_a_day])], [OUTSIDE, USED, BEYOND_RECORD, OUTAGE], USED
+    )
     falls = ((maxima > 0) & (maxima < np.fmax.accumulate(maxima) - ROUNDING)).any(axis=0)
 
     def record(duration: Duration) -> Largest:
@@ -60,7 +65,7 @@ def _outages(maxima: np.ndarray) -> np.ndarray:
     if len(logs) < 3:
         return maxima == 0
     usual = np.median(logs)
-    below = max(np.log(TIMES_BELOW), SPREADS_BELOW * 1.4826 * float(np.median(np.abs(logs - usual))))
+    below = max(np.log(TIMES_BELOW), SPREADS_BELOW * robust_spread(logs))
     return maxima < np.exp(usual - below)
 
 

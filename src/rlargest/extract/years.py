@@ -15,6 +15,11 @@ def year_of(date: int, starts: int) -> int:
     return year + 1 if 1 < starts <= month else year
 
 
+def years_of(dates: np.ndarray, starts: int) -> np.ndarray:
+    """`year_of` for many."""
+    return dates // 10000 + ((starts > 1) & (dates // 100 % 100 >= starts))
+
+
 def from_to(first: int, last: int) -> np.ndarray:
     """These two years and those between."""
     return np.arange(first, last + 1)

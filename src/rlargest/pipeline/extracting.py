@@ -8,8 +8,9 @@ import numpy as np
 
 from rlargest.extract.completeness import status
 from rlargest.extract.grids import extract_cells
-from rlargest.extract.network import common_years, extract_stations, ids_inside
+from rlargest.extract.network import Network, common_years, ids_inside
 from rlargest.extract.years import days_of, from_to
+from rlargest.pipeline.checking import with_warnings
 from rlargest.pipeline.parts import GridPlan, Shards, share
 from rlargest.readers.naming import told_apart
 from rlargest.readers.series import READY_MADE, site_order
@@ -38,13 +39,22 @@ def extract_shard(
         index, on_ids = told_apart(contents.index)
         years, ids = common_years(index, settings), sorted(ids_inside(index, options), key=site_order)
         own = set(ids[share(len(ids), shard, shards)])
-        series = station_parts.read_series(entry for entry in index if entry.site in own)
-        count, by_duration = len(own), [[batch] for batch in extract_stations(series, years, settings, timing)]
+        network = Network(
+            index,
+            lambda wanted: station_parts.read_series(entry for entry in index if entry.site in wanted),
+            years,
+            settings,
+            timing,
+        )
+        batches, findings = network.extract(own)
+        count, by_duration = len(own), [[(with_warnings(sites, findings), largest)] for sites, largest in batches]
         notes = list(dict.fromkeys(notes + contents.notes + on_ids))
-        origin = Origin(grid=False, daily=index[0].calendar != READY_MADE, formats=contents.formats, notes=notes)
+        origin = Origin(
+            grid=False, daily=index[0].calendar != READY_MADE, formats=contents.formats, notes=notes, findings=findings
+        )
     axes, labels = Axes(tuple(years.tolist()), settings.r_max), tuple(duration.label for duration in timing.durations)
-    for path, label, batches in zip(outputs, labels, by_duration, strict=True):
-        write_shard(path, count, batches, axes, replace(origin, duration=label, durations=labels, step=timing.step))
+    for path, label, records in zip(outputs, labels, by_duration, strict=True):
+        write_shard(path, count, records, axes, replace(origin, duration=label, durations=labels, step=timing.step))
 
 
 def _cells(

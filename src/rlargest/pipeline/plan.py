@@ -32,7 +32,7 @@ STATION_BYTES = 50_000  # A guess, for counting stations before they are read.
 def make_plan(config: Config, ours: Ours = nothing_is_ours) -> Plan:
     """Look at the names, sizes and NetCDF headers of the inputs."""
     covariates = config.model.covariates
-    side_tables = [config.input.stations, covariates.path if covariates else None]
+    side_tables = [config.input.stations, covariates.path if covariates else None, *config.extract.tables]
     sources, notes = discover(config.input.paths, side_tables, ours)
     netcdf = {source: is_netcdf(source) for source in sources}
     tables = [source for source in sources if not netcdf[source]]
@@ -64,8 +64,13 @@ def example_plan(folder: Path, config: Config) -> Plan:
 
 def stamps(paths: Iterable[str]) -> list[Stamp]:
     """Each file's stamp, once."""
-    stats = {path: Path(path).stat() for path in dict.fromkeys(paths)}
-    return [Stamp(path, stat.st_size, stat.st_mtime_ns) for path, stat in stats.items()]
+    return [_stamp(Path(path)) for path in dict.fromkeys(paths)]
+
+
+def _stamp(path: Path) -> Stamp:
+    """A Zarr folder's is that of all its files."""
+    stats = [file.stat() for file in (path.rglob("*") if path.is_dir() else [path]) if not file.is_dir()]
+    return Stamp(str(path), sum(stat.st_size for stat in stats), max(stat.st_mtime_ns for stat in stats))
 
 
 def _jobs(work: float, most: float, few: float) -> int:
@@ -113,6 +118,8 @@ def _unpacked_size(sources: list[Source]) -> int:
 def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) -> Plan:
     """Split by runs of years where a chunk spans a short time, and by bands of rows where it does not."""
     settings = config.extract
+    if settings.exclude or settings.keep:
+        raise InputError(f"{stack}: extract.exclude and extract.keep apply to stations, not to a grid. Unset them.")
     rows, columns = stack.space().window(config.input.bbox, str(stack))
     first, last = (year_of(date, settings.year_starts) for date in stack.dates)
     if not len(years := span(first, last, settings)):

@@ -13,7 +13,8 @@ from rlargest.pipeline.plan import example_plan, make_plan
 from rlargest.pipeline.run import Run
 from rlargest.pipeline.safeguards import MARKER, PLAN, OwnFiles, require_apart, require_replaceable, require_work_folder
 from rlargest.readers.covariates import read_covariates
-from rlargest.readers.stations import Station, read_stations
+from rlargest.readers.overrules import read_overrules
+from rlargest.readers.stations import Station, StationList, read_stations
 from rlargest.settings.sections import Config
 from rlargest.store.files import write_whole
 from rlargest.store.opening import unknown_site
@@ -37,8 +38,16 @@ launched: list[tuple[dict[str, object], Planned]] = []
 def plan_run(config: Config) -> Run:
     """`config` has absolute paths. Nothing is written."""
     root, given, covariates = Path(config.output), config.input, config.model.covariates
-    require_apart(root, [*given.paths, *filter(None, (given.stations, covariates.path if covariates else None))])
-    stations = read_stations(given.stations, given.encoding) if given.stations else {}
+    require_apart(
+        root,
+        [
+            *given.paths,
+            *config.extract.tables,
+            *filter(None, (given.stations, covariates.path if covariates else None)),
+        ],
+    )
+    stations = read_stations(given.stations, given.encoding)
+    keep = read_overrules(config.extract).keep
     table = read_covariates(covariates, given.encoding) if covariates else None
     if table:
         config.levels.point(table.names)
@@ -50,14 +59,15 @@ def plan_run(config: Config) -> Run:
         paths = {"paths": [str(folder / "daily")], "stations": given.stations or str(folder / "stations.csv")}
         config = config.model_copy(update={"input": given.model_copy(update=paths)})
         plan = example_plan(folder, config)
-        stations = stations or {site: Station(*entry) for site, entry in station_list().items()}
+        if not given.stations:
+            stations = StationList({site: Station(*entry) for site, entry in station_list().items()})
     # A grid's ids are known from its header. Those of stations are known only once the files are read.
     if plan.grid and isinstance(config.report.sites, list):
         ids = plan.grid.cell_ids(given.bbox)
         if unknown := set(config.report.sites).difference(ids):
             raise InputError(f"report.sites: {unknown_site(min(unknown), ids)}")
     resolved, kind = config.resolved(grid=plan.grid is not None), "run" if given.paths else "example"
-    return Run(resolved, plan, config.levels.resamples != "auto", kind, stations, table)
+    return Run(resolved, plan, config.levels.resamples != "auto", kind, stations, keep, table)
 
 
 @contextmanager

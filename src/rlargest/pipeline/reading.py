@@ -11,7 +11,7 @@ from rlargest.extract.years import days_of, from_to
 from rlargest.pipeline.parts import GridPart, StationPart
 from rlargest.readers.netcdf.points import read_points
 from rlargest.readers.netcdf.stream import Stream, tiles
-from rlargest.readers.series import Series
+from rlargest.readers.series import Reading
 from rlargest.settings.sections import Extract, Input
 from rlargest.store import grid_parts, station_parts
 
@@ -21,20 +21,21 @@ def read_part(output: Path, part: StationPart | GridPart, options: Input, settin
     if isinstance(part, GridPart):
         _read_grid(output, part, options, settings)
     else:
-        station_parts.write_part(output, *read_stations(part, options))
+        readings, notes = read_readings(part, options)
+        series = [one for reading in readings for one in reading.series]
+        station_parts.write_part(output, series, Counter(reading.summary for reading in readings), notes)
 
 
-def read_stations(part: StationPart, options: Input) -> tuple[list[Series], Counter[str], list[str]]:
-    """Every series in a part, how many files were read in each way, and notes for the user."""
+def read_readings(part: StationPart, options: Input) -> tuple[list[Reading], list[str]]:
+    """What each of a part's files holds, and notes for the user."""
     from rlargest.readers.formats import read_source  # Slow to import, and a grid does not need it.
 
-    readings, notes = [read_points(stack, options.missing, part.step) for stack in part.stacks], []
+    readings, notes = [read_points(stack, part.step) for stack in part.stacks], []
     for table in part.tables:
         own, more = read_source(table, options)
         readings += own
         notes += more
-    series = [one for reading in readings for one in reading.series]
-    return series, Counter(reading.summary for reading in readings), list(dict.fromkeys(notes))
+    return readings, list(dict.fromkeys(notes))
 
 
 def _read_grid(output: Path, part: GridPart, options: Input, settings: Extract) -> None:
@@ -46,7 +47,7 @@ def _read_grid(output: Path, part: GridPart, options: Input, settings: Extract) 
     def patches() -> Iterator[grid_parts.Patch]:
         for tile in tiles(stack, rows, columns):
             band, strip = _positions(rows, tile[0]), _positions(columns, tile[1])
-            with Stream(stack, space.dims, tile, options.missing, part.timing.step) as stream:
+            with Stream(stack, space.dims, tile, part.timing.step) as stream:
                 for duration, year, tallies in tally_years(stream, days, settings, part.timing):
                     yield grid_parts.Patch(duration, year, band, strip, tallies)
 

@@ -11,7 +11,8 @@ from rlargest.pipeline.parts import Plan, Stamp
 from rlargest.pipeline.plan import stamps
 from rlargest.pipeline.safeguards import DETAILS
 from rlargest.readers.covariates import CovariateTable
-from rlargest.readers.stations import Station
+from rlargest.readers.overrules import Marked
+from rlargest.readers.stations import StationList
 from rlargest.settings.sections import Config, Extract, Input, LevelsSection
 
 LARGE_GRID = 10_000  # Cells.
@@ -25,7 +26,8 @@ class Run:
     plan: Plan
     resamples_asked: bool  # `levels.resamples` was not left to `auto`.
     kind: str  # "run", or "example"
-    stations: dict[str, Station]
+    stations: StationList
+    keep: dict[str, Marked]  # From `extract.keep`.
     covariates: CovariateTable | None
 
     @property
@@ -68,7 +70,8 @@ class Run:
     @property
     def tables(self) -> list[str]:
         """Those of each duration."""
-        return ["summary", "design", *DETAILS] if self.has_details else ["summary", "design"]
+        details = [name for name in DETAILS if name != "checks" or not self.plan.grid]
+        return ["summary", "design", *details] if self.has_details else ["summary", "design"]
 
     def needs(self, rule: str) -> Resources:
         """A rule's memory and time on a cluster."""
@@ -98,9 +101,9 @@ class Run:
         return Input(bbox=given.bbox, stations=given.stations, encoding=given.encoding) if given.bbox else Input()
 
     @property
-    def region_files(self) -> list[Stamp]:
-        """The station list, where it decides which sites lie in the bounding box."""
-        paths = [self.region.stations] if self.region.stations else []
+    def side_tables(self) -> list[Stamp]:
+        """Those that extraction reads. The station list is one where it decides which sites lie in the bounding box."""
+        paths = [*filter(None, [self.region.stations]), *self.config.extract.tables]
         return stamps(path for path in paths if not Path(path).match(f"{EXAMPLE}/*"))
 
     @property

@@ -12,7 +12,16 @@ from rlargest.store.manifest import FIGURES, INCOMING, STATE, VISIBLE, Manifest
 from rlargest.store.publishing import require_ours
 
 MARKER, PLAN = "work/.rlargest", "work/plan.pickle"  # Either shows that `work` is ours.
-DETAILS = ("pooling", "largest", "excluded", "trends", "fits", "tests", "levels")  # Tables that a large grid lacks.
+DETAILS = (
+    "pooling",
+    "largest",
+    "excluded",
+    "trends",
+    "fits",
+    "tests",
+    "levels",
+    "checks",
+)  # Tables that a large grid lacks.
 # What every run of the pipeline writes, or may. Pages are named after sites, which are not known before reading.
 ALWAYS = (
     "results.nc",

@@ -5,11 +5,11 @@ import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from rlargest.errors import InputError
 from rlargest.readers.naming import shortest_paths
-from rlargest.readers.sources import Source, members, readable
+from rlargest.readers.sources import ZARR_MARKS, Source, members, readable
 
 MAX_FILES = 200_000
 STRAY_NAMES = (".", "~$", "readme", "license", "licence", "thumbs.db", "desktop.ini")
@@ -59,7 +59,7 @@ def discover(
         else:
             raise InputError(f"{given}: there is no such file or folder. Check the path.")
         for match in matches:
-            for file in _walk(match, wanted, notes) if match.is_dir() else [match]:
+            for file in _walk(match, wanted, notes) if match.is_dir() and not _is_zarr(match) else [match]:
                 files.setdefault(file.resolve(), _absolute(file))
                 if len(files) > MAX_FILES:
                     raise InputError(f"{given}: it holds over {MAX_FILES:,} files. Name the folder with the rainfall.")
@@ -99,6 +99,9 @@ def _walk(top: Path, wanted: Callable[[Path], bool], notes: list[str]) -> Iterat
         for name in sorted(folders):
             if not wanted(here / name):
                 folders.remove(name)
+            elif _is_zarr(here / name):
+                folders.remove(name)
+                yield here / name
             elif name.startswith((".", "__MACOSX")):
                 folders.remove(name)
                 notes.append(f"{readable(str(here.relative_to(top) / name))} was skipped: it is a hidden folder.")
@@ -110,11 +113,15 @@ def _unpacked(whole: Source) -> list[Source]:
     file = Path(whole.path)
     if _is_stray(whole):
         return [whole]
+    if _is_zarr(file):
+        return [replace(whole, size=sum(part.stat().st_size for part in file.rglob("*")), is_zarr=True)]
     if not file.is_file():
         raise InputError(f"{whole}: it is a broken link, or no ordinary file. Remove it, or mend the link.")
     if file.suffix.lower() != ".zip":
         return [replace(whole, size=file.stat().st_size)]
     found = members(whole, whole.path)
+    if any(PurePosixPath(info.filename).name in ZARR_MARKS and info.filename.count("/") < 2 for info in found):
+        return [replace(whole, size=sum(info.file_size for info in found), is_zarr=True)]
     if len(found) > MAX_FILES:
         raise InputError(f"{whole}: it holds over {MAX_FILES:,} files. Split it.")
     inside = {tuple(info.filename.split("/")): info for info in found}
@@ -125,6 +132,10 @@ def _unpacked(whole: Source) -> list[Source]:
         Source(whole.path, f"{whole}/{readable(labels[path])}", info.filename, info.file_size, named)
         for path, info in inside.items()
     ]
+
+
+def _is_zarr(folder: Path) -> bool:
+    return any(os.path.isfile(folder / name) for name in ZARR_MARKS)  # noqa: PTH113 - it must not raise
 
 
 def _is_stray(source: Source) -> bool:

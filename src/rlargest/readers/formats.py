@@ -4,7 +4,6 @@ import codecs
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 
 from rlargest.errors import InputError, NotRainfall
 from rlargest.readers.ghcn import is_ghcn, read_dly, read_headless_csv
@@ -12,9 +11,9 @@ from rlargest.readers.kma_hub import is_hub, read_hub
 from rlargest.readers.series import Fallback, Reading
 from rlargest.readers.sources import MAX_BYTES, Source
 from rlargest.readers.stations import is_station_list
-from rlargest.readers.tables import generic, headers, kma, month_rows, services
+from rlargest.readers.tables import generic, headless, hour_columns, jma, kma, month_rows, services
 from rlargest.readers.tables.by_duration import read_by_duration
-from rlargest.readers.tables.containers import is_workbook, sheets_of_text, sheets_of_workbook
+from rlargest.readers.tables.containers import rain_in_binary, rain_in_text
 from rlargest.readers.tables.daily import read_daily
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.ready_made import read_ready_made
@@ -24,8 +23,23 @@ from rlargest.text.decoding import NeedsWhole, Text, read_text
 
 # Each returns None for a file that is not its own. The first to answer is used.
 TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_headless_csv, read_hub]
-LAYOUTS: list[Callable[[Sheet], Layout | None]] = [kma.layout, services.layout]
-DATA = {".csv", ".tsv", ".dly", ".json", ".jsonl", ".xlsx", ".xlsm", ".xls", ".ods", ".nc", ".nc4", ".cdf", ".zip"}
+LAYOUTS: list[Callable[[Sheet], Layout | None]] = [kma.layout, jma.layout, services.layout]
+DATA = {
+    ".csv",
+    ".tsv",
+    ".dly",
+    ".json",
+    ".jsonl",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".nc",
+    ".nc4",
+    ".cdf",
+    ".zip",
+    ".parquet",
+}
 LARGE, SLAB = 128 << 20, 64 << 20  # bytes
 DATED_LINES = re.compile(rb"(?m)(^.{0,40}\b(19|20)\d\d[-./]?[01]?\d[-./]?[0-3]?\d\b.*\n){10}")
 YEAR_TITLE = re.compile(r"\D{0,6}\d{4}(\D\d{4})?\D?")
@@ -66,7 +80,7 @@ def _read_in_slabs(source: Source, options: Input) -> tuple[list[Reading], list[
         text = replace(read_text(str(source), head, options.encoding), slabs=slabs)
         if head.removeprefix(codecs.BOM_UTF8) != text.data or is_ghcn(text) or is_hub(text):
             return None
-        sheets = sheets_of_text(text, partial(headers.heads_rainfall, named=options.columns))
+        sheets = rain_in_text(text, options.columns)
         if not sheets or sheets[0].item != "line":
             return None
         reading = _read_sheet(sheets[0], options, Fallback(source.stem, source.folder))
@@ -76,20 +90,20 @@ def _read_in_slabs(source: Source, options: Input) -> tuple[list[Reading], list[
 
 
 def _read(source: Source, data: bytes, options: Input, notes: list[str]) -> list[Reading]:
-    is_header = partial(headers.heads_rainfall, named=options.columns)
-    if is_workbook(data):
-        sheets = sheets_of_workbook(source, data, is_header, notes)
-    else:
+    remedy = ""
+    if (sheets := rain_in_binary(source, data, options.columns, notes)) is None:
         text = read_text(str(source), data, options.encoding)
         for read in TEXT_FORMATS:
             if reading := read(text, options):
                 return [reading]
-        sheets = sheets_of_text(text, is_header)
+        sheets = rain_in_text(text, options.columns)
+        remedy = "" if sheets else headless.proposal(text)
         notes += text.notes
     if not sheets:
         raise NotRainfall(
             f"{source}: {'no header with a date or year column was found' if data.strip() else 'the file is empty'}. "
             "Give a table with a header such as date,station,rain, or name its columns in input.columns."
+            + (f" {remedy}" if remedy else "")
         )
     # A workbook with a sheet per year is one site; one with a sheet per station is several.
     if len(sheets) == 1 or all(YEAR_TITLE.fullmatch(sheet.title) for sheet in sheets):
@@ -107,9 +121,14 @@ def known_layout(sheet: Sheet) -> Layout | None:
     return next((found for recognise in LAYOUTS if (found := recognise(sheet))), None)
 
 
+def unfolded(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
+    """A table that has its days or its hours side by side, with a row for each."""
+    return month_rows.by_day(sheet, options) or hour_columns.by_hour(sheet, options)
+
+
 def _read_sheet(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading:
-    if unfolded := month_rows.by_day(sheet, options):
-        return read_daily(*unfolded, options, unnamed)
+    if long := unfolded(sheet, options):
+        return read_daily(*long, options, unnamed)
     layout = known_layout(sheet)
     if layout is None:
         for read in (read_by_duration, read_ready_made):

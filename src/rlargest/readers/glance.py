@@ -2,21 +2,23 @@
 
 import re
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from rlargest.errors import InputError
-from rlargest.quantities.durations import DAY, Duration
+from rlargest.quantities.durations import DAY, Duration, labelled
 from rlargest.readers import ghcn, kma_hub
-from rlargest.readers.formats import known_layout
+from rlargest.readers.formats import known_layout, unfolded
 from rlargest.readers.series import groups
 from rlargest.readers.sources import Source
-from rlargest.readers.tables import dates, generic, headers, month_rows
+from rlargest.readers.tables import dates, generic
 from rlargest.readers.tables.by_duration import duration_columns
-from rlargest.readers.tables.containers import is_workbook, sheets_of_text, sheets_of_workbook
+from rlargest.readers.tables.by_year import year_column
+from rlargest.readers.tables.containers import rain_in_binary, rain_in_text
+from rlargest.readers.tables.coordinates import coordinate_columns
 from rlargest.readers.tables.daily import with_times
-from rlargest.readers.tables.ready_made import is_ready_made
+from rlargest.readers.tables.layout import Layout
+from rlargest.readers.tables.rows import reported_rows
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.tables.sites import by_coordinates
 from rlargest.settings.sections import Input
@@ -38,13 +40,11 @@ class Glance:
 
 def glance(source: Source, options: Input) -> Glance | None:
     """None where the file tells nothing. Whatever is wrong with it is said when it is read."""
-    is_header = partial(headers.heads_rainfall, named=options.columns)
     for size in SIZES:
         try:
             data = source.head(size)
             whole = len(data) < size or size == SIZES[-1]
-            if is_workbook(data):
-                sheets = sheets_of_workbook(source, source.read(), is_header, [], ROWS)
+            if (sheets := rain_in_binary(source, data, options.columns, [], ROWS)) is not None:
                 return _joined([_of_sheet(sheet, options, whole=True) for sheet in sheets])
             text = read_text(str(source), data if len(data) < size else _whole_records(data), options.encoding)
             text.brief = size <= SIZES[1]
@@ -52,7 +52,7 @@ def glance(source: Source, options: Input) -> Glance | None:
                 return Glance()
             if kma_hub.is_hub(text) and (whole or any(line[:1].isdigit() for line in text.head)):
                 return Glance(60 if kma_hub.is_hourly(text.head) else DAY)
-            found = _joined([_of_sheet(sheet, options, whole) for sheet in sheets_of_text(text, is_header)])
+            found = _joined([_of_sheet(sheet, options, whole) for sheet in rain_in_text(text, options.columns)])
             if found or whole:
                 return found
         except InputError:
@@ -77,16 +77,23 @@ def _joined(glances: list[Glance | None]) -> Glance | None:
 
 
 def _of_sheet(sheet: Sheet, options: Input, whole: bool) -> Glance | None:
-    if month_rows.by_day(sheet, options):
-        return Glance()
+    if long := unfolded(sheet, options):
+        return _of_rows(*long, options, whole) if long[1].clock else Glance()
     known = known_layout(sheet)
     if known is None:
         if columns := duration_columns(sheet, options):
             return Glance(0, tuple(column.duration for column in columns))
-        if is_ready_made(sheet, options):
+        if year_column(sheet, options.columns) is not None:
             return Glance(0)
-    layout = generic.complete(sheet, known, options.columns)
-    sheet = sheet.load([*layout.time, *layout.clock, layout.site, sheet.find("lat"), sheet.find("lon")], ragged=True)
+    return _of_rows(sheet, generic.complete(sheet, known, options.columns), options, whole)
+
+
+def _of_rows(sheet: Sheet, layout: Layout, options: Input, whole: bool) -> Glance | None:
+    reports = [flag.column for flag in layout.flags if flag.meaning == "routine"]
+    sheet = sheet.load(
+        [*layout.time, *layout.clock, layout.site, *reports, *coordinate_columns(sheet.header)], ragged=True
+    )
+    sheet = reported_rows(sheet, layout)
     first = layout.time[0]
     dated = dates.dated_rows(sheet, first) if len(layout.time) == 1 else sheet.matches(first, r"\d")
     if not dated.any():
@@ -97,5 +104,7 @@ def _of_sheet(sheet: Sheet, options: Input, whole: bool) -> Glance | None:
     codes = np.zeros(len(real)) if layout.site is None else table.sheet.columns[layout.site].codes[real]
     sites = sorted((real[rows] for rows in groups(codes)), key=len, reverse=True)[:20]
     sites = [rows for rows in sites if len(rows) >= min(ENOUGH, len(sites[0]) if whole else ENOUGH)]
-    steps = [pace.step for pace in map(table.pace, sites) if not pace.problem]
+    steps = [pace.step for rows in sites if not (pace := table.pace(rows, options)).problem]
+    if steps and options.rolling:
+        return Glance(labelled(options.rolling).minutes)
     return Glance(max((step for step in steps if step < DAY), default=DAY)) if steps else None

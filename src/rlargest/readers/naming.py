@@ -4,9 +4,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
+from rlargest.quantities.durations import DAY
 from rlargest.readers.series import Heading, site_order
+from rlargest.settings import advice
+from rlargest.settings.sections import IN_HEADERS
 
 AnyHeading = TypeVar("AnyHeading", bound=Heading)
 Parts = tuple[str, ...]  # Of a path.
@@ -16,6 +20,9 @@ YEARS = re.compile(rf"[-_. ]*(?<![0-9]){YEAR}(?:[-–~_ ]*(?:to[-_ ]*)?{YEAR}|[-
 MONTH = r"(?:0?[1-9]|1[0-2])월?|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # Such as 2020/01, 2020/Jan or 202001. The year is kept, for `YEARS` to take.
 MONTH_OF_YEAR = re.compile(rf"(?<![0-9])({YEAR})(?:년?/(?:{MONTH})|0[1-9]|1[0-2])(?=/|$)", re.IGNORECASE)
+DATE_IN_NAME = re.compile(
+    rf"(?:[-–~_. ]|to)*(?<![0-9])(?P<date>{YEAR}(?:[-_.]?[01][0-9](?:[-_.]?[0-3][0-9])?)?)(?![0-9])년?"
+)
 
 
 def shortest_paths(paths: Collection[Parts]) -> dict[Parts, str]:
@@ -32,19 +39,21 @@ def shortest_paths(paths: Collection[Parts]) -> dict[Parts, str]:
 def told_apart(headings: Sequence[AnyHeading]) -> tuple[list[AnyHeading], list[str]]:
     """The headings with their final ids, and notes.
 
-    A site that is named after its file is another site in each folder, unless the folders differ only by dates.
+    A site that is named after its file is another site for each path, unless the paths differ only by dates.
     """
-    paths = {(one.folder, one.site): (*_without_years(one.folder), one.site) for one in headings if one.folder}
+    headings, notes = _by_lone_headers(headings)
+    paths = _paths(headings)
     ids = shortest_paths(set(paths.values()))
-    files: dict[Parts, dict[str, str]] = defaultdict(dict)  # For each site, a file from each of its folders.
+    files: dict[Parts, dict[tuple[str, str], str]] = defaultdict(
+        dict
+    )  # For each site, a file for each folder and name.
     renamed = []
     for one in headings:
         if one.folder:
             path = paths[one.folder, one.site]
-            files[path].setdefault(one.folder, one.file)
+            files[path].setdefault((one.folder, one.site), one.file)
             one = replace(one, site=ids[path])
         renamed.append(one)
-    notes = []
     if split := sorted((site for path, site in ids.items() if site != path[-1]), key=site_order):
         notes.append(
             f"Files that name no site and share a name were taken for different sites: {some(split)}. "
@@ -57,6 +66,56 @@ def told_apart(headings: Sequence[AnyHeading]) -> tuple[list[AnyHeading], list[s
             f"paths differ only by dates.{others} To part them, give each a station column with its own id."
         )
     return renamed, notes
+
+
+def _paths(headings: Sequence[Heading]) -> dict[tuple[str, str], Parts]:
+    """By folder and name. A name loses its dates only if that joins it with another."""
+    undated = {(one.folder, one.site): (*_without_years(one.folder), *_undated(one)) for one in headings if one.folder}
+    names = Counter(path for path, _ in {(path, name) for (_, name), path in undated.items()})
+    return {
+        (folder, name): path if names[path] > 1 and path else (*_without_years(folder), name)
+        for (folder, name), path in undated.items()
+    }
+
+
+def _undated(one: Heading) -> Parts:
+    """The file's name without the dates at which its record starts or ends. Any other number may be a gauge's id."""
+
+    def kept(found: re.Match[str]) -> str:
+        digits = re.sub(r"\D", "", found["date"])
+        ends = [int(f"{date:08}"[: len(digits)]) for date in (one.first, one.last)]
+        leeway = 0 if len(digits) > 4 and one.step == DAY else 1  # A water year, or a first step that ends at midnight.
+        return "" if min(abs(int(digits) - end) for end in ends) <= leeway else found[0]
+
+    name = DATE_IN_NAME.sub(kept, re.sub(rf"(?<![0-9])({YEAR})({YEAR})(?![0-9])", partial(_span, one), one.site)).strip(
+        "-_.~ "
+    )
+    return (name,) if name else ()
+
+
+def _span(one: Heading, found: re.Match[str]) -> str:
+    """19812000, if those are the record's years."""
+    return "" if (int(found[1]), int(found[2])) == (one.first // 10000, one.last // 10000) else found[0]
+
+
+def _by_lone_headers(headings: Sequence[AnyHeading]) -> tuple[list[AnyHeading], list[str]]:
+    """The header of a file's only column is its site's id, unless files of other gauges may have the same header."""
+    paths, sharing = _paths(headings), defaultdict[str, set[Parts]](set)
+    for one in headings:
+        if one.lone_header:
+            sharing[one.lone_header].add(paths[one.folder, one.site])
+    named = {one.site for one in headings if not one.folder}
+    ids = set()
+    for header, files in sharing.items():
+        in_names = len(sharing) > 1 and all(header.casefold() in "/".join(path).casefold() for path in files)
+        if len(files) == 1 or header in named or in_names or re.fullmatch(r"[0-9]{2,}", header):
+            ids.add(header)
+    notes = [
+        f"Several files have the one column {header}, and were taken for different sites, named after the files. "
+        + advice.choose({"If they are all of one station": {"input.columns.site": IN_HEADERS}})
+        for header in sorted(sharing.keys() - ids)
+    ]
+    return [replace(one, site=one.lone_header, folder="") if one.lone_header in ids else one for one in headings], notes
 
 
 def _without_years(folder: str) -> list[str]:

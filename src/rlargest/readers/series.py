@@ -1,6 +1,7 @@
 """What every reader returns."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -22,12 +23,15 @@ class Heading:
     first: int  # date
     last: int
     folder: str = ""  # Where the file lies, if it names no site, so that the site is named after the file.
+    lone_header: str = ""  # Of such a file's only column of values. It may be the site's id, or the variable's name.
     name: str = ""
     lat: float = np.nan
     lon: float = np.nan
     calendar: str = STANDARD
     step: int = DAY  # Minutes. It divides a day.
     to_mm: float = 1.0  # What the file's numbers were multiplied by, so that messages can quote them.
+    missing: Sequence[float | str] = ()  # The user's codes, which advice must repeat.
+    unit_assumed: bool = False  # Nothing states or has confirmed that they are mm.
     duration: int = 0  # Minutes, where a ready-made table states them.
     remark: str = ""  # A sentence on what to beware of in the site's data. It becomes one of the site's warnings.
     problem: str = ""  # Why the site cannot be used, though the rest of the file can.
@@ -93,6 +97,7 @@ class Reading:
     blank: str = ""  # What an empty cell was taken for.
     notes: list[str] = field(default_factory=list)
     stamps: str = ""  # For sub-daily data, what `stamp_text` says.
+    columns: str = ""  # What each column of a table was taken for.
 
     @property
     def summary(self) -> str:

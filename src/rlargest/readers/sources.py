@@ -16,6 +16,7 @@ from rlargest.errors import InputError
 
 MAX_BYTES = 4 << 30  # For a file that is read whole: any table, and NetCDF inside an archive.
 MAX_RATIO, SMALL = 500, 64 << 20  # Rainfall packs up to about 50 to 1. Small files may unpack as far as they like.
+ZARR_MARKS = (".zgroup", "zarr.json")
 DAMAGED = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, ValueError, KeyError)
 
 
@@ -28,6 +29,7 @@ class Source:
     member: str = ""
     size: int = 0
     named: bool = True  # The user named this very file, so it must not be skipped.
+    is_zarr: bool = False  # A Zarr store: a folder, or a whole archive.
 
     def __str__(self) -> str:
         return self.label
@@ -47,7 +49,7 @@ class Source:
     @property
     def stem(self) -> str:
         """The name with no extension, nor .gz."""
-        return Path(re.sub(r"(?i)\.gz$", "", self.name)).stem
+        return Path(re.sub(r"(?i)\.gz$|(?<=\.zarr)\.zip$", "", self.name)).stem
 
     @property
     def suffix(self) -> str:

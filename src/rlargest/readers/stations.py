@@ -1,8 +1,8 @@
-"""The table of station names and coordinates."""
+"""The table of station names and coordinates, and that of places for `rlargest at`."""
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+import re
+import unicodedata
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +12,23 @@ from rlargest.readers.discovery import single
 from rlargest.readers.sources import Source
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.containers import first_sheet
+from rlargest.readers.tables.coordinates import (
+    Axis,
+    coordinate_columns,
+    elevation_column,
+    find_axis,
+    parse_coordinates,
+    parse_elevations,
+)
 from rlargest.readers.tables.dates import parse_dates
-from rlargest.readers.tables.numbers import PLAIN, parse_coordinates
 from rlargest.readers.tables.sheet import Sheet, site_id
-from rlargest.records.results import Listing, Sites
 
 REGION = ("region", "권역")
-ELEVATION = ("elevation", "elev", "altitude", "alt", "height", "노장해발고도", "해발고도")
+PROJECTED = re.compile(
+    r"(utm|tm|coord)?_?([xy]|east(ing)?|north(ing)?)_?(coord\w*|utm|좌표)?|utm[en]|(rechts|hoch)wert"
+)
+FOOTER = r"(?i)(total|sum|mean|average|합계|평균|\W+)$"
+HEADER = "Give it the header site,name,lat,lon, with the coordinates in degrees."
 
 
 class Station(NamedTuple):
@@ -28,12 +38,26 @@ class Station(NamedTuple):
     lat: float
     lon: float
     region: str = ""
-    elevation: float = np.nan
+    elevation: float = np.nan  # m
+
+
+@dataclass(frozen=True)
+class StationList:
+    """Stations by id, the file that they came from, and notes on it for the user."""
+
+    entries: dict[str, Station] = field(default_factory=dict)
+    label: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def _is_header(row: list[str], following: list[str]) -> bool:
     roles = {headers.role(cell) for cell in row}
-    return {"lat", "lon"} <= roles or {"site", "name"} <= roles
+    has_place = all(find_axis(row, role) for role in ("lat", "lon")) or len(_projected(row)) == 2
+    return has_place or {"site", "name"} <= roles
+
+
+def _projected(header: list[str]) -> list[int]:
+    return [j for j, name in enumerate(header) if PROJECTED.fullmatch(headers.split_unit(name)[0])]
 
 
 def is_station_list(source: Source, encoding: str | None) -> bool:
@@ -42,57 +66,130 @@ def is_station_list(source: Source, encoding: str | None) -> bool:
         sheet = first_sheet(source, encoding, _is_header)
     except InputError:
         return False
-    return sheet is not None and sheet.find("lat") is not None
+    return sheet is not None and find_axis(sheet.header, "lat") is not None
 
 
-def read_stations(path: str, encoding: str | None = None) -> dict[str, Station]:
-    """Stations by id. KMA's list has a row per period at a location, of which the latest is used."""
+def _axes(sheet: Sheet) -> tuple[Axis, ...]:
+    """The latitude's columns and the longitude's; or none, in a list of names alone."""
+    lat, lon = find_axis(sheet.header, "lat"), find_axis(sheet.header, "lon")
+    if lat and lon:
+        return lat, lon
+    if lat or lon:
+        raise InputError(f"{sheet.label}: it has only one of the two coordinates. {HEADER} {sheet.listing}")
+    if not (columns := _projected(sheet.header)):
+        return ()
+    names = {headers.split_unit(sheet.header[j])[0]: j for j in columns}
+    cells = [cell for j in columns for cell in sheet.first(j) if cell]
+    are_degrees = all(re.fullmatch(r"-?\d{1,3}([.,]\d+)?", cell) for cell in cells) and not any(
+        headers.split_unit(sheet.header[j])[1] in ("m", "km") for j in columns
+    )
+    if names.keys() != {"x", "y"} or not are_degrees:
+        raise InputError(
+            f"{sheet.label}: {' and '.join(sheet.header[j] for j in columns)} are projected coordinates, not degrees. "
+            f"Convert them to WGS 84 latitude and longitude in a GIS. {HEADER}"
+        )
+    sheet.notes.append(f"{sheet.label}: X was taken for the longitude and Y for the latitude, in degrees.")
+    return Axis("lat", names["y"]), Axis("lon", names["x"])
+
+
+def _loaded(sheet: Sheet, axes: tuple[Axis, ...], others: list[int | None]) -> tuple[Sheet, dict[int, str]]:
+    """Without a row of units under the header. Also return those."""
+    sheet = sheet.load([*others, *coordinate_columns(sheet.header, axes)])
+    under = [sheet.text(axis.degrees, 0) for axis in axes]
+    are_units = all(re.fullmatch(r"(?i)[-(\[ ]*(°[NE]?|deg[\w .]*|dd|decimal.*|도)?[)\]]?", text) for text in under)
+    is_named = any(re.match(r"\w", sheet.text(j, 0)) for j in others[:1]) and not re.search(r"[^-]", "".join(under))
+    if len(sheet) > 1 and axes and are_units and not is_named:
+        return sheet.take(np.arange(len(sheet)) > 0), {j: sheet.text(j, 0) for j in sheet.columns}
+    return sheet, {}
+
+
+def read_stations(path: str | None, encoding: str | None = None) -> StationList:
+    """KMA's list has a row per period at a location, of which the latest is used. With no path, the list is empty."""
+    if path is None:
+        return StationList()
     source = single(path, "input.stations")
     sheet = first_sheet(source, encoding, _is_header)
     site = None if sheet is None else next(iter(sheet.all_of("site") + sheet.all_of("name")), None)
     if sheet is None or site is None:
-        raise InputError(f"{source}: no list of stations was found. Give it the header site,name,lat,lon.")
-    region, height = _titled(sheet, REGION), _titled(sheet, ELEVATION)
-    sheet = sheet.load([site, region, height, *(sheet.find(role) for role in ("name", "lat", "lon", "start", "end"))])
-    sheet = sheet.without_footer(sheet.filled(sheet.find("lat"), sheet.find("name")))
+        raise InputError(f"{source}: no list of stations was found. {HEADER}")
+    axes, height = _axes(sheet), elevation_column(sheet)
+    region = next((j for j, name in enumerate(sheet.header) if headers.split_unit(name)[0] in REGION), None)
+    sheet, units = _loaded(
+        sheet, axes, [site, region, height, *(sheet.find(role) for role in ("name", "start", "end"))]
+    )
+    sheet = sheet.without_footer(sheet.filled(sheet.find("name"), *(axis.degrees for axis in axes[:1])))
+    lat, lon = _coordinates(sheet, axes)
     ids, names = list(map(site_id, sheet.texts(site))), sheet.texts(sheet.find("name"))
-    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
-    regions, heights = sheet.texts(region), sheet.texts(height)
+    regions, heights = _regions(sheet, region), parse_elevations(sheet, height, units.get(height or 0, ""))
     recency, stations, ranks = _recency(sheet), dict[str, Station](), dict[str, int]()
     for row, key in enumerate(ids):
-        elevation = float(heights[row]) if PLAIN.fullmatch(heights[row]) else np.nan  # No result depends on it.
-        station = Station(names[row], float(lat[row]), float(lon[row]), site_id(regions[row]), elevation)
+        station = Station(names[row], float(lat[row]), float(lon[row]), regions[row], float(heights[row]))
         if not key:
             raise sheet.error(row, "the station's id is blank. Fill it in.")
-        if recency[row] == ranks.get(key) and str(station[:3]) != str(stations[key][:3]):  # As text, NaN equals NaN.
+        if recency[row] == ranks.get(key) and str(station[:4]) != str(stations[key][:4]):  # As text, NaN equals NaN.
             raise sheet.error(row, f"station {key} is listed twice, with different entries. Remove one.")
         if recency[row] >= ranks.get(key, 0):
             stations[key], ranks[key] = station, recency[row]
-    return stations
+    return StationList(stations, str(source), tuple(sheet.notes[:10]))
+
+
+def _coordinates(sheet: Sheet, axes: tuple[Axis, ...]) -> tuple[np.ndarray, np.ndarray]:
+    if not axes:
+        if unknown := [
+            name
+            for name in sheet.header
+            if not headers.role(name) and re.search(r"\d[.,°]\d", "".join(sheet.first(sheet.header.index(name))))
+        ][1:]:
+            raise InputError(
+                f"{sheet.label}: no column is known to hold coordinates, though {unknown[0]} might. {HEADER}"
+            )
+        return np.full(len(sheet), np.nan), np.full(len(sheet), np.nan)
+    lat, lon = (parse_coordinates(sheet, axis.role, axis) for axis in axes)
+    if (is_null := (lat == 0) & (lon == 0)).any():
+        row = is_null.argmax()
+        sheet.notes.append(
+            f"{sheet.place(row)}: the coordinates 0, 0 of {sheet.text(sheet.find('site'), row) or 'a station'} were "
+            "taken for unknown, here and in any other row."
+        )
+    if (unknown_place := is_null | np.isnan(lat + lon)).all():
+        raise InputError(f"{sheet.label}: no station has coordinates. Fill them in, or remove those columns.")
+    return np.where(unknown_place, np.nan, lat), np.where(unknown_place, np.nan, lon)
+
+
+def loosely(name: str) -> str:
+    """What is left of an id or a name when people retype it, or a spreadsheet drops its leading zeros."""
+    name = unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
+    return name.lstrip("0") or "0" if name.isdigit() else name
+
+
+def _regions(sheet: Sheet, column: int | None) -> list[str]:
+    """Names that differ only in case or width are one region, under the first spelling."""
+    given, first = list(map(site_id, sheet.texts(column))), dict[str, str]()
+    for name in dict.fromkeys(given):
+        if first.setdefault(loosely(name), name) != name:
+            sheet.notes.append(f"{sheet.label}: the regions {first[loosely(name)]} and {name} were taken for one.")
+    return [first[loosely(name)] for name in given]
 
 
 def read_places(path: str) -> dict[str, Station]:
     """The places that `rlargest at` is asked about, by id or name; or by line, where they have neither."""
     source = single(path, "--points")
     sheet = first_sheet(source, None, _is_header)
-    if sheet is None or sheet.find("lat") is None or sheet.find("lon") is None:
+    if sheet is None or not (axes := _axes(sheet)):
         raise InputError(f"{source}: no list of places was found. Give it the header site,lat,lon.")
     label = next(iter(sheet.all_of("site") + sheet.all_of("name")), None)
-    sheet = sheet.load([label, sheet.find("lat"), sheet.find("lon")])
-    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
+    sheet, _ = _loaded(sheet, axes, [label])
+    if label is not None:
+        sheet = sheet.without_footer(~sheet.matches(label, FOOTER))
+    lat, lon = (parse_coordinates(sheet, axis.role, axis) for axis in axes)
     if np.isnan(lat + lon).all():
         raise InputError(f"{source}: no place has coordinates. Fill in lat and lon.")
     places: dict[str, Station] = {}
     for row, text in enumerate(sheet.texts(label)):
-        if (key := site_id(text) or f"{sheet.item} {sheet.lines[row]}") in places:
+        if (key := site_id(text).replace("\u00a0", " ") or f"{sheet.item} {sheet.lines[row]}") in places:
             raise sheet.error(row, f"{key} is listed twice. Give each place its own name.")
         places[key] = Station("", float(lat[row]), float(lon[row]))
     return places
-
-
-def _titled(sheet: Sheet, titles: tuple[str, ...]) -> int | None:
-    names = [headers.split_unit(header)[0] for header in sheet.header]
-    return next((names.index(title) for title in titles if title in names), None)
 
 
 def _recency(sheet: Sheet) -> np.ndarray:
@@ -106,32 +203,3 @@ def _recency(sheet: Sheet) -> np.ndarray:
                 dates[given] = parse_dates(sheet.take(given), column, "auto")[0]
             recency = recency * 10**8 + dates
     return recency
-
-
-def _entries(ids: np.ndarray, stations: dict[str, Station]) -> Iterator[tuple[int, Station]]:
-    """The position and entry of each listed id. Spreadsheets drop leading zeros, so 007 also finds a lone 7."""
-    bare = Counter(key.lstrip("0") for key in stations)
-    aliases = {
-        key.lstrip("0"): station for key, station in stations.items() if key.isdigit() and bare[key.lstrip("0")] == 1
-    }
-    for i, site in enumerate(ids if stations else ()):
-        if station := stations.get(site) or aliases.get(site.lstrip("0")):
-            yield i, station
-
-
-def located(sites: Sites, stations: dict[str, Station]) -> Sites:
-    """`sites` with the list's names and coordinates."""
-    name, lat, lon = sites.name.copy(), sites.lat.copy(), sites.lon.copy()
-    for i, station in _entries(sites.site, stations):
-        name[i] = station.name or name[i]
-        if not np.isnan(station.lat + station.lon):
-            lat[i], lon[i] = station.lat, station.lon
-    return replace(sites, name=name, lat=lat, lon=lon)
-
-
-def listed(sites: Sites, stations: dict[str, Station]) -> Listing:
-    """The sites' regions and elevations."""
-    listing = Listing.blank(len(sites.site), {})
-    for i, station in _entries(sites.site, stations):
-        listing.region[i], listing.elevation[i] = station.region, station.elevation
-    return listing

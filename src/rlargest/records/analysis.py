@@ -1,6 +1,7 @@
 """All the records of some sites, and the axes that they share."""
 
-from collections.abc import Callable, Iterator
+import json
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self, cast
 
@@ -9,6 +10,7 @@ import numpy as np
 from rlargest.quantities.durations import DAY, ONE_DAY, UNSTATED, Duration, Timing, labelled
 from rlargest.records import results as records
 from rlargest.records.fields import Record
+from rlargest.records.findings import Finding
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,13 @@ class Origin:
     duration: str = ""  # The label of the one that these results are for. Empty in results from before durations.
     durations: tuple[str, ...] = ()  # Of the whole run.
     step: int = DAY  # Minutes by which windows moved.
+    findings: Sequence[Finding] = ()  # Of the quality checks.
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        """As it is stored."""
+        given = json.loads(text)
+        return cls(**given | {"findings": [Finding(**finding) for finding in given.get("findings", ())]})
 
     @property
     def own(self) -> Duration:

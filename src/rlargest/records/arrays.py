@@ -36,3 +36,16 @@ def slices(length: int, size: int) -> Iterator[slice]:
     """Consecutive slices of at most `size` that cover `length`."""
     for start in range(0, length, size):
         yield slice(start, min(start + size, length))
+
+
+def year_sizes(x: np.ndarray) -> np.ndarray:
+    """The mean logarithm of each year's five largest values, or of fewer. NaN unless all are positive."""
+    top = x[..., :5]
+    counts = (~np.isnan(top)).sum(axis=-1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where((top <= 0).any(axis=-1), np.nan, np.nansum(np.log(top), axis=-1) / counts)
+
+
+def robust_spread(values: np.ndarray) -> float:
+    """A standard deviation from the median absolute deviation, which outliers do not move."""
+    return 1.4826 * float(np.median(np.abs(values - np.median(values)))) if len(values) else np.inf

@@ -15,7 +15,18 @@ COVARIANCE = ("parameter", "other_parameter")
 LOW, HIGH = "lower 95% limit of the ", "upper 95% limit of the "
 
 # Positions in these three lists are stored, so new entries go at the end.
-REASONS = ("used", "outside_record", "missing_days", "no_rain", "dry_run", "short_row", "outage", "beyond_record")
+REASONS = (
+    "used",
+    "outside_record",
+    "missing_days",
+    "no_rain",
+    "dry_run",
+    "short_row",
+    "outage",
+    "beyond_record",
+    "other_unit",
+    "excluded",
+)
 WARNINGS = (
     "annual_maxima_rejected",
     "implausible_values",
@@ -43,7 +54,9 @@ WARNINGS = (
     "doubtful_input",
 )
 BASES = ("none", "pooled", "no_neighbours", "no_coordinates", "pooling_off", "set_apart", "negative_values")
-USED, OUTSIDE, MISSING_DAYS, NO_RAIN, DRY_RUN, SHORT_ROW, OUTAGE, BEYOND_RECORD = range(len(REASONS))
+USED, OUTSIDE, MISSING_DAYS, NO_RAIN, DRY_RUN, SHORT_ROW, OUTAGE, BEYOND_RECORD, OTHER_UNIT, BY_USER = range(
+    len(REASONS)
+)
 NO_DESIGN, POOLED, LONE, NO_PLACE, ALONE, SET_APART, SIGNED = range(len(BASES))
 FORMULAS = ("talbot", "sherman", "japanese", "general")  # a/(tⁿ + b), with n = 1; b = 0; n = ½; and all free
 QUANTITIES = ("b", "rho", "t", "t3")  # What is pooled: the mean log of the largest values, l1/exp(b), L-CV, L-skewness.

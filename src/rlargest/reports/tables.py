@@ -14,7 +14,7 @@ import pyarrow.csv
 
 from rlargest.extract.completeness import reason_text
 from rlargest.quantities.calendars import date_text
-from rlargest.quantities.durations import Timing
+from rlargest.quantities.durations import Timing, labelled
 from rlargest.records.analysis import Analysis, Axes
 from rlargest.records.fields import WHOLE
 from rlargest.records.results import FITTED, OUTSIDE
@@ -111,8 +111,29 @@ DETAILS: dict[str, Callable[[Analysis, Axes], Columns]] = {
 }
 
 
+def _checks(results: Results) -> Columns:
+    """The findings of the whole run, for all of its durations."""
+    findings, timing = results.origin.findings, results.origin.timing
+
+    def texts(values: Iterable[str]) -> np.ndarray:
+        return np.array(list(values), dtype=object)
+
+    return {
+        **{name: texts(getattr(one, name) for one in findings) for name in ("site", "check", "first", "last", "seen")},
+        "action": texts("kept" if one.is_kept else "left out" for one in findings),
+        "duration_h": np.array([labelled(one.duration or timing.headline.label).hours for one in findings]),
+        "period": np.full(len(findings), results.periods[results.axes.headline]),
+        "level": np.array([one.level for one in findings], float),
+        "effect_percent": np.round(100 * np.array([one.effect for one in findings], float), 1),
+        "remedy": texts(one.remedy for one in findings),
+    }
+
+
 def _batches(results: Results, name: str) -> Iterator[Columns]:
-    """Of summary, design, all_durations or one of the DETAILS."""
+    """Of summary, design, all_durations, checks or one of the DETAILS."""
+    if name == "checks":
+        yield _checks(results)
+        return
     for batch in results.batches(1000 if name in DETAILS else 5000):
         if name in DETAILS:
             yield DETAILS[name](batch, results.axes)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rlargest.records.analysis import Analysis
 from rlargest.records.fields import Record
-from rlargest.records.results import BEYOND_RECORD, OUTAGE, SET_APART, WARNINGS
+from rlargest.records.results import BEYOND_RECORD, BY_USER, OTHER_UNIT, OUTAGE, SET_APART, WARNINGS
 from rlargest.reports.language import say
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import FAR_BEYOND
@@ -39,7 +39,7 @@ def _short_record(sites: Analysis, config: Config) -> Iterator[str]:
 
 
 def _years_left_out(sites: Analysis, config: Config) -> Iterator[str]:
-    doubted = np.isin(sites.largest.excluded, (OUTAGE, BEYOND_RECORD)).any(axis=1)
+    doubted = np.isin(sites.largest.excluded, (OUTAGE, BEYOND_RECORD, OTHER_UNIT, BY_USER)).any(axis=1)
     for count, implausible in zip(sites.largest.years_left_out.tolist(), np.ravel(doubted), strict=True):
         yield say("warnings.years_doubted" if implausible else "warnings.years_left_out", count=count)
 

@@ -16,7 +16,8 @@ from rlargest.settings.checking import Section, checked
 from rlargest.settings.sections import Config
 from rlargest.text.decoding import read_text
 
-PATH_KEYS = ("output", "input.stations", "input.paths", "model.covariates")  # A file's name need not be valid YAML.
+# A file's name need not be valid YAML.
+PATH_KEYS = ("output", "input.stations", "input.paths", "model.covariates", "extract.exclude", "extract.keep")
 MAX_CHARACTERS = 10_000_000
 
 
@@ -151,7 +152,9 @@ def with_paths(config: Config, move: Callable[[str], str]) -> Config:
     covariates = config.model.covariates
     covariates = covariates and covariates.model_copy(update={"path": move(covariates.path)})
     model = config.model.model_copy(update={"covariates": covariates})
-    return config.model_copy(update={"input": config.input.model_copy(update=paths), "model": model})
+    tables = {key: move(path) for key in ("exclude", "keep") if isinstance(path := getattr(config.extract, key), str)}
+    sections = {"input": config.input.model_copy(update=paths), "extract": config.extract.model_copy(update=tables)}
+    return config.model_copy(update=sections | {"model": model})
 
 
 def anchored(config: Config, fallback: Path | None = None) -> Config:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from rlargest.errors import InputError
 from rlargest.quantities.durations import DAY, parse_duration
@@ -20,6 +20,16 @@ def _as_label(value: Any) -> Any:
     return str(value).removesuffix(".0") if type(value) in (int, float) else value
 
 
+def _as_sum(value: Any) -> Any:
+    return "+".join(map(str, value)) if isinstance(value, list) else value
+
+
+def _part_of_a_day(text: str) -> str:
+    if not (duration := parse_duration(text)) or DAY % duration.minutes:
+        raise ValueError("it should be a duration that divides a day, such as 60min or 6h")
+    return duration.label
+
+
 def _not_yes_or_no(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("it should be a number")
@@ -32,6 +42,10 @@ Level = Annotated[Number, Field(gt=0, lt=1)]
 Month = Annotated[Whole, Field(ge=1, le=12)]
 Text = Annotated[str, Field(min_length=1)]
 Names = Annotated[list[Text], BeforeValidator(_as_list)]
+Codes = Annotated[list[Annotated[Number | Text, Field(union_mode="left_to_right")]], BeforeValidator(_as_list)]
+BySite = Text | dict[Text, Names]  # A file, or each site's entries.
+IN_HEADERS = "headers"  # In place of a column: the headers themselves give the sites, or the hours.
+ABSENT = "absent"  # Among the codes for a dry step: a step that has no row.
 LONGEST = 90 * DAY
 TestName = Literal["ccdf", "spacings", "marginal", "ed", "score_pb", "score_mult"]
 Language = Literal["en", "ko"]
@@ -39,7 +53,7 @@ FamilyName = Literal["gev", "kappa", "glo", "ggumbel"]
 
 
 class Columns(Section):
-    """The headers of a table's columns, where they cannot be guessed."""
+    """A table's columns, by their headers or by their positions from 1, where they cannot be found."""
 
     site: Text | None = None
     name: Text | None = None
@@ -48,6 +62,7 @@ class Columns(Section):
     month: Text | None = None
     day: Text | None = None
     hour: Text | None = None
+    minute: Text | None = None
     value: Names | None = None
 
 
@@ -56,22 +71,26 @@ class Input(Section):
 
     paths: Names = Field(default=[], description="files, folders or patterns; none runs the simulated example")
     stations: Text | None = Field(default=None, description="a table of station names and coordinates")
-    variable: Text | None = Field(default=None, description="the NetCDF variable, where several could be rainfall")
+    variable: Annotated[Text, BeforeValidator(_as_sum)] | None = Field(
+        default=None, description="the variable, where several could be rainfall; A+B for the sum of two in NetCDF"
+    )
     member: Annotated[Text, BeforeValidator(_as_label)] | None = Field(
         default=None, description="the member of a NetCDF ensemble, by its label"
     )
-    accumulated: Literal["auto"] | bool = Field(
-        default="auto", description="NetCDF values are totals since 00:00: true | false | auto, which knows ERA5-Land"
+    accumulated: Literal["auto", "running"] | bool | Text = Field(
+        union_mode="left_to_right",
+        default="auto",
+        description="running totals that restart each day (true), every 6h, ..., or at any time (running)",
     )
+    rolling: Text | None = Field(default=None, description="each value is the total of this long, such as 60min")
     units: Text | None = Field(default=None, description="mm, inches, 0.1 mm, kg m-2 s-1, ...; where files state none")
     blank: Literal["auto", "dry", "missing"] = Field(
         default="auto", description="an empty cell is: auto | dry | missing"
     )
-    missing: Annotated[list[Number], BeforeValidator(_as_list)] = Field(
-        default=[], description="more codes for missing values"
-    )
+    missing: Codes = Field(default=[], description="more codes for missing values, numbers or text")
+    dry: Codes = Field(default=[], description="codes for no rain; absent stands for a step that has no row")
     columns: Columns = Field(
-        default=Columns(), description="headers for site, name, date, year, month, day, hour, value"
+        default=Columns(), description="headers or positions of site, name, date, year, month, day, hour, minute, value"
     )
     date_order: Literal["auto", "dmy", "mdy"] = Field(default="auto", description="for 01/02/2024: auto | dmy | mdy")
     stamp: Literal["auto", "start", "end"] = Field(
@@ -81,6 +100,20 @@ class Input(Section):
     bbox: tuple[Number, Number, Number, Number] | None = Field(
         default=None, description="[west, south, east, north] in degrees"
     )
+
+    @field_validator("accumulated", "rolling")
+    @classmethod
+    def _is_period(cls, given: str | bool | None, info: ValidationInfo) -> str | bool | None:
+        is_word = info.field_name == "accumulated" and given in ("auto", "running")
+        return _part_of_a_day(given) if isinstance(given, str) and not is_word else given
+
+    @model_validator(mode="after")
+    def _one_meaning(self) -> Self:
+        if both := [code for code in self.dry if code in self.missing]:
+            raise InputError(f"input.dry and input.missing both list {both[0]}. Keep it in one.")
+        if self.rolling and self.accumulated not in ("auto", False):
+            raise InputError("input.rolling and input.accumulated cannot both describe the values. Unset one.")
+        return self
 
     @field_validator("units")
     @classmethod
@@ -123,6 +156,13 @@ class Extract(Section):
     separation_days: Whole = Field(
         default=0, ge=0, le=60, description="above 0, rank storms that are more than this far apart"
     )
+    exclude: BySite | None = Field(default=None, description="values to leave out: a table of site, and year or date")
+    keep: BySite | None = Field(default=None, description="doubtful values to use all the same, in the same form")
+
+    @property
+    def tables(self) -> list[str]:
+        """The files that `exclude` and `keep` name."""
+        return [given for given in (self.exclude, self.keep) if isinstance(given, str)]
 
     @field_validator("durations", mode="before")
     @classmethod

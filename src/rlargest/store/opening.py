@@ -61,7 +61,7 @@ class Results:
         self.unit = str(dataset.unit)
         self.stored_config = json.loads(dataset.config)  # Only the keys that the run's release knew.
         self.config = Config.model_validate(self.stored_config)
-        self.origin = Origin(**json.loads(dataset.input))
+        self.origin = Origin.from_json(dataset.input)
         self.versions: dict[str, str] = json.loads(dataset.versions)
         self.years, self.periods = dataset["year"][:], dataset["period"][:]
         self.axes = Axes(

@@ -70,7 +70,7 @@ class Shard:
             if not all(np.array_equal(own["site"][:], self.ids) for own in datasets[1:] if self.size):
                 raise RuntimeError(f"{', '.join(map(str, paths))} hold different sites. Delete the folder work")
             self.axes = AXES.validate_json(datasets[-1].axes)
-            self.origin = Origin(**json.loads(datasets[0].origin))
+            self.origin = Origin.from_json(datasets[0].origin)
             self._files = opened.pop_all()
 
     def __enter__(self) -> Self:

@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 
 from rlargest.quantities.units import Unit, parse_unit
-from rlargest.readers.netcdf.opening import attribute
+from rlargest.readers.netcdf.opening import WRF_PARTS, attribute
 from rlargest.readers.netcdf.space import Space
 
 METHOD = r"((?:\w+\s*:\s*)+)(\w+)((?:\s+\w+\b(?!\s*:))*)"  # Axes, a method, and words such as "over days".
@@ -27,6 +27,8 @@ class Marks:
     named_land: bool
     land_grid: bool  # ERA5-Land's cells are 0.1° apart, and ERA5's 0.25°.
     ensemble: bool
+    wrf: bool  # Its stamps end their steps.
+    since_start: bool  # WRF's totals since the simulation began.
 
     @property
     def method(self) -> str:
@@ -45,6 +47,9 @@ def read_marks(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, spac
     usual = in_metres and (named or str(attribute(rain, "long_name")).lower() == "total precipitation")
     has_grib = any(name.startswith("GRIB_") for name in rain.ncattrs())
     ecmwf = grib or ((named or usual) and (has_grib or bool(re.search(ECMWF_WORDS, about))))
+    if str(attribute(rain, "GRIB_centre", "ecmf")) != "ecmf":
+        ecmwf = usual = False
+    names = set(rain.name.split("+"))
     methods = _time_methods(str(attribute(rain, "cell_methods")), time)
     if ecmwf and not methods:  # Older versions of CDO leave only their command, with the last one first.
         done = re.search(r"\b(?:day|timsel)(sum|mean|avg|max|min)\b", str(attribute(dataset, "history")))
@@ -59,6 +64,8 @@ def read_marks(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, spac
         named_land=bool(re.search(r"era-?5[-_ ]?land", about)),
         land_grid=stated_gap == "0.1" or bool(gaps.size and np.allclose(gaps, 0.1, atol=1e-3)),
         ensemble=attribute(rain, "GRIB_stream") == "enda" or (number is not None and bool(np.any(number[...]))),
+        wrf=any(names <= set(parts) for parts in WRF_PARTS),
+        since_start=names <= set(WRF_PARTS[0]),
     )
 
 

@@ -9,6 +9,7 @@ from rlargest.errors import InputError
 from rlargest.readers.netcdf.opening import attribute
 from rlargest.readers.netcdf.space import is_ensemble, texts_of
 from rlargest.readers.sources import Source
+from rlargest.settings import advice
 
 Pick = tuple[tuple[str, int], ...]  # A position along each dimension that is neither time nor space.
 
@@ -28,7 +29,10 @@ def picks_of(
             choices.append(found[:1])
         else:
             cause = f"has no member {wanted}" if wanted else f"also varies along {dim}"
-            raise InputError(f"{source}: {rain.name} {cause}. Set input.member to one of: {', '.join(labels)}.")
+            remedy = advice.choose_among("input.member", labels)
+            raise InputError(
+                f"{source}: {rain.name} {cause}. Set input.member to one of: {', '.join(labels)}. {remedy}"
+            )
     return tuple(product(*choices))
 
 

@@ -10,11 +10,16 @@ import netCDF4
 import numpy as np
 
 from rlargest.errors import InputError
+from rlargest.readers import words
+from rlargest.readers.netcdf.views import open_zarr
 from rlargest.readers.sources import Source
+from rlargest.settings import advice
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 STANDARD_NAMES = r"(lwe_)?(thickness_of_)?(precipitation|rainfall)_(amount|flux|rate)"
 LONG_NAMES = r"(daily )?(total )?(precipitation|rainfall)( amount)?"
+# From the convection scheme, from the grid, and from shallow convection: since the start, or since the last output.
+WRF_PARTS = (("RAINC", "RAINNC", "RAINSH"), ("PREC_ACC_C", "PREC_ACC_NC"))
 USUAL_NAMES = (
     r"pr|tp|rr|rn|ppt|prate|prcp|pcp|pre|prec|precip|precipitation(cal|_amount)?|rain(fall)?|rainf|precip?t|tot_prec"
 )
@@ -22,7 +27,7 @@ USUAL_NAMES = (
 
 def is_netcdf(source: Source) -> bool:
     """By its first bytes, or by its name if those are damaged."""
-    return source.suffix in (".nc", ".nc4") or source.head(4) in SIGNATURES
+    return source.is_zarr or source.suffix in (".nc", ".nc4") or source.head(4) in SIGNATURES
 
 
 def attribute(holder: Any, name: str, default: Any = "") -> Any:
@@ -44,6 +49,8 @@ def explained(source: Source) -> Iterator[None]:
 
 def open_dataset(source: Source) -> netCDF4.Dataset:
     """Open a file with its values left raw. One inside an archive is held in memory."""
+    if source.is_zarr:
+        return open_zarr(source)
     data = source.read() if source.is_packed else None
     with explained(source):
         if data is None:
@@ -78,18 +85,32 @@ def _classic_size(dataset: netCDF4.Dataset) -> int:
     return size
 
 
-def find_rainfall(dataset: netCDF4.Dataset, source: Source, wanted: str | None) -> netCDF4.Variable:
-    """The variable that `input.variable` names, or the only one that CF metadata or its name marks as rainfall."""
+def find_rainfall(dataset: netCDF4.Dataset, source: Source, wanted: str | None) -> list[netCDF4.Variable]:
+    """The variables whose sum is the rain: those that `input.variable` names, or that metadata or names mark."""
     data = {name: v for name, v in dataset.variables.items() if v.ndim and name not in dataset.dimensions}
     data = {name: v for name, v in data.items() if isinstance(v.datatype, np.dtype) and v.dtype.kind in "fiu"}
-    found = [name for name in data if name == wanted] if wanted else [name for name, v in data.items() if _is_rain(v)]
-    if len(found) == 1:
-        return data[found[0]]
     if wanted:
-        cause = f"it has no variable {wanted}"
+        names = [wanted] if wanted in data else [name.strip() for name in wanted.split("+")]
+        if all(name in data for name in names):
+            return [data[name] for name in names]
+        found, cause = [], f"it has no variable {next(name for name in names if name not in data)}"
     else:
+        for parts in WRF_PARTS:
+            if parts[0] in data and parts[1] in data:
+                return [data[name] for name in parts if name in data]
+        found = [name for name, v in data.items() if _is_rain(v)]
+        found = found or [name for name in data if words.says_rain(name) and words.period_of(name)]
+        if len(found) == 1:
+            return [data[found[0]]]
         cause = f"{'several variables' if found else 'none'} could be the rainfall"
-    raise InputError(f"{source}: {cause}. Set input.variable to one of: {', '.join(found or data)}.")
+    most = max((v.ndim for v in data.values()), default=0)
+    likely = found or sorted(
+        (name for name, v in data.items() if v.ndim == most), key=lambda name: not words.says_rain(name)
+    )
+    remedy = advice.choose_among("input.variable", likely) if likely else ""
+    raise InputError(
+        f"{source}: {cause}. Set input.variable to one of {', '.join(found or data)}, or to a sum such as A+B. {remedy}"
+    )
 
 
 def _is_rain(variable: netCDF4.Variable) -> bool:

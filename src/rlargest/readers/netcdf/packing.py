@@ -9,15 +9,22 @@ import numpy as np
 from rlargest.errors import InputError
 from rlargest.readers import plausible
 from rlargest.readers.netcdf.opening import attribute
+from rlargest.readers.plausible import TINY
 from rlargest.readers.sources import Source
-
-TINY = 0.1  # mm. Models write negative values smaller than this by rounding.
 
 
 class Packing:
     """How one variable is stored. Fills and limits are kept in its stored units."""
 
-    def __init__(self, rain: netCDF4.Variable, source: Source, to_mm: float, missing: Sequence[float]) -> None:
+    def __init__(
+        self,
+        rain: netCDF4.Variable,
+        source: Source,
+        to_mm: float,
+        missing: Sequence[float] = (),
+        dry: Sequence[float] = (),
+    ) -> None:
+        self.dry = dry
         self.to_mm, self.missing, self.dtype = to_mm, missing, rain.dtype
         self.unsigned = str(attribute(rain, "_Unsigned")).lower() == "true" and rain.dtype.kind == "i"
         whole = rain.dtype.kind != "f"
@@ -73,7 +80,12 @@ class Packing:
         if lowest < self.lowest or highest > self.highest:
             absent.append((raw < self.lowest) | (raw > self.highest))
         negative = lowest < 0 or self.offset != 0
-        if negative or self.missing:
+        are_dry = (
+            np.isin(values, np.array(self.dry, values.dtype if values.dtype.kind == "f" else float))
+            if self.dry
+            else None
+        )
+        if negative or self.missing or highest >= plausible.FILLS_FROM:
             absent.append(plausible.is_missing_code(values if self.offset else raw, self.missing))
         mm = (values if self.to_mm == 1 else values * np.float64(self.to_mm)).astype(np.float32, copy=False)
         # Users and messages see unpacked values or millimetres. A code in those units must not strike out real rain.
@@ -82,6 +94,8 @@ class Packing:
             absent += [np.isclose(mm, own, rtol=1e-6, atol=0) for own in listed[plausible.is_impossible(listed)]]
         for mask in absent:
             mm[mask] = np.nan
+        if are_dry is not None:
+            mm[are_dry] = 0
         if negative:
             mm[(mm > -TINY - self.noise) & (mm <= self.noise)] = 0
         return mm

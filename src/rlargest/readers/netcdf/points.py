@@ -1,7 +1,5 @@
 """NetCDF stations and single points, as series like those of any other station file."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from rlargest.quantities.calendars import dates_of
@@ -11,7 +9,7 @@ from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.series import Reading, Series
 
 
-def read_points(stack: Stack, missing: Sequence[float], step: int) -> Reading:
+def read_points(stack: Stack, step: int) -> Reading:
     """Every station's steps of so many minutes. A lone station with no id takes the file's name."""
     space, source = stack.space(), stack.layers[0].source
     rows, columns = np.arange(len(space.lat)), np.zeros(1, dtype=int)
@@ -19,7 +17,7 @@ def read_points(stack: Stack, missing: Sequence[float], step: int) -> Reading:
     per_day = DAY // step
     values = np.empty((len(rows), len(days) * per_day), dtype=np.float32)
     for tile in tiles(stack, rows, columns):
-        with Stream(stack, space.dims, tile, missing, step) as stream:
+        with Stream(stack, space.dims, tile, step) as stream:
             for when, block in stream.blocks(days):
                 values[tile[0], when.start * per_day : when.stop * per_day] = block.T
     if space.ids or (len(rows) > 1 and not np.isnan(space.lat).all()):

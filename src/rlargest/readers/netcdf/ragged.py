@@ -8,25 +8,16 @@ import numpy as np
 from rlargest.errors import InputError
 from rlargest.quantities.calendars import date_text, dates_of
 from rlargest.quantities.durations import DAY
-from rlargest.readers.netcdf.opening import attribute, explained, find_rainfall, open_dataset
+from rlargest.readers.netcdf.opening import attribute
 from rlargest.readers.netcdf.timeline import Timeline, read_timeline, usual_gap
+from rlargest.readers.netcdf.views import attributes_of
 from rlargest.readers.sources import Source
 
 
-def open_rainfall(source: Source, wanted: str | None) -> tuple[netCDF4.Dataset, netCDF4.Variable]:
-    """A file, which the caller closes, and its rainfall with a dimension for time alone."""
-    dataset = open_dataset(source)
-    try:
-        with explained(source):
-            rain = find_rainfall(dataset, source, wanted)
-            if not (layout := _stations_of_samples(dataset, rain, source)):
-                return dataset, rain
-            table, name = _as_table(dataset, rain, *layout, source), rain.name
-    except BaseException:
-        dataset.close()
-        raise
-    dataset.close()
-    return table, table[name]
+def as_stations(dataset: netCDF4.Dataset, rain: netCDF4.Variable, source: Source) -> netCDF4.Dataset | None:
+    """None unless `rain` is ragged."""
+    layout = _stations_of_samples(dataset, rain, source)
+    return _as_table(dataset, rain, *layout, source) if layout else None
 
 
 def _stations_of_samples(
@@ -66,17 +57,17 @@ def _as_table(
             f"{source}, station {stations[clash.argmax()] + 1}: there are two values for {date}. Keep one."
         )
     table = netCDF4.Dataset(f"{id(values)}.nc", "w", memory=1024)
-    table.setncatts(_attributes(dataset))
+    table.setncatts(attributes_of(dataset))
     for variable in dataset.variables.values():
         if rain.dimensions[0] not in variable.dimensions and variable.name not in ("time", "time_bnds", "ends"):
             variable.set_auto_chartostring(False)
-            _add(table, variable.name, variable.dimensions, np.asarray(variable[...]), _attributes(variable))
+            _add(table, variable.name, variable.dimensions, np.asarray(variable[...]), attributes_of(variable))
     hours, minutes = divmod(abs(timeline.zone), 60)
     units = f"minutes since 1900-01-01 00:00 {'-' if timeline.zone < 0 else '+'}{hours:02d}:{minutes:02d}"
     _add(table, "time", ("time",), times, {"units": units, "calendar": timeline.calendar})
     if timeline.length:
         _add(table, "time_bnds", ("time", "ends"), times[:, None] + [0, timeline.length], {})
-    _add(table, rain.name, (dim, "time"), values, _attributes(rain) | {"_FillValue": fill})
+    _add(table, rain.name, (dim, "time"), values, attributes_of(rain) | {"_FillValue": fill})
     table.set_auto_maskandscale(False)
     return table
 
@@ -93,10 +84,6 @@ def _shared_times(timeline: Timeline, stations: np.ndarray, source: Source) -> n
     if steps != {usual_gap(timeline.minutes)}:
         raise InputError(f"{source}: its stations have different time steps. Save each kind in its own file.")
     return timeline.minutes
-
-
-def _attributes(holder: Any) -> dict[str, Any]:
-    return {name: holder.getncattr(name) for name in holder.ncattrs() if name != "_NCProperties"}
 
 
 def _add(table: Any, name: str, dims: tuple[str, ...], values: np.ndarray, attributes: dict[str, Any]) -> None:

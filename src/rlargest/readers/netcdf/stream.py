@@ -1,7 +1,8 @@
 """Reading a stack as blocks of millimetres, so that memory stays flat and each chunk is unpacked once."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 from typing import Self
@@ -11,13 +12,15 @@ import numpy as np
 from rlargest.errors import InputError
 from rlargest.quantities.calendars import date_text, dates_of
 from rlargest.quantities.units import Unit, parse_unit
-from rlargest.readers import plausible
+from rlargest.readers import evidence, plausible
 from rlargest.readers.netcdf.chunks import Chunks
 from rlargest.readers.netcdf.opening import explained
-from rlargest.readers.netcdf.packing import TINY, Packing
-from rlargest.readers.netcdf.ragged import open_rainfall
+from rlargest.readers.netcdf.packing import Packing
+from rlargest.readers.netcdf.rainfall import open_rainfall
 from rlargest.readers.netcdf.survey import Layer, Stack
 from rlargest.readers.netcdf.timeline import DAY, read_timeline
+from rlargest.readers.plausible import TINY
+from rlargest.settings import advice
 
 Tile = tuple[slice, slice]
 BLOCK_VALUES = 2_000_000  # Read at a time.
@@ -47,18 +50,20 @@ def tiles(stack: Stack, rows: np.ndarray, columns: np.ndarray) -> list[Tile]:
 class OpenLayer:
     """One file, open for one tile."""
 
-    def __init__(self, layer: Layer, stack: Stack, dims: tuple[str, ...], tile: Tile, missing: Sequence[float]) -> None:
+    def __init__(self, layer: Layer, stack: Stack, dims: tuple[str, ...], tile: Tile) -> None:
         self.source, self.picks = layer.source, layer.picks
         self.dataset, self.rain = open_rainfall(layer.source, layer.variable)
         rain = self.rain
         with explained(layer.source):
             timeline = read_timeline(self.dataset, rain, layer.source)
         self.slots = (timeline.minutes - stack.stamps_end) // stack.step
+        if stack.thinned:
+            self.slots[timeline.minutes % stack.step != 0] = np.iinfo(np.int64).min
         self.time, self.tile = timeline.dimension, dict(zip(dims, tile, strict=False))
         kept = [dim for dim in rain.dimensions if dim in (self.time, *dims)]
         self.order = [kept.index(dim) for dim in (self.time, *dims)]
         to_mm = (parse_unit(layer.unit) or Unit(1)).to_mm(stack.step * 60)
-        self.packing = Packing(rain, layer.source, to_mm, missing)
+        self.packing = Packing(rain, layer.source, to_mm, stack.missing, stack.dry)
         if isinstance(sizes := rain.chunking(), list):
             spans = [self.tile.get(dim, slice(0, 1)) for dim in rain.dimensions]
             count = math.prod((s.stop - 1) // size - s.start // size + 1 for s, size in zip(spans, sizes, strict=True))
@@ -87,15 +92,15 @@ class OpenLayer:
 class Stream:
     """Days of one tile, read in the order of time. It refuses values that cannot be rainfall as it goes."""
 
-    def __init__(
-        self, stack: Stack, dims: tuple[str, ...], tile: Tile, missing: Sequence[float], step: int = DAY
-    ) -> None:
+    def __init__(self, stack: Stack, dims: tuple[str, ...], tile: Tile, step: int = DAY) -> None:
         """The file's steps are summed to those of `step` minutes."""
         self.summed = step // stack.step
-        self.stack, self.opener = stack, partial(OpenLayer, stack=stack, dims=dims, tile=tile, missing=missing)
+        self.stack, self.opener = stack, partial(OpenLayer, stack=stack, dims=dims, tile=tile)
         self.cells, self.per_day = math.prod(side.stop - side.start for side in tile), DAY // stack.step
         self.open: dict[Layer, OpenLayer] = {}
-        self.steps, self.wet, self.absurd = plausible.Steps(1 if stack.accumulated else self.per_day), 0, 0
+        self.changes, self.wet, self.absurd = evidence.Changes(1 if stack.accumulated else self.per_day), 0, 0
+        self.watched: list[np.ndarray] | None = None if stack.taken_as_steps or stack.accumulated else []
+        self.largest: Counter[float] = Counter()  # Impossible days. One value that recurs is a fill value.
         self.noise = 0.0  # The coarsest packing so far, in mm.
         # Each read visits every chunk of the tile, so long chunks call for long reads.
         steps = max(BLOCK_VALUES // self.cells, min(stack.chunk.steps, TILE_VALUES // self.cells) // 4)
@@ -122,7 +127,17 @@ class Stream:
                 yield slice(start, stop), self._days(int(days[start]), stop - start)
 
     def _days(self, first: int, count: int) -> np.ndarray:
-        steps = self.stored(first, count)
+        if restart := self.stack.restart:
+            running = self.stored(first - 1, count + 1)[self.per_day - 1 :]
+            slots = np.arange(len(running) - 1)[:, None] % self.per_day
+            with np.errstate(invalid="ignore"):
+                steps = np.where(
+                    running[1:] < 0,
+                    running[1:],
+                    evidence.step_totals(running[1:], running[:-1], slots, restart, self.noise),
+                )
+        else:
+            steps = self.stored(first, count)
         few = steps[:, :: self.cells // 64 + 1]
         if self.stack.accumulated:
             self._watch(few[self.per_day - 1 :: self.per_day], 1)
@@ -172,27 +187,37 @@ class Stream:
 
     def _watch(self, few: np.ndarray, per_day: int) -> None:
         with np.errstate(invalid="ignore"):
-            self.steps.add(few)
+            self.changes.add(few)
         days = _summed(few, per_day)
         self.wet += int(np.count_nonzero(days > 0))
         self.absurd += int(np.count_nonzero(days > plausible.MAX_MM))
-        if self.steps.seen > 700:
+        self.largest.update(few[few > plausible.MAX_MM][:100].tolist())
+        if self.watched is not None:
+            self.watched.append(few.copy())
+        if self.changes.seen > 700:
             self._judge()
 
     def _judge(self) -> None:
-        label = f"{self.stack}, variable {self.stack.layers[0].variable}"
-        if problem := self.steps.problem(label):
-            daily = self.per_day > 1 and not self.stack.accumulated
-            raise InputError(
-                problem + (" Or, if they restart each day at 00:00, set input.accumulated to true." * daily)
-            )
-        if self.absurd > max(10, 0.02 * self.wet):
-            raise InputError(
-                f"{label}: read as {self.stack.unit}, {self.absurd / self.wet:.0%} "
-                f"of wet days are over 2,000 mm, far above "
-                "any rainfall on record. The unit must be wrong: set input.units, "
-                "or list a fill value in input.missing."
-            )
+        stack, label = self.stack, f"{self.stack}, variable {self.stack.layers[0].variable}"
+        if restart := self.changes.restart():
+            raise InputError(evidence.running_problem(label, restart, stack.step))
+        if self.watched and self.wet >= 100:
+            cells, self.watched = np.concatenate(self.watched), None
+            is_rate = (parse_unit(stack.layers[0].unit) or Unit(1)).seconds is not None
+            if count := evidence.overlap(cells.T[(cells > 0).any(axis=0)][:8].ravel(), self.per_day, is_rate):
+                raise InputError(evidence.window_problem(label, "the values show", count * stack.step, stack.step))
+        elif self.changes.seen > 5000:
+            self.watched = None
+        if self.absurd <= max(10, 0.02 * self.wet):
+            return
+        value, count = next(iter(self.largest.most_common(1)), (0, 0))
+        if 2 * count > self.largest.total():
+            raise InputError(f"{label}: {plausible.impossible(value, missing=stack.missing)}")
+        raise InputError(
+            f"{label}: read as {stack.unit}, {self.absurd / self.wet:.0%} of wet days are over 2,000 mm, far above any "
+            "rainfall on record. The unit must be wrong. "
+            + advice.choose_among("input.units", ["mm", "mm/day", "0.1 mm"])
+        )
 
 
 def _differenced(running: np.ndarray, count: int, noise: float) -> np.ndarray:

@@ -8,16 +8,18 @@ import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.quantities.calendars import dates_of, day_number
-from rlargest.quantities.durations import step_text
+from rlargest.quantities.durations import labelled, step_text
 from rlargest.quantities.units import parse_unit
+from rlargest.readers.evidence import Restart
 from rlargest.readers.netcdf.marks import Marks, read_marks
 from rlargest.readers.netcdf.members import Pick, is_same, lone_member, picks_of
 from rlargest.readers.netcdf.opening import attribute, explained
-from rlargest.readers.netcdf.ragged import open_rainfall
+from rlargest.readers.netcdf.rainfall import open_rainfall
 from rlargest.readers.netcdf.space import Space, read_space, rows_and_columns
 from rlargest.readers.netcdf.timeline import DAY, Timeline, read_timeline, step_of
 from rlargest.readers.series import stamp_text
 from rlargest.readers.sources import Source
+from rlargest.settings import advice
 from rlargest.settings.sections import Input
 
 
@@ -52,6 +54,11 @@ class Stack:
     stamps_end: bool  # A time with no bounds marks the end of its step.
     stamps_reason: str
     accumulated: bool  # Each value is the total since the day began.
+    restart: Restart | None  # Of any other running totals.
+    thinned: bool  # The values are rolling sums over `step`, of which only those that follow each other are read.
+    taken_as_steps: bool  # The user says that the values are not rolling sums.
+    missing: tuple[float, ...]  # The user's codes.
+    dry: tuple[float, ...]
     absent_days: int
     is_grid: bool
     chunk: Chunk
@@ -74,6 +81,7 @@ class Stack:
     def during(self, first: int, last: int) -> Self:
         """The files that reach into these calendar years; if there are none, the first, which shows the grid."""
         start = day_number(first, 1, self.calendar) if first >= 1 else -np.inf  # Some calendars have no year 0.
+        start -= self.restart is not None  # The first difference needs the step before.
         end = day_number(last + 1, 1, self.calendar)
         layers = [layer for layer in self.layers if layer.first_day < end and layer.last_day >= start]
         return replace(self, layers=layers or self.layers[:1], absent_days=0)
@@ -93,6 +101,10 @@ class Stack:
             step = stamp_text(self.step, self.stamps_end, self.stamps_reason)
         if self.accumulated:
             step += ", from accumulations since 00:00"
+        if self.restart:
+            step += f", from {self.restart.text(self.step)}"
+        if self.thinned:
+            step += ", from rolling sums"
         dated = "bounds" if self.bounded else "stamps"
         return f"NetCDF, variable {self.layers[0].variable}, {step}, dated by time {dated}, {self.calendar} calendar"
 
@@ -136,7 +148,8 @@ def _of_one_member(headers: list[Header], wanted: str | None) -> tuple[list[Head
     if headers and not kept:
         labels = ", ".join(dict.fromkeys(header.member for header in headers))
         raise InputError(
-            f"{headers[0].layer.source}: no file has member {wanted}. Set input.member to one of: {labels}."
+            f"{headers[0].layer.source}: no file has member {wanted}. Set input.member to one of: {labels}. "
+            + advice.choose_among("input.member", labels.split(", "))
         )
     return kept, [f"Files of other members than {wanted} were skipped."] if len(kept) < len(headers) else []
 
@@ -150,7 +163,8 @@ def _read_header(source: Source, options: Input) -> Header:
         unit = options.units or stated
         if not parse_unit(unit):
             cause = f"the unit {stated!r}, which is no unit of rainfall" if stated else "no unit"
-            raise InputError(f"{source}: {rain.name} has {cause}. Set input.units, for example to mm or kg m-2 s-1.")
+            remedy = advice.choose_among("input.units", ["mm", "kg m-2 s-1", "mm/h", "m", "inches"])
+            raise InputError(f"{source}: {rain.name} has {cause}. Set input.units. {remedy}")
         days = timeline.minutes // DAY
         picks = picks_of(dataset, rain, space.extra, source, options.member)
         layer = Layer(source, rain.name, unit, int(days.min()), int(days.max()), picks)
@@ -163,7 +177,7 @@ def _read_header(source: Source, options: Input) -> Header:
         return Header(layer, stated, timeline, sites, space.is_grid, _chunk(rain, timeline, space), marks, member)
 
 
-def stacked(headers: list[Header], options: Input, accumulated: bool = False) -> Stack:
+def stacked(headers: list[Header], options: Input, accumulated: bool = False, restart: Restart | None = None) -> Stack:
     """Files of the same sites, on one time axis."""
     headers = sorted(headers, key=lambda header: header.layer.first_day)
     first, timelines = headers[0], [header.timeline for header in headers]
@@ -178,18 +192,34 @@ def stacked(headers: list[Header], options: Input, accumulated: bool = False) ->
             )
     step = step_of(str(first.layer.source), timelines)
     bounded = all(timeline.length for timeline in timelines)
-    if options.stamp != "auto":
+    window = labelled(options.rolling).minutes if options.rolling else step
+    if thinned := window != step:
+        if (
+            window % step
+            or bounded
+            or any(not (line.minutes % window == 0).any() for line in timelines if len(line.minutes) > window // step)
+        ):
+            raise InputError(
+                f"{first.layer.source}: its time steps do not end whole periods of {options.rolling}. "
+                "Check input.rolling."
+            )
+        step, ends, reason = window, True, "as rolling sums are"
+    elif options.stamp != "auto":
         ends, reason = options.stamp == "end", "as input.stamp says"
-    elif accumulated or any(header.marks.era5 for header in headers):
-        ends, reason = True, "as accumulations are" if accumulated else "as in ERA5"
+    elif accumulated or restart:
+        ends, reason = True, "as accumulations are"
+    elif any(header.marks.era5 or header.marks.wrf for header in headers):
+        ends, reason = True, "as in WRF" if first.marks.wrf else "as in ERA5"
     else:
         ends, reason = False, "assumed; input.stamp changes it"
-    ends = ends and not bounded and (step < DAY or accumulated)
+    ends = ends and not bounded and (step < DAY or accumulated or thinned or restart is not None or first.marks.wrf)
     moments = [timeline.minutes - ends for timeline in timelines]
     layers = [
         replace(header.layer, first_day=int(own.min() // DAY), last_day=int(own.max() // DAY))
         for header, own in zip(headers, moments, strict=True)
     ]
+    if thinned:
+        moments = [own[(own + 1) % step == 0] for own in moments]
     steps_in_day = np.bincount(np.unique(np.concatenate(moments) // step) // (DAY // step) - layers[0].first_day)
     return Stack(
         layers=layers,
@@ -199,6 +229,11 @@ def stacked(headers: list[Header], options: Input, accumulated: bool = False) ->
         stamps_end=ends,
         stamps_reason=reason,
         accumulated=accumulated,
+        restart=restart,
+        thinned=thinned,
+        taken_as_steps=options.rolling is not None,
+        missing=tuple(code for code in options.missing if not isinstance(code, str)),
+        dry=tuple(code for code in options.dry if not isinstance(code, str)),
         absent_days=int(np.count_nonzero(steps_in_day < DAY // step)),
         is_grid=first.is_grid,
         chunk=max((header.chunk for header in headers), key=math.prod),

@@ -43,7 +43,7 @@ def read_timeline(
     timed = [v for v in timed if " since " in str(attribute(v, "units")).lower() and v.dtype is not str]
     if not timed or not len(timed[0]):
         raise InputError(f"{source}: {rain.name} has no times with units such as 'days since 1950-01-01'. Add them.")
-    time = min(timed, key=lambda v: (v.name not in rain.dimensions, "time" not in v.name))
+    time = min(timed, key=lambda v: (_is_issue_time(v), v.name not in rain.dimensions, "time" not in v.name))
     units, calendar = str(attribute(time, "units")), str(attribute(time, "calendar", "standard")).lower().strip()
     unit, origin = re.split(r" +since +", units.strip(), maxsplit=1, flags=re.IGNORECASE)
     if unit.lower().startswith(("month", "year")):
@@ -75,6 +75,11 @@ def read_timeline(
             f"{source}, step {uneven.argmax() + 1}: its bounds span another time than the rest. Correct them."
         )
     return Timeline(time.dimensions[0], calendar, np.ceil(minutes.mean(axis=1)).astype(np.int64) - 1, length, zone)
+
+
+def _is_issue_time(time: netCDF4.Variable) -> bool:
+    """A forecast's rain falls at its valid time."""
+    return str(attribute(time, "standard_name")) == "forecast_reference_time"
 
 
 def _without_zone(origin: str) -> tuple[str, int]:

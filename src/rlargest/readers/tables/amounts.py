@@ -1,18 +1,21 @@
 """What a table's cells mean: their unit, and an empty one."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.quantities.durations import DAY
-from rlargest.quantities.units import parse_unit
+from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers import plausible
 from rlargest.readers.series import Series
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
+from rlargest.settings import advice
 from rlargest.settings.sections import Input
+
+ASSUMED = "mm (assumed)"
 
 
 def stated_unit(header: str, layout: Layout) -> str | None:
@@ -31,7 +34,7 @@ def meaning_of_blank(sheet: Sheet, layout: Layout) -> str:
     if many and not count_zeros(sheet, layout.values):
         raise InputError(
             f"{sheet.label}: many cells are blank and none is 0, so a blank may be a dry day or a missing one. "
-            "Set input.blank to dry or missing."
+            f"Set input.blank. {advice.choose_among('input.blank', ['dry', 'missing'])}"
         )
     return "missing"
 
@@ -46,31 +49,65 @@ def count_zeros(sheet: Sheet, columns: list[int]) -> int:
     return int(sum(np.count_nonzero(sheet.matches(j, r"[.,]?0[0.,]*$")) for j in columns))
 
 
-def to_millimetres(sheet: Sheet, layout: Layout, options: Input, series: list[Series], stated: list[str | None]) -> str:
-    """Convert each series in place from its stated unit to mm per step, and return the units that they had."""
-    given = options.units and parse_unit(options.units)
-    for unit, seconds in dict.fromkeys((unit, 60 * one.step) for unit, one in zip(stated, series, strict=True)):
-        # A stated unit and input.units often meet where a folder mixes sources, so neither is overruled in silence.
-        if given and (own := parse_unit(unit or "")) and own.to_mm(seconds) != given.to_mm(seconds):
-            if not layout.fixed_unit:
-                raise InputError(f"{sheet.label}: it states {unit}, but input.units is {options.units}. Correct one.")
-            sheet.notes.append(f"input.units does not apply to {layout.format} files, which are in {unit}.")
-    units = [unit if unit and (parse_unit(unit) or not given) else options.units for unit in stated]
-    if unstated := [_daily_sums(one) for one, unit in zip(series, units, strict=True) if unit is None]:
-        plausible.require_millimetres(sheet.label, np.concatenate(unstated))
-        sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
-    parsed = {unit: parse_unit(unit or "mm") for unit in set(units)}
-    for i, (one, unit) in enumerate(zip(series, units, strict=True)):
-        if not (known := parsed[unit]):
-            raise InputError(f"{sheet.label}: {unit!r} is not a known unit of rainfall. Set input.units.")
-        series[i] = replace(one, to_mm=known.to_mm(60 * one.step))
-        with np.errstate(over="ignore"):
-            one.values[:] *= series[i].to_mm
-    return ", ".join(dict.fromkeys(unit or "mm (assumed)" for unit in units))
+@dataclass(frozen=True)
+class Conversion:
+    """A column's unit, and whether the user gave it."""
+
+    unit: Unit
+    text: str
+    is_given: bool
+
+    def factor(self, step: int) -> float:
+        """To mm in a step of so many minutes."""
+        return self.unit.to_mm(60 * step)
 
 
-def _daily_sums(one: Series) -> np.ndarray:
-    if one.step == DAY:
-        return one.values
-    wet = one.values > 0
-    return np.bincount(np.unique(one.dates[wet], return_inverse=True)[1], one.values[wet])
+def conversion(sheet: Sheet, layout: Layout, options: Input, stated: str | None) -> Conversion:
+    """From the unit that the table states, and `input.units`."""
+    own, given = parse_unit(stated or ""), parse_unit(options.units or "")
+    # The two often meet where a folder mixes sources, so neither is overruled in silence.
+    if own and given and own.to_mm() != given.to_mm():
+        if layout.fixed_unit:
+            sheet.notes.append(f"input.units does not apply to {layout.format} files, which are in {stated}.")
+        elif own.mm == given.mm:
+            sheet.notes.append(f"A table that states {stated} was read as {options.units}, as input.units says.")
+            own = None
+        else:
+            raise InputError(f"{sheet.label}: it states {stated}, but input.units is {options.units}. Correct one.")
+    if own or given:
+        return Conversion(own or given or Unit(1), str(stated if own else options.units), bool(given))
+    if stated:
+        remedy = advice.choose_among("input.units", ["mm", "inches", "0.1 mm"])
+        raise InputError(f"{sheet.label}: {stated!r} is not a known unit of rainfall. Set input.units. {remedy}")
+    sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
+    return Conversion(Unit(1), ASSUMED, False)
+
+
+def in_millimetres(one: Series, unit: Conversion, time_header: str) -> Series:
+    """From the file's own numbers, which are overwritten. Its `to_mm` is set already."""
+    label, problem = f"{one.file}, site {one.site}", one.problem
+    if unit.text == ASSUMED and time_header.startswith("system:") and one.step < DAY and one.step != 60:
+        choices = {
+            "If they are rates, as IMERG's are": {"input.units": "mm/h"},
+            "If they are depths": {"input.units": "mm"},
+        }
+        cause = "Earth Engine states no unit, and gives some rain as a rate in mm/h, and some as a step's depth"
+        problem = problem or f"{label}: {cause}. Set input.units. {advice.choose(choices)}"
+    if not unit.is_given and one.step == DAY and plausible.is_sub_daily_rate(unit.unit):
+        problem = problem or plausible.rate_problem(label, unit.text, unit.unit, one.values)
+    with np.errstate(over="ignore"):
+        values = np.multiply(one.values, np.nan if problem else one.to_mm, out=one.values)
+    values[(values < 0) & (values > -plausible.TINY + 1e-9)] = 0
+    return replace(one, values=values, problem=problem, unit_assumed=unit.text == ASSUMED)
+
+
+def judged_together(sheet: Sheet, series: list[Series]) -> list[Series]:
+    """The sites of one file share its unit, so a desert among them is no sign of inches."""
+    assumed = [one for one in series if one.unit_assumed and not one.problem]
+    if len(assumed) < 2:
+        return series
+    if not (problem := plausible.unit_problem(sheet.label, assumed)):
+        return [replace(one, unit_assumed=False) for one in series]
+    if max(one.last for one in assumed) // 10000 - min(one.first for one in assumed) // 10000 >= 2:
+        raise InputError(problem)
+    return series

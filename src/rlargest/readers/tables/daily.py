@@ -5,21 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rlargest.errors import InputError, NotRainfall
+from rlargest.errors import InputError
 from rlargest.quantities.calendars import date_text
-from rlargest.quantities.durations import DAY, step_text
+from rlargest.quantities.durations import DAY
 from rlargest.quantities.units import parse_unit
-from rlargest.readers import plausible
 from rlargest.readers.series import Fallback, Reading, Series, groups, stamp_text
-from rlargest.readers.tables import amounts, dates, flags, headers, sub_daily
+from rlargest.readers.tables import amounts, columns, dates, flags, headers, sub_daily
 from rlargest.readers.tables.clock import parse_times
+from rlargest.readers.tables.coordinates import coordinate_columns, parse_coordinates
 from rlargest.readers.tables.layout import Layout, Place
-from rlargest.readers.tables.numbers import parse_coordinates, parse_numbers, unit_in_cells
+from rlargest.readers.tables.numbers import parse_numbers
+from rlargest.readers.tables.rows import data_rows
 from rlargest.readers.tables.sheet import Sheet, site_id
-from rlargest.readers.tables.sites import NUMBER, by_coordinates, has_clashes, telling_column, without_remarks
+from rlargest.readers.tables.sites import by_coordinates, has_clashes, telling_column
 from rlargest.readers.tables.sub_daily import Pace
-from rlargest.readers.tables.unobserved import Unobserved, with_remarks
-from rlargest.settings.sections import Input
+from rlargest.readers.tables.totals import as_step_totals
+from rlargest.readers.tables.unobserved import with_remarks
+from rlargest.settings import advice
+from rlargest.settings.sections import ABSENT, Input
+
+FUNCEME_FILLER, FUNCEME_MISSING = 888, 999
 
 
 @dataclass(frozen=True)
@@ -31,82 +36,80 @@ class Timed:
     days: np.ndarray
     minutes: np.ndarray
 
-    def pace(self, rows: np.ndarray) -> Pace:
+    def pace(self, rows: np.ndarray, options: Input) -> Pace:
         """The step of one site's rows."""
         days, minutes = self.days[rows], self.minutes[rows]
         if not sub_daily.several_a_day(days, minutes):
             return Pace(DAY)
-        return sub_daily.find_pace(sub_daily.instants(days, minutes))
+        return sub_daily.find_pace(sub_daily.instants(days, minutes), has_gaps=ABSENT in options.dry)
 
 
 def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) -> Reading:
     """Every site's series. `unnamed` is the site where the table names none."""
-    extra = [sheet.find(role) for role in ("lat", "lon", "element", "unit")]
-    extra += [layout.total, layout.length, *(flag.column for flag in layout.flags)]
-    stamps, unloaded = [*layout.time, *layout.clock], sheet
-    nameless = [j for j, name in enumerate(sheet.header) if layout.wide and not name and j > max(stamps)]
-    sheet = sheet.load([*stamps, *layout.values, layout.site, layout.name, *extra, *nameless])
-    sheet, units = _data_rows(sheet, layout)
-    as_given = layout = without_remarks(sheet, layout)
-    stated = [units[j] for j in layout.values]
-    sheet, layout = by_coordinates(sheet, layout)
-    if (stray := sheet.filled(*nameless)).any():
-        raise sheet.error(stray.argmax(), "a column has values but no header. Give it its station's id.")
+    unloaded, as_given = sheet, layout
+    sheet, layout, units = _load(sheet, layout, options)
     table = with_times(sheet, layout, options.date_order)
     blank = options.blank if options.blank != "auto" else amounts.meaning_of_blank(sheet, layout)
-    table, values, unobserved = _values(table, blank, options)
-    sheet, sites = table.sheet, list(_sites(table.sheet, layout, unnamed.site))
-    paces = [table.pace(sites[0][2])] * len(sites) if layout.wide else [table.pace(rows) for *_, rows in sites]
-    if any(pace.step < DAY and not pace.problem for pace in paces):
-        paces = [sub_daily.AMONG_FINER if pace == Pace(DAY) else pace for pace in paces]
+    table, values = _values(table, blank, options)
+    sheet = table.sheet
+    by_site = [("", np.arange(len(sheet)))] if layout.site is None else list(rows_by_site(sheet, layout.site))
+    paces = _paces(table, [rows for _, rows in by_site], options)
+    layout = columns.by_values(sheet, table.layout, _sample(table, values, by_site[0][1], paces[0].step))
+    unobserved = flags.apply_flags(sheet, layout, values)
     steps = sorted({pace.step for pace in paces if not pace.problem})
-    _refuse_other_steps(table, steps)
-    ends, why = sub_daily.stamps_end(sheet, table.layout, options.stamp) if min(steps, default=0) < DAY else (True, "")
+    ends, why = sub_daily.stamps_end(sheet, layout, options.stamp) if min(steps, default=0) < DAY else (True, "")
     staffed = layout.kma and bool(why) and "dry" in (blank, amounts.meaning_of_blank(sheet, layout))
-    entered = sheet.filled(*layout.values) if staffed else None
+    entered = sheet.filled(*layout.values) if staffed and not layout.accumulated else None
     lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
-    names_sites = layout.wide or layout.site is not None or any(layout.places)
-    series = []
-    for (site, column, rows), pace in zip(sites, paces, strict=True):
-        days = table.days[rows]
-        latest = rows[days.argmax()]
-        listed = layout.places.get(site) or (_only_place(layout) if layout.site is None else Place())
-        one = Series.of(
-            days,
-            values[column, rows],
-            sheet.lines[rows],
-            site=listed.id or site,
-            file=sheet.label,
-            item=sheet.item,
-            folder="" if names_sites else unnamed.folder,
-            name=sheet.text(layout.name, latest) or listed.name,
-            lat=listed.lat if np.isnan(lat[latest]) else float(lat[latest]),
-            lon=listed.lon if np.isnan(lon[latest]) else float(lon[latest]),
-        )
-        if pace.problem:
-            problem = f"{one.where(pace.at)}: at site {site}, {pace.problem}"
-            one = replace(one, step=min(steps, default=DAY), problem=problem)
-        elif pace.step < DAY:
-            one = _in_steps(one, table.minutes[rows], pace.step, ends, None if entered is None else entered[rows])
-        else:
-            running = plausible.Steps().add(one.values[np.argsort(days), None])
-            one = replace(one, problem=running.problem(f"{sheet.label}, site {site}"))
-        if one.problem:
-            one.values[:] = np.nan  # They would mislead the check on the unit.
-        series.append(one)
-    if layout.site is None and any(map(has_clashes, series)) and (header := telling_column(unloaded, as_given)):
+    series, stated = [], []
+    for column in layout.values:
+        to_mm = amounts.conversion(sheet, layout, options, units[column])
+        for (site, rows), pace in zip(by_site, paces, strict=True):
+            one = _series(table, layout, column, site, rows, values[column][rows], unnamed)
+            if not np.isnan(lat[latest := rows[one.dates.argmax()]] + lon[latest]):
+                one = replace(one, lat=float(lat[latest]), lon=float(lon[latest]))
+            if pace.problem:
+                problem = f"{one.where(pace.at)}: at site {one.site}, {pace.problem}"
+                one = replace(one, step=min(steps, default=DAY), problem=problem)
+            elif pace.step < DAY:
+                one = _in_steps(one, table.minutes[rows], pace.step, ends, None if entered is None else entered[rows])
+            one = replace(one, to_mm=to_mm.factor(one.step), missing=options.missing)
+            one = one if one.problem else as_step_totals(one, sheet.header[column], layout, options)
+            one = amounts.in_millimetres(one, to_mm, sheet.header[layout.time[0]])
+            series.append(
+                one if unobserved is None or len(one.values) != len(rows) else with_remarks(one, unobserved.take(rows))
+            )
+            stated.append(to_mm.text)
+    if (
+        layout.site is None
+        and any(map(has_clashes, series))
+        and (header := telling_column(unloaded, replace(as_given, values=layout.values)))
+    ):
         raise InputError(
-            f"{sheet.label}: dates repeat with different values, and column {header} tells those rows apart. "
-            f"If it names the station, set input.columns.site to {header!r}. Otherwise keep one row for each date."
+            f"{sheet.label}: dates repeat with different values, and column {header} tells those rows apart. Keep one "
+            f"row for each date. {advice.choose({'If that column names the station': {'input.columns.site': header}})}"
         )
     if all(one.problem for one in series):
         raise InputError(series[0].problem)
-    unit = amounts.to_millimetres(sheet, layout, options, series, [stated[column] for _, column, _ in sites])
-    if unobserved is not None:
-        series = [with_remarks(one, unobserved.take(own[2])) for one, own in zip(series, sites, strict=True)]
-    source = "a column per site" if layout.wide else f"column {sheet.header[layout.values[0]]}"
+    series = amounts.judged_together(sheet, series)
+    source = "a column per site" if layout.wide and len(series) > 1 else f"column {sheet.header[layout.values[0]]}"
     stamped = "; ".join(stamp_text(step, ends, why) for step in steps if step < DAY)
-    return Reading(f"{layout.format}, {source}", unit, series, blank, sheet.notes, stamped)
+    unit = ", ".join(dict.fromkeys(stated))
+    return Reading(f"{layout.format}, {source}", unit, series, blank, sheet.notes, stamped, _account(sheet, layout))
+
+
+def _load(sheet: Sheet, layout: Layout, options: Input) -> tuple[Sheet, Layout, dict[int, str | None]]:
+    """The rows of data, in the columns that may be needed. Also return each value column's stated unit."""
+    extra = [sheet.find("element"), sheet.find("unit"), *coordinate_columns(sheet.header)]
+    extra += [layout.total, layout.length, *(flag.column for flag in layout.flags)]
+    stamps = [*layout.time, *layout.clock]
+    nameless = [j for j, name in enumerate(sheet.header) if layout.wide and not name and j > max(stamps)]
+    sheet = sheet.load([*stamps, *layout.values, layout.site, layout.name, *extra, *nameless])
+    sheet, units = data_rows(sheet, layout, options)
+    sheet, layout = by_coordinates(sheet, columns.without_text(sheet, layout))
+    if (stray := sheet.filled(*nameless)).any():
+        raise sheet.error(stray.argmax(), "a column has values but no header. Give it its station's id.")
+    return sheet, layout, units
 
 
 def with_times(sheet: Sheet, layout: Layout, date_order: str) -> Timed:
@@ -115,6 +118,8 @@ def with_times(sheet: Sheet, layout: Layout, date_order: str) -> Timed:
         days, minutes = dates.parse_dates(sheet, layout.time[0], date_order)
     else:
         days, minutes = dates.combine_parts(sheet, layout.time), np.zeros(len(sheet), dtype=np.int16)
+    if layout.whole_hours:
+        minutes = -(-minutes // 60) * 60
     if layout.clock:
         # Beside one row a day, such a column is the hour of reading, and may hold anything.
         sites = [np.arange(len(sheet))] if layout.site is None else groups(sheet.columns[layout.site].codes)
@@ -125,24 +130,82 @@ def with_times(sheet: Sheet, layout: Layout, date_order: str) -> Timed:
     return Timed(sheet, replace(layout, clock=()), days, minutes)
 
 
-def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, np.ndarray, Unobserved | None]:
-    """The rows whose day exists, since some tables pad every month to 31, and their `(column, row)` values."""
+def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, dict[int, np.ndarray]]:
+    """The rows whose day exists, since some tables pad every month to 31, and each column's values in them."""
     sheet, layout, days = table.sheet, table.layout, table.days
-    values = np.empty((len(layout.values), len(sheet)))
-    for row, j in zip(values, layout.values, strict=True):
-        row[:] = parse_numbers(sheet, j, 0 if blank == "dry" else np.nan, (*options.missing, *layout.missing))
-    unobserved = None if layout.wide else flags.apply_flags(sheet, layout, values[0])
+    missing, dry = (*options.missing, *layout.missing), (*options.dry, *layout.dry)
+    values = {j: parse_numbers(sheet, j, 0 if blank == "dry" else np.nan, missing, dry) for j in layout.values}
     if (real := dates.exists(days)).all():
-        return table, values, unobserved
-    if (wrong := ~real & (values > 0).any(axis=0)).any() or not real.any():
-        raise sheet.error(
-            wrong.argmax(), f"there is no such day as {date_text(days[wrong.argmax()])}. Correct the date."
+        return table, values
+    for column in values.values():
+        padding = column[~real]
+        if len(padding) >= 5 and (padding == padding[0]).all() and padding[0] > 0:  # A code that fills those days.
+            column[np.isin(column, (padding[0], FUNCEME_MISSING) if padding[0] == FUNCEME_FILLER else padding[0])] = (
+                np.nan
+            )
+        if (wrong := ~real & (column > 0)).any() or not real.any():
+            raise sheet.error(
+                wrong.argmax(), f"there is no such day as {date_text(days[wrong.argmax()])}. Correct the date."
+            )
+    return Timed(sheet.take(real), layout, days[real], table.minutes[real]), {j: v[real] for j, v in values.items()}
+
+
+def _paces(table: Timed, sites: list[np.ndarray], options: Input) -> list[Pace]:
+    paces = [table.pace(rows, options) for rows in sites]
+    if any(pace.step < DAY and not pace.problem for pace in paces):
+        return [sub_daily.AMONG_FINER if pace == Pace(DAY) else pace for pace in paces]
+    months = np.count_nonzero(np.bincount(table.days // 100 - table.days.min() // 100))
+    if (
+        months >= 6
+        and np.count_nonzero(np.bincount(table.days - table.days.min())) <= 1.2 * months
+        and Pace(DAY) in paces
+    ):
+        raise table.sheet.error(
+            0, "there is one date a month or fewer, so these are monthly or yearly data. Give daily totals."
         )
-    return (
-        Timed(sheet.take(real), layout, days[real], table.minutes[real]),
-        values[:, real],
-        unobserved and unobserved.take(real),
+    return paces
+
+
+def _sample(table: Timed, values: dict[int, np.ndarray], rows: np.ndarray, step: int) -> columns.Sample:
+    if len(values) == 1:  # A lone column is judged later, as a series.
+        rows = rows[:0]
+    rows = rows[np.lexsort((table.minutes[rows], table.days[rows]))]
+    if len(rows) and (np.diff(rows) == 1).all():  # Views then spare a wide table its copy.
+        return columns.Sample({j: own[rows[0] : rows[-1] + 1] for j, own in values.items()}, table.days[rows], step)
+    return columns.Sample({j: own[rows] for j, own in values.items()}, table.days[rows], step)
+
+
+def _series(
+    table: Timed, layout: Layout, column: int, site: str, rows: np.ndarray, values: np.ndarray, unnamed: Fallback
+) -> Series:
+    """One site's values as the file has them, dated by their stamps."""
+    sheet, days, lone_header = table.sheet, table.days[rows], ""
+    if layout.wide:
+        site = layout.ids.get(column) or id_in_header(sheet.header[column])
+        if len(layout.values) == 1 and not layout.vouched:  # It may name the gauge, or only the variable.
+            site, lone_header = "", site
+    listed = layout.places.get(site) or (
+        next(iter(layout.places.values()), Place()) if layout.site is None else Place()
     )
+    return Series.of(
+        days,
+        values,
+        sheet.lines[rows],
+        site=listed.id or site or unnamed.site,
+        file=sheet.label,
+        item=sheet.item,
+        folder="" if site or any(layout.places) else unnamed.folder,
+        lone_header=lone_header,
+        name=sheet.text(layout.name, rows[days.argmax()]) or listed.name,
+        lat=listed.lat,
+        lon=listed.lon,
+    )
+
+
+def id_in_header(header: str) -> str:
+    """A station's id, from the header of its column, which may end in a unit."""
+    has_unit = header.endswith((")", "]")) and parse_unit(headers.split_unit(header)[1])
+    return site_id(header[: max(header.rfind("("), header.rfind("["))].strip() if has_unit else header)
 
 
 def _in_steps(one: Series, minutes: np.ndarray, step: int, ends: bool, entered: np.ndarray | None) -> Series:
@@ -150,54 +213,8 @@ def _in_steps(one: Series, minutes: np.ndarray, step: int, ends: bool, entered: 
     times = sub_daily.instants(one.dates, minutes)
     days, slots = sub_daily.place(times, step, ends)
     spans = sub_daily.winter_spans(times, days, one.values, entered) if entered is not None and step == 60 else None
-    order, label = np.argsort(times, kind="stable"), f"{one.file}, site {one.site}"
-    problem = plausible.Steps(DAY // step).add(one.values[order, None], slots[order]).problem(label)
-    if sub_daily.lists_only_rain(times, one.values, step):
-        problem = f"{label}: only wet steps are listed, so a dry spell looks like an outage. {sub_daily.REMEDY}"
     heading = {name: value for name, value in one.heading().items() if name not in ("first", "last")}
-    return Series.of(days, one.values, one.lines, slots, spans, **heading | {"step": step, "problem": problem})
-
-
-def _data_rows(sheet: Sheet, layout: Layout) -> tuple[Sheet, dict[int, str | None]]:
-    """Drop a row of units, a footer, and other elements' rows. Also return each value column's stated unit."""
-    stated = [amounts.stated_unit(sheet.header[j], layout) for j in layout.values]
-    under, time = [sheet.text(j, 0).strip("()[]") for j in layout.values], layout.time[0]
-    is_dated = any(map(str.isdigit, sheet.text(time, 0)))
-    if len(sheet) > 1 and not is_dated and all(parse_unit(text) or not NUMBER.match(text) for text in under):
-        sheet = sheet.take(np.arange(len(sheet)) > 0)
-        stated = [text.strip("-") or own for text, own in zip(under, stated, strict=True)]
-    sheet = sheet.without_footer(dates.dated_rows(sheet, time) if len(layout.time) == 1 else sheet.matches(time, r"\d"))
-    stated = [unit_in_cells(sheet, j) or own for j, own in zip(layout.values, stated, strict=True)]
-    if (element := sheet.find("element")) is not None:
-        codes, labels = sheet.columns[element]
-        if not (rain := np.array([headers.role(label) == "rain" for label in labels])).any():
-            raise sheet.error(
-                0, f"{sheet.header[element]} is {sheet.text(element, 0)!r}, and no row says PRCP or rain."
-            )
-        sheet = sheet.take((rain | np.isin(list(labels), (flags.TOTAL, flags.LENGTH)))[codes])
-    if (column := sheet.find("unit")) is not None and (units := set(sheet.columns[column].labels) - {""}):
-        if len(units) > 1:
-            raise InputError(f"{sheet.label}: the rows have several units ({', '.join(sorted(units)[:5])}). Use one.")
-        stated = [units.pop()] * len(stated)
-    return sheet, {j: unit_in_cells(sheet, j) or unit for j, unit in zip(layout.values, stated, strict=True)}
-
-
-def _only_place(layout: Layout) -> Place:
-    return next(iter(layout.places.values()), Place())
-
-
-def _sites(sheet: Sheet, layout: Layout, unnamed: str) -> Iterator[tuple[str, int, np.ndarray]]:
-    """Each site's id, value column (counted among those) and rows."""
-    if layout.wide:
-        for i, j in enumerate(layout.values):
-            header = sheet.header[j]
-            has_unit = header.endswith((")", "]")) and parse_unit(headers.split_unit(header)[1])
-            bare = header[: max(header.rfind("("), header.rfind("["))].strip() if has_unit else header
-            yield site_id(bare), i, np.arange(len(sheet))
-    elif layout.site is None:
-        yield unnamed, 0, np.arange(len(sheet))
-    else:
-        yield from ((site, 0, rows) for site, rows in rows_by_site(sheet, layout.site))
+    return Series.of(days, one.values, one.lines, slots, spans, **heading | {"step": step})
 
 
 def rows_by_site(sheet: Sheet, column: int) -> Iterator[tuple[str, np.ndarray]]:
@@ -210,17 +227,8 @@ def rows_by_site(sheet: Sheet, column: int) -> Iterator[tuple[str, np.ndarray]]:
         yield ids[merged[codes[rows[0]]]], rows
 
 
-def _refuse_other_steps(table: Timed, steps: list[int]) -> None:
-    sheet, allowed = table.sheet, table.layout.steps
-    if allowed and (wrong := [step for step in steps if step not in allowed]):
-        raise NotRainfall(
-            f"{sheet.label}: no column is clearly the rainfall of a step, since the rows are {step_text(wrong[0])} "
-            f"apart and {sheet.header[table.layout.values[0]]} is by the hour. Name it in input.columns.value."
-        )
-    if steps != [DAY]:
-        return
-    months = np.count_nonzero(np.bincount(table.days // 100 - table.days.min() // 100))
-    if months >= 6 and np.count_nonzero(np.bincount(table.days - table.days.min())) <= 1.2 * months:
-        raise sheet.error(
-            0, "there is one date a month or fewer, so these are monthly or yearly data. Give daily totals."
-        )
+def _account(sheet: Sheet, layout: Layout) -> str:
+    taken: dict[int | None, str] = {flag.column: "flags" for flag in layout.flags}
+    taken |= {layout.length: "days in a total", layout.total: "totals over several days"}
+    taken |= {layout.name: "name", layout.site: "site"} | dict.fromkeys([*layout.time, *layout.clock], "time")
+    return columns.account(sheet, taken | dict.fromkeys(layout.values, "rain gauges" if layout.wide else "rain"))

@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain
 
@@ -12,6 +13,7 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.clock import on_one_clock, parse_clock
 from rlargest.readers.tables.numbers import parse_numbers
 from rlargest.readers.tables.sheet import Alike, Sheet
+from rlargest.settings import advice
 
 FIRST_YEAR, LAST_YEAR = 1600, 2500
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -20,7 +22,7 @@ NO_ZONE = 9999
 SPELLINGS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
-        r"(?P<y>\d{4})(?:[-./ ]|년) ?(?P<m>\d\d?|[a-z]{3,9})(?:[-./ ]|월) ?(?P<d>\d\d?)[.일]?",
+        r"(?P<y>\d{4})[-./ 년年] ?(?P<m>\d\d?|[a-z]{3,9})[-./ 월月] ?(?P<d>\d\d?)[.일日]?",
         r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:\.0*)?",
         r"(?P<either>)(?P<d>\d\d?)[-./ ] ?(?P<m>\d\d?)[-./ ] ?(?P<y>\d{4})",
         r"(?:[a-z]+,? )?(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[- /]?(?P<m>[a-z]{3,9})\.?,?[- /]?(?P<y>\d{4})",
@@ -111,6 +113,19 @@ def _runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return firsts, np.diff(firsts, append=len(values))
 
 
+def are_dates(cells: Sequence[str]) -> bool:
+    """Whether most of a few cells are dates that are written as such."""
+    packed = np.array([_parse(cell)[0] for cell in cells], np.int64)
+    is_date = (packed % 10 == EITHER) | ((packed % 10 == DATE) & exists(packed // 100000)) if cells else packed
+    return bool(2 * is_date.sum() > len(cells))
+
+
+def plain_date(text: str) -> int | None:
+    """The digits YYYYMMDD of a date whose order is not in doubt."""
+    packed = _parse(text)[0]
+    return packed // 100000 if packed % 10 == DATE and exists(np.array([packed // 100000]))[0] else None
+
+
 def dated_rows(sheet: Sheet, column: int) -> np.ndarray:
     """The rows whose cell is a date, or starts like one."""
     readable = (_packed(sheet, column)[0] != UNKNOWN)[sheet.columns[column].codes]
@@ -134,7 +149,9 @@ def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.n
         else:
             sheet.notes.append("Dates written as numbers were taken for spreadsheet days, counted from 1900.")
     if (unknown := (kinds == UNKNOWN)[codes]).any():
-        raise sheet.error(unknown.argmax(), _unreadable(labels[codes[unknown.argmax()]]))
+        others = [sheet.reference(j) for j in range(len(sheet.header)) if j != column and are_dates(sheet.first(j))]
+        remedy = f" {advice.choose_among('input.columns.date', others)}" if others else ""
+        raise sheet.error(unknown.argmax(), _unreadable(labels[codes[unknown.argmax()]]) + remedy)
     if (either := kinds == EITHER).any():
         month, day = dates // 100 % 100, dates % 100
         day_first, month_first = (day[either] > 12).any(), (month[either] > 12).any()
@@ -142,9 +159,8 @@ def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.n
             telling = month > 12 if month_first else day != month
             row = (either & telling)[codes].argmax()
             cause = "is month-first, but others are day-first" if month_first else "could be day-first or month-first"
-            raise sheet.error(
-                row, f"{labels[codes[row]]} {cause}. Set input.date_order to dmy or mdy, or write YYYY-MM-DD."
-            )
+            remedy = advice.choose_among("input.date_order", ["dmy", "mdy"])
+            raise sheet.error(row, f"{labels[codes[row]]} {cause}. Write YYYY-MM-DD, or set input.date_order. {remedy}")
         if order == "mdy" or (order in ("auto", "either") and month_first):
             dates = np.where(either, dates // 10000 * 10000 + day * 100 + month, dates)
     stated = zones[zones != NO_ZONE]
@@ -208,11 +224,23 @@ def parse_years(sheet: Sheet, column: int) -> np.ndarray:
     return _whole(sheet, column, 1, LAST_YEAR)
 
 
+def _calendar_years(sheet: Sheet, year: np.ndarray, month: np.ndarray) -> np.ndarray:
+    """A year that always changes at the start of some other month than January is a water year."""
+    turns = np.flatnonzero((np.diff(year) == 1) & (np.diff(month) % 12 == 1)) + 1
+    if len(starts := np.unique(month[turns])) != 1 or starts[0] == 1 or len(turns) < 2:
+        return year
+    sheet.notes.append(
+        f"The year changes with month {starts[0]}, so it was taken for a water year that is named after its end."
+    )
+    return year - (month >= starts[0])
+
+
 def combine_parts(sheet: Sheet, columns: list[int]) -> np.ndarray:
     """Digits YYYYMMDD from year, month and day columns, or from year and day of the year."""
     year = _whole(sheet, columns[0], FIRST_YEAR, LAST_YEAR)
     if len(columns) == 3:
-        return year * 10000 + _whole(sheet, columns[1], 1, 12) * 100 + _whole(sheet, columns[2], 1, 31)
+        month = _whole(sheet, columns[1], 1, 12)
+        return _calendar_years(sheet, year, month) * 10000 + month * 100 + _whole(sheet, columns[2], 1, 31)
     new_year = (year - 1970).astype("M8[Y]")
     days = new_year.astype("M8[D]") + (_whole(sheet, columns[1], 1, 366) - 1)
     month, day = (days.astype("M8[M]") - new_year).astype(int), (days - days.astype("M8[M]")).astype(int)

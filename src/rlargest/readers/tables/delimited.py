@@ -3,39 +3,63 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from rlargest.errors import InputError
-from rlargest.readers.tables.sheet import Column, IsHeader, Sheet, clean
+from rlargest.readers.tables.sheet import FIRST_ROWS, Column, IsHeader, Sheet, clean
 from rlargest.text.decoding import NeedsWhole, Text
 
 DELIMITERS = (",", ";", "\t", "|")
+MOST_IN_PREAMBLE = 20  # Lines of a table about the station.
 
 
 def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
-    """The table under the first line that is a header with some delimiter."""
+    """The table under the first line that is a header with some delimiter, unless it is only a preamble."""
     lines = text.head
     filled = [i for i, line in enumerate(lines) if line.strip(' ,;\t|"#')]
     for delimiters in (DELIMITERS, [" "]):  # Titles have spaces too, so those come last.
+        found: tuple[int, str, list[str]] | None = None
         for i, after in zip_longest(filled, filled[1:]):
-            fits = []
-            for delimiter in delimiters:
-                if delimiter != " " and delimiter not in lines[i]:
-                    continue
-                row, following = _split(lines[i], delimiter), [] if after is None else _split(lines[after], delimiter)
-                even = delimiter != " " or len(row) == len(following)
-                if len(row) > 1 and any(row[1:]) and len(following) != 1 and even and is_header(row, following):
-                    fits.append((len(row) == len(following), len(row), delimiter, row))
-            if fits:
-                *_, delimiter, header = max(fits)
-                loader = Body(text, delimiter, i + 1, header).load
-                return Sheet(text.label, "line", header, loader, "\n".join(lines[:i]), decimal_comma=delimiter == ";")
+            if found and i - found[0] > min(MOST_IN_PREAMBLE, len(lines) - i):
+                break
+            if not found or (i > found[0] + 2 and i - 1 not in filled):
+                header = _as_header(lines[i], "" if after is None else lines[after], delimiters, is_header)
+                found = (i, *header) if header and (not found or header[1] != found[2]) else found
+        if found:
+            return _table(text, *found, [lines[i] for i in filled if i > found[0]][:FIRST_ROWS])
     return None
+
+
+def _as_header(line: str, after: str, delimiters: Sequence[str], is_header: IsHeader) -> tuple[str, list[str]] | None:
+    """The delimiter and the cells, if the line is a header."""
+    fits = []
+    for delimiter in delimiters:
+        if delimiter == " " or delimiter in line:
+            row, following = split(line, delimiter), split(after, delimiter) if after else []
+            if after.count('"') % 2:  # A cell goes on in the next line.
+                following += [""] * (len(row) - len(following))
+            even = delimiter != " " or len(row) == len(following)
+            if len(row) > 1 and any(row[1:]) and len(following) != 1 and even and is_header(row, following):
+                fits.append((len(row) == len(following), len(row), delimiter, row))
+    return max(fits)[2:] if fits else None
+
+
+def _table(text: Text, position: int, delimiter: str, header: list[str], first_lines: list[str]) -> Sheet:
+    return Sheet(
+        text.label,
+        "line",
+        header,
+        Body(text, delimiter, position + 1, header).load,
+        "\n".join(text.head[:position]),
+        decimal_comma=delimiter == ";",
+        first_rows=cache(lambda: [split(line, delimiter) for line in first_lines]),
+    )
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Any:
@@ -44,7 +68,8 @@ def _rows(lines: Iterable[str], delimiter: str) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split(line: str, delimiter: str) -> list[str]:
+    """One line's cells."""
     try:
         return [clean(cell) for cell in next(_rows([line], delimiter), [])]
     except csv.Error:
@@ -88,6 +113,8 @@ class Body:
     def _untidy(self, wanted: list[int], start: int, ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
         width = len(self.header)
         needed = max(j for j, name in enumerate(self.header) if name) + 1
+        if "" in self.header[1:needed] and max(wanted) < (gap := self.header.index("", 1)):
+            needed, width = gap, 1000  # Remarks beside the table, under headers of their own, end within a few rows.
         rows, lines, short, padded = [], [], [], False
         for line, row in self._numbered(start):
             if any(cell.strip() for cell in row[width:]):
@@ -98,7 +125,7 @@ class Body:
             if (len(row) < needed and re.match(r"[\s\"']*\d", row[0])) or 1 < len(row) < needed:
                 short.append((line, len(row)))
             padded |= len(row) >= needed and not row[needed - 1]
-            row += [""] * (width - len(row))
+            row += [""] * (len(self.header) - len(row))
             rows.append([row[j] for j in wanted])
             lines.append(line)
         if ragged:  # Rows may end early, but not because the file does.
@@ -107,8 +134,8 @@ class Body:
             damaged = padded or len(short) == 1 or self.delimiter == " "
         if short and damaged:
             raise InputError(
-                f"{self.text.label}, line {short[0][0]}: it has {short[0][1]} cells, but the header has {width}, "
-                "so the file is truncated or corrupt. Download it again, or complete the line."
+                f"{self.text.label}, line {short[0][0]}: it has {short[0][1]} cells, but the header has "
+                f"{len(self.header)}, so the file is truncated or corrupt. Download it again, or complete the line."
             )
         return {j: Column.of(row[i] for row in rows) for i, j in enumerate(wanted)}, np.array(lines, dtype=np.int32)
 

@@ -10,8 +10,13 @@ from rlargest.readers.tables.unobserved import Unobserved
 TOTAL, LENGTH = "MDPR", "DAPR"  # GHCN's elements for a total over several days, and for their number.
 
 
-def apply_flags(sheet: Sheet, layout: Layout, values: np.ndarray) -> Unobserved | None:
-    """Leave only observations in the value column's `values`. Return the rest, if there is any."""
+def apply_flags(sheet: Sheet, layout: Layout, by_column: dict[int, np.ndarray]) -> Unobserved | None:
+    """Leave only observations in the value columns. Return the rest, if there is any."""
+    if layout.wide:
+        for flag in layout.flags:
+            by_column[flag.of or 0][sheet.matches(flag.column, flag.pattern)] = np.nan
+        return None
+    values = by_column[layout.values[0]]
 
     def flagged(meaning: Meaning) -> np.ndarray:
         rows = np.zeros(len(sheet), bool)
@@ -20,13 +25,15 @@ def apply_flags(sheet: Sheet, layout: Layout, values: np.ndarray) -> Unobserved 
                 rows |= sheet.matches(flag.column, flag.pattern)
         return rows
 
-    if layout.trace:
-        values[np.isin(values, layout.trace)] = 0
     if layout.flags:
         values[flagged("trace") & np.isnan(values)] = 0
         values[flagged("rejected")] = np.nan
     element = sheet.find("element")
-    if element is None and layout.length is None and all(flag.meaning == "rejected" for flag in layout.flags):
+    if (
+        element is None
+        and layout.length is None
+        and all(flag.meaning in ("rejected", "routine") for flag in layout.flags)
+    ):
         return None
     total, length = (
         np.full(len(sheet), np.nan) if j is None else parse_numbers(sheet, j) for j in (layout.total, layout.length)

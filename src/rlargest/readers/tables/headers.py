@@ -12,18 +12,18 @@ ROLES = {
     "date": (
         "date 일시 날짜 일자 년월일 연월일 관측일 관측일자 tm datum fecha data yyyymmdd obsdate datetime timestamp time"
         " datetimeutc datetimelocal validtime yyyymmddhh yyyymmddhhmm 관측일시 관측시각 messdatum localdate dateheure"
+        " yymmdd yymmddhhmi ymd ymdh ymdhm obsymd obsdh obdate systemtimestart 年月日 年月日時"
         " starttime hourbeginning hourstarting periodstart intervalstart endtime hourending periodend intervalend"
     ),
-    "year": "year 연도 년도 년 연 yr yyyy jahr wateryear",
-    "month": "month 월 mon mo mm monat",
-    "day": "day 일 dy dd tag",
+    "year": "year 연도 년도 년 연 yr yyyy jahr wateryear 年 año ano anos année",
+    "month": "month 월 mon mnth mth mo mm monat mes meses 月",
+    "day": "day 일 dy dd tag 日",
     "doy": "doy dayofyear yday",
     "site": "지점 지점번호 지점코드 stnid stncd staid stationid siteid stationcode stationno "
-    "stationnumber gaugeid station site stn "
+    "stationnumber siteno stano gaugeid 관측소코드 obscd 강우량계코드 numposte srcid station site stn "
     "gauge 관측소 id code estacaocodigo",
-    "name": "지점명 stnnm stationname sitename staname name 관측소명",
-    "lat": "lat latitude 위도",
-    "lon": "lon longitude long lng 경도",
+    "name": "지점명 stnnm stationname sitename staname name 관측소명 obsnm 강우량계명 nomusuel",
+    "coordinate": "lat latitude 위도 lon longitude long lng 경도",
     "height": "elevation elev altitude alt height",
     "start": "시작일 start startdate",
     "end": "종료일 end enddate",
@@ -31,20 +31,16 @@ ROLES = {
     "element": "element datatype variable parameter",
     "unit": "unit units 단위",
     "rain": "일강수량 sumrn rnday 강수량 강우량 일강우량 prcp precipitation precip rainfall rain pr rr ppt prec pcp tp "
-    "niederschlag pluie precipitacion",
+    "niederschlag pluie precipitacion 우량 rf",
     "value": "value datavalue values amount",
 }
 SPELLINGS = {word: (role, order) for role, words in ROLES.items() for order, word in enumerate(words.split())}
-# Columns that must never be taken for a station or for the daily total.
-OTHER_WEATHER = re.compile(
-    r"(?<![a-z])(t_?(max|min|avg|mean)|t2m|tas(max|min)?|t[xng]|temp(erature)?|wind|awnd|humid(ity)?|rh|pressure|snow(fall)?"
-    r"|snwd|evap(oration)?|pet|flow|discharge|level|flag|quality|qc|max(imum)?|min(imum)?|hour(ly|s)?|duration|intensity"
-    r"|cum(ulative)?|accum(ulated)?|month(ly)?|annual|mean|average|avg|total|sum|weekday|doy|index)(?![a-z])"
-    r"|^(avg|min|max)(ta|ws|rhm|ps)|maxrn|rndur|n99rn|기온|풍속|풍향|습도|기압|적설|일조|증발|시간|시각|최다|9-9|누적|합계|평균|°|℃"
-)
 STAMP = re.compile(r"\d{4}-\d\d-\d\dT\d|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d[T ]?[0-2]\d(:?\d\d){0,2}$")
-DATE_LIKE = re.compile(r"\d{1,4}([-./]) ?\w{1,9}\1 ?\d{1,4}\b|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d$|\d{4}년")
-HOURLY = re.compile(r"hourly|1h(?:our|r)?|1?시간당?")
+DATE_LIKE = re.compile(
+    r"\d{1,4}([-./]) ?\w{1,9}\1 ?\d{1,4}\b|(1[6-9]|2[0-4])\d\d[01]\d[0-3]\d$|\d{4}[년年]|[A-Za-z]{3,9}\.? \d\d?, \d{4}"
+)
+YEAR = re.compile(r"(1[7-9]|2[01])\d\d(\.0)?$")
+JOINED_RATE = re.compile(r"^(mm|in)[_ ]?(?:p|per_?)?(\d*(?:day|d|h|hr|hour))$")  # Such as mm_day or mmhr.
 
 
 @lru_cache(maxsize=4096)
@@ -53,13 +49,17 @@ def split_unit(header: str) -> tuple[str, str]:
     text = unicodedata.normalize("NFKC", header[:200]).casefold().strip()
     name, unit = text, ""
     if found := re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]]", text):
-        name, unit = found[1], found[2].strip().removeprefix("in ")
+        name, unit = found[1], _with_slash(found[2].strip().removeprefix("in "))
     else:
         for gap in re.finditer(r"[_ ,]+(in )?", text):
-            if parse_unit(rest := re.sub(r"_(day|h|hr|hour)$", r"/\1", text[gap.end() :])) and rest != "m":
+            if parse_unit(rest := _with_slash(text[gap.end() :])) and rest != "m":
                 name, unit = text[: gap.start()], rest
                 break
     return re.sub(r"[\W_]+", "", name), unit
+
+
+def _with_slash(unit: str) -> str:
+    return unit if unit == "ind" else JOINED_RATE.sub(r"\1/\2", re.sub(r"_(day|h|hr|hour)$", r"/\1", unit))
 
 
 @lru_cache(maxsize=4096)
@@ -82,25 +82,6 @@ def columns_by_role(header: tuple[str, ...]) -> dict[str | None, tuple[int, ...]
     """The columns that have each role, best spelling first."""
     ordered = sorted(range(len(header)), key=lambda j: spelling(header[j])[1])
     return {own: tuple(j for j in ordered if role(header[j]) == own) for own in set(map(role, header))}
-
-
-def is_hourly_rain(header: str) -> bool:
-    """Whether a header names the rain of one hour."""
-    name = split_unit(header)[0]
-    return bool(HOURLY.search(name)) and role(HOURLY.sub("", name, count=1)) == "rain"
-
-
-def is_hourly_rate(header: str) -> bool:
-    """Whether a header's unit is a depth per hour."""
-    unit = parse_unit(split_unit(header)[1])
-    return unit is not None and unit.seconds == 3600 and unit.mm < 100
-
-
-def is_other_weather(header: str) -> bool:
-    """Whether a header names something that is not a day's rainfall, by its words or its unit."""
-    unit = split_unit(header)[1]
-    foreign = re.fullmatch(r"%|hpa|k|c|f|deg\w*|m/s|km/h|m3/s|hr?|hhmi|.*/h(r|our)?", unit)
-    return bool(foreign or OTHER_WEATHER.search(header.casefold()))
 
 
 def day_columns(header: list[str]) -> list[int]:
@@ -127,7 +108,8 @@ def heads_rainfall(row: list[str], following: list[str], named: Columns) -> bool
     """Whether `row` is the header of a table with dates or years."""
     if any(map(looks_like_date, row)):
         return False
-    if any(name and name.casefold() in map(str.casefold, row) for name in (named.date, named.year)):
+    names = [name.casefold() for name in (named.date, named.year) if name and not name.isdecimal()]
+    if any(cell.casefold() in names for cell in row):
         return True
     if day_columns(row):
         return True
@@ -136,7 +118,13 @@ def heads_rainfall(row: list[str], following: list[str], named: Columns) -> bool
         maybe_title = roles in (["year", None], ["date", None])
         has_units = len(following) == 2 and parse_unit(following[1].strip("()[]")) is not None
         return not maybe_title or has_units or any(letter.isdigit() for letter in "".join(following))
+    if following and row[len(following) : len(following) + 1] == [""]:  # Remarks stand beside the table.
+        row = row[: len(following)]
     # In a station list, an id such as 20011216 may follow one that is no date.
     if len(row) != len(following) or "start" in roles or STAMP.match(row[0]) or re.fullmatch(r"\d{8,}", row[0]):
         return False
-    return looks_like_date(following[0]) or bool(STAMP.match(following[0]))
+    dated = [looks_like_date(cell) or bool(STAMP.match(cell)) for cell in following]
+    if dated[0]:
+        return True
+    is_words = not any(re.fullmatch(r"[-+\d.,]+", cell) for cell in row) and "coordinate" not in roles
+    return is_words and (any(dated) or (not row[0] and bool(YEAR.match(following[0]))))

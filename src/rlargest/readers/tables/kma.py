@@ -10,7 +10,7 @@ from rlargest.readers.tables.amounts import count_blanks, count_zeros
 from rlargest.readers.tables.layout import Flag, Layout
 from rlargest.readers.tables.sheet import Sheet
 
-TOTALS = ("일강수량", "sumrn", "강수량", "rn")
+TOTALS = ("일강수량", "sumrn", "강수량", "rn", "누적강수량")
 FLAGS = ("강수량qc플래그", "rnqcflg")
 ASOS_ONLY = re.compile("강수계속시간|99강수|가조시간|평균전운량|sumrn|rnqcflg|전운량|3시간신적설|중하층운량")
 FIRST_AWS = 300  # Lower numbers are staffed stations, a few radar sites aside.
@@ -20,6 +20,8 @@ def layout(sheet: Sheet) -> Layout | None:
     """Only a header that is exactly a step's total counts: hourly maxima and 9-to-9 totals look alike."""
     names = [headers.split_unit(name)[0] for name in sheet.header]
     site, date = sheet.find("site"), sheet.find("date")
+    if site is not None and date is not None and names[site] == "stn" and names[date] in ("tm", "yymmdd", "yymmddhhmi"):
+        return _hub_fields(sheet, names, site, date)
     if date is None or (site is not None and names[site] not in ("지점", "지점번호", "stnid")):
         return None
     total = next((names.index(name) for name in TOTALS if name in names), None)
@@ -42,7 +44,19 @@ def layout(sheet: Sheet) -> Layout | None:
     known = Layout(title, [date], [total], site, sheet.find("name"), unit="mm", fixed_unit=True, blank=blank, kma=True)
     # The flag 1 marks an error. 9 stands for missing, but is written on dry hours too.
     clock = tuple(names.index(name) for name in ("시간", "시각") if name in names)[:1]
-    return replace(known, flags=() if flag is None else (Flag(flag, r"1(\.0*)?$", "rejected"),), clock=clock)
+    flags = () if flag is None else (Flag(flag, r"1(\.0*)?$", "rejected"),)
+    if names[total] == "누적강수량":  # Of the minute export, since midnight.
+        known = replace(known, accumulated=True, blank="missing")
+    return replace(known, flags=flags, clock=clock)
+
+
+def _hub_fields(sheet: Sheet, names: list[str], site: int, date: int) -> Layout | None:
+    """The API hub's answer, saved as a table. It writes −9 when it is dry."""
+    if (total := next((names.index(name) for name in ("rn", "rnday") if name in names), None)) is None:
+        return None
+    return Layout(
+        "KMA API hub", [date], [total], site, unit="mm", fixed_unit=True, blank="missing", dry=(-9,), stamp="end"
+    )
 
 
 def _blank(sheet: Sheet, site: int | None, total: int) -> str:

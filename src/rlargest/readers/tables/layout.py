@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple
 
 from rlargest.readers.tables.sheet import Sheet
 
-# What a flagged value is: wrong, a zero that nobody observed, a total over several days, part of a day, or a trace.
-Meaning = Literal["rejected", "presumed", "total", "part", "trace"]
+# What a flagged value is: wrong, a zero that nobody observed, a total over several days, part of a day, a trace, or
+# a routine report among special ones.
+Meaning = Literal["rejected", "presumed", "total", "part", "trace", "routine"]
 
 
 class Flag(NamedTuple):
@@ -17,6 +18,7 @@ class Flag(NamedTuple):
     column: int
     pattern: str
     meaning: Meaning
+    of: int | None = None  # The value column, where there are several.
 
 
 class Place(NamedTuple):
@@ -43,16 +45,20 @@ class Layout:
     site: int | None = None
     name: int | None = None
     wide: bool = False  # Each value column is a site, named by its header.
+    ids: dict[int, str] = field(default_factory=dict)  # Or by these.
+    # What says that the value columns are rain. With nothing, their values alone must show it.
+    vouched: Literal["source", "user", "header", ""] = "source"
     places: dict[str, Place] = field(default_factory=dict)  # By their id in the table.
     unit: str | None = None
     fixed_unit: bool = False  # The format defines the unit, so input.units does not apply.
     blank: str | Callable[[Sheet], str] | None = None  # dry or missing; None where the source is unknown.
     missing: tuple[float, ...] = ()  # The source's own codes.
-    trace: tuple[float, ...] = ()
+    dry: tuple[float, ...] = ()
+    accumulated: bool = False  # Each value is the total since the day began.
     flags: tuple[Flag, ...] = ()
     total: int | None = None  # Totals over several days, where they have a column of their own.
     length: int | None = None  # The number of days in a total.
     stamp: str = ""  # start or end, where the source defines it.
     clock: tuple[int, ...] = ()  # The time of day, or the hour and the minute, where they stand apart from the date.
-    steps: range | None = None  # In minutes: those that the values' header allows, if it rules out days.
+    whole_hours: bool = False  # Reports come some minutes before the hour that they stand for.
     kma: bool = False  # A stamp ends its step, and staffed stations read the gauge every third hour in winter.

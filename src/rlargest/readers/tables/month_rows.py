@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from rlargest.errors import InputError, NotRainfall
+from rlargest.readers import words
 from rlargest.readers.tables import dates, generic, headers
 from rlargest.readers.tables.layout import Flag, Layout
+from rlargest.readers.tables.numbers import NUMBER
 from rlargest.readers.tables.sheet import Column, Sheet
-from rlargest.readers.tables.sites import NUMBER
 from rlargest.settings.sections import Input
 
 # How each month's name starts, without accents, in the commoner languages.
@@ -41,36 +42,33 @@ def by_day(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
     if sheet.find("doy") is not None or not (found := _months(table, rest, options, level is not None)):
         return None
     months, used = found
-    if NOT_RAIN.match(first := sheet.header[days[0]]) or headers.is_other_weather(first):
+    if NOT_RAIN.match(first := sheet.header[days[0]]) or words.says_other(first):
         raise NotRainfall(f"{sheet.label}: its columns, from {first} on, hold no rainfall. Leave it out.")
     if level is not None:
         kept = _most_checked(table, months, level)
         table, months = table.take(kept), months[kept]
     others = [j for j in rest if j not in (*used, *status) and headers.role(sheet.header[j]) not in ("date", "year")]
     stamps = Column.of(str(month * 100 + day) for month in months.tolist() for day in range(1, 32))
-    columns = [stamps, _across(table, days), *(_across(table, [j] * 31) for j in others)]
+    columns = [stamps, table.across(days), *(table.across([j] * 31) for j in others)]
     header = ["date", f"{first} to {sheet.header[days[-1]]}", *(sheet.header[j] for j in others)]
     flags: tuple[Flag, ...] = ()
     if None not in status:  # 3 is doubtful, and 4 is accumulated.
         flags = (Flag(len(header), "3", "rejected"), Flag(len(header), "4", "total"))
-        columns.append(_across(table, [j for j in status if j is not None]))
+        columns.append(table.across([j for j in status if j is not None]))
         header.append("status")
     lines = np.repeat(table.lines, 31)
-    long = replace(sheet, header=header, loader=lambda wanted, _: ({j: columns[j] for j in wanted}, lines))
-    site, name = (generic.column_for(long, options.columns, role) for role in ("site", "name"))
+    long = replace(
+        sheet, header=header, loader=lambda wanted, _: ({j: columns[j] for j in wanted}, lines), first_rows=list
+    )
+    given = (generic.column_for(sheet, options.columns, role) for role in ("site", "name"))
+    site, name = (2 + others.index(j) if j in others else None for j in given)
     layout = Layout("table with a row per month", [0], [1], name if site is None else site, name, flags=flags)
     if level is not None:
         return long, replace(layout, format="ANA HidroWeb", unit="mm", fixed_unit=True, blank="missing")
     header[1] = re.sub(r"\s*[(\[].*?[)\]]", "", header[1])
-    return long, replace(layout, unit=under or headers.split_unit(first)[1] or generic.unit_above(sheet))
-
-
-def _across(table: Sheet, columns: list[int]) -> Column:
-    """The cells of these columns, row by row."""
-    own = [table.columns[j] for j in columns]
-    merged = Column.of(label for column in own for label in column.labels)
-    starts = np.cumsum([0, *(len(column.labels) for column in own[:-1])])
-    return Column(merged.codes[np.column_stack([column.codes for column in own]) + starts].ravel(), merged.labels)
+    return long, replace(
+        layout, vouched="header", unit=under or headers.split_unit(first)[1] or generic.unit_above(sheet)
+    )
 
 
 def _month(label: str) -> int:

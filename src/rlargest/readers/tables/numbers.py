@@ -7,26 +7,35 @@ from collections.abc import Sequence
 import numpy as np
 
 from rlargest.quantities.units import Unit, parse_unit
-from rlargest.readers.plausible import is_missing_code
+from rlargest.readers.plausible import Codes, is_missing_code
 from rlargest.readers.tables.sheet import Sheet
+from rlargest.settings import advice
 
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "m", "-", "--", "–", "—", ".", "?", "결측"}
-TRACE = {"t", "tr", "trace"}
+TRACE = {"t", "tr", "trace", "ip"}
 PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 BARE = re.compile(r"(?:-?[0-9]{1,20}(?:\.[0-9]*)?\0|\0)*")
 THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 ERROR_CELL = re.compile(r"#[A-Z/0_ ]{3,13}[!?]|#GETTING_DATA|#{3,}|Err:\d{3}")  # Such as #DIV/0! or #WERT!
 WITH_UNIT = re.compile(r"([-+0-9.,]+) ?([a-zA-Z]{2,6}(?:/[a-z]+)?)")
+NUMBER = re.compile(r"[-+−<]?[\d.,]*\d[\d.,]*([eE][-+]?\d+| ?[a-zA-Z]{1,6})?$")  # Or something much like one.
+MOST_CODES = 30
 SWAP = str.maketrans(",.", ".,")
 
 
-def parse_numbers(sheet: Sheet, column: int, blank: float = np.nan, missing: Sequence[float] = ()) -> np.ndarray:
-    """A column as floats. Words and codes for a missing value give NaN, and a trace gives 0."""
+def parse_numbers(
+    sheet: Sheet, column: int, blank: float = np.nan, missing: Codes = (), dry: Codes | None = None
+) -> np.ndarray:
+    """A column as floats. Words and codes for a missing value give NaN; a trace, and the codes in `dry`, give 0.
+
+    `dry` is None for a column that is no rain, to which the user's codes do not apply.
+    """
     codes, labels = sheet.columns[column]
     if _are_bare(labels):
         numbers = np.array([float(label) if label else blank for label in labels])
     else:
-        numbers = _parse_labels(sheet, column, blank)
+        numbers = _parse_labels(sheet, column, blank, missing, dry)
+    numbers[np.isin(numbers, [code for code in dry or () if not isinstance(code, str)])] = 0
     numbers[is_missing_code(numbers, missing)] = np.nan
     return numbers[codes]
 
@@ -37,8 +46,15 @@ def _are_bare(labels: Sequence[str]) -> bool:
     return joined.count("\0") == len(labels) - 1 and bool(BARE.fullmatch(joined + "\0"))
 
 
-def _parse_labels(sheet: Sheet, column: int, blank: float) -> np.ndarray:
+def _parse_labels(sheet: Sheet, column: int, blank: float, missing: Codes, dry: Codes | None) -> np.ndarray:
     codes, labels = sheet.columns[column]
+    coded = {
+        str(code).casefold(): word
+        for word, own in (("NA", missing), ("T", dry or ()))
+        for code in own
+        if isinstance(code, str)
+    }
+    labels = [coded.get(label.casefold(), label) for label in labels] if coded else labels
     texts = [t if t.isascii() else unicodedata.normalize("NFKC", t).replace("−", "-") for t in labels]
     if unit_in_cells(sheet, column):
         texts = [found[1] if (found := WITH_UNIT.fullmatch(text)) and parse_unit(found[2]) else text for text in texts]
@@ -68,12 +84,20 @@ def _parse_labels(sheet: Sheet, column: int, blank: float) -> np.ndarray:
                 sheet.notes.append(f"{sheet.place(has.argmax())}: {text}, here and elsewhere, was taken for missing.")
         else:
             numbers[code] = np.inf
-        if abs(numbers[code]) == np.inf:
-            mixed = commas and PLAIN.fullmatch(text)
-            cause = "has a point, where others have a decimal comma" if mixed else "is not a number"
-            problem = f"{text[:40]!r} in column {sheet.header[column]} {cause}. Correct it, or write NA."
-            raise sheet.error(np.argmax(codes == code), problem)
-    return numbers
+    if not (unread := np.flatnonzero(np.isinf(numbers) & np.isin(np.arange(len(texts)), codes)).tolist()):
+        return numbers
+    text = texts[unread[0]]
+    is_mixed = commas and PLAIN.fullmatch(text)
+    cause = "has a point, where others have a decimal comma" if is_mixed else "is not a number"
+    problem = f"{text[:40]!r} in column {sheet.header[column]} {cause}. Correct it, or write NA."
+    if dry is not None and not is_mixed and len(unread) <= MOST_CODES:
+        words = [labels[code] for code in unread]
+        choices = {
+            "If they mean missing": {"input.missing": [*missing, *words]},
+            "If they mean dry": {"input.dry": [*dry, *words]},
+        }
+        problem += f" {advice.choose(choices)}"
+    raise sheet.error(np.argmax(codes == unread[0]), problem)
 
 
 def unit_in_cells(sheet: Sheet, column: int) -> str | None:
@@ -90,20 +114,3 @@ def unit_in_cells(sheet: Sheet, column: int) -> str | None:
         (_, one), (code, other), *_ = units.values()
         raise sheet.error(np.argmax(codes == code), f"this cell is in {other}, and others are in {one}. Use one unit.")
     return next((text for _, text in units.values()), None)
-
-
-def parse_coordinates(sheet: Sheet, role: str) -> np.ndarray:
-    """Latitudes, or longitudes within −180..180, from decimal degrees or degrees:minutes:seconds."""
-    if (column := sheet.find(role)) is None:
-        return np.broadcast_to(np.nan, len(sheet))
-    codes, labels = sheet.columns[column]
-    sexagesimal = [re.fullmatch(r"([-+]?)(\d{1,3}):(\d\d):(\d\d)", label) for label in labels]
-    if all(sexagesimal):
-        parts = [(-1 if m[1] == "-" else 1) * (int(m[2]) + int(m[3]) / 60 + int(m[4]) / 3600) for m in sexagesimal if m]
-        degrees = np.array(parts)[codes]
-    else:
-        degrees = parse_numbers(sheet, column)
-    if (wrong := np.abs(degrees) > (90 if role == "lat" else 360)).any():
-        row = wrong.argmax()
-        raise sheet.error(row, f"{degrees[row]:g} cannot be a {role}. Use decimal degrees; are lat and lon swapped?")
-    return np.where(np.abs(degrees) > 180, degrees - 360 * np.sign(degrees), degrees)

@@ -1,94 +1,80 @@
 """Tables of each year's largest values: a row per year, or a row per year and rank."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.quantities.units import parse_unit
-from rlargest.readers.series import READY_MADE, Fallback, Reading, Series
+from rlargest.readers import words
+from rlargest.readers.plausible import depth_text
+from rlargest.readers.series import Fallback, Reading, Series
 from rlargest.readers.tables import headers
-from rlargest.readers.tables.daily import rows_by_site
-from rlargest.readers.tables.dates import MONTHS, parse_years
+from rlargest.readers.tables.by_year import (
+    holds_numbers,
+    ranks_in_year,
+    read_years,
+    site_headings,
+    without_units_row,
+    year_column,
+)
+from rlargest.readers.tables.columns import ALL_GAUGES, account
+from rlargest.readers.tables.coordinates import coordinate_columns
+from rlargest.readers.tables.daily import id_in_header
+from rlargest.readers.tables.dates import MONTHS
 from rlargest.readers.tables.generic import column_for
-from rlargest.readers.tables.numbers import PLAIN, parse_coordinates, parse_numbers, unit_in_cells
+from rlargest.readers.tables.numbers import parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.settings.sections import Input
+from rlargest.settings import advice
+from rlargest.settings.sections import IN_HEADERS, Input
 
+AS_SITES: dict[str, advice.Settings] = {"If each column is a station": ALL_GAUGES}
 DURATION = re.compile(
     r"(dur(ation)?|dauer(stufe)?|dur[eé]e|duraci[oó]n|지속[시기]간)(in)?(min(ute)?s?|h(ou)?r?s?|d(ays?)?)?"
 )
 OWN_UNIT = "the table's own"
 
 
-def is_ready_made(sheet: Sheet, options: Input) -> bool:
-    """Whether the rows are dated by year alone, or ranked."""
-    finer = [column_for(sheet, options.columns, role) for role in ("date", "month", "day")] + [sheet.find("doy")]
-    by_year = sheet.find("rank") is not None or all(column is None for column in finer)
-    return by_year and column_for(sheet, options.columns, "year") is not None
-
-
 def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading | None:
     """Values may have any sign, and keep their unit unless `input.units` is set."""
-    year, site, name = (column_for(sheet, options.columns, role) for role in ("year", "site", "name"))
-    site = name if site is None else site
-    rank = sheet.find("rank")
-    if year is None or not is_ready_made(sheet, options):
+    if (year := year_column(sheet, options.columns)) is None:
         return None
+    site, name = (column_for(sheet, options.columns, role) for role in ("site", "name"))
+    site, rank = name if site is None else site, sheet.find("rank")
     _refuse_rows_by_duration(sheet)
     columns = _value_columns(sheet, options, {year, site, name}, by_rank=rank is not None)
-    sheet = sheet.load([year, site, name, rank, *columns, sheet.find("lat"), sheet.find("lon")], ragged=True)
+    sheet = sheet.load([year, site, name, rank, *columns, *coordinate_columns(sheet.header)], ragged=True)
     sheet, row_of_units = without_units_row(sheet, year, columns)
     sheet = sheet.without_footer(sheet.matches(year, r"\d"))
-    years = parse_years(sheet, year)
-    values = np.column_stack([parse_numbers(sheet, j, missing=options.missing) for j in columns])
-    _refuse_disorder(sheet, values)
-    ranks = np.tile(np.arange(len(columns)), (len(sheet), 1))
-    if rank is not None:
-        ranks = parse_years(sheet, rank)[:, None] - 1
-    if (deep := (ranks >= 999).any(axis=1)).any():
-        raise sheet.error(deep.argmax(), "it has 1,000 ranks or more. Keep the largest few dozen.")
+    years = read_years(sheet, year, options.date_order)
+    values = np.column_stack([parse_numbers(sheet, j, missing=options.missing, dry=options.dry) for j in columns])
     stated = {unit_in_cells(sheet, j) or unit for j, unit in zip(columns, row_of_units, strict=True)}
     to_mm = _to_mm(sheet, options, stated - {""})
     values *= to_mm
-    dates = (years[:, None] * 10000 + ranks).astype(np.int32)
-    series = [
-        Series.of(
-            dates[rows].ravel(),
-            values[rows].ravel(),
-            np.repeat(sheet.lines[rows], len(columns)),
-            to_mm=to_mm,
-            **heading,
-        )
-        for rows, heading in site_headings(sheet, site, name, unnamed)
-    ]
-    return Reading("ready-made table of the largest values", options.units or OWN_UNIT, series, notes=sheet.notes)
-
-
-def site_headings(
-    sheet: Sheet, site: int | None, name: int | None, unnamed: Fallback
-) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
-    """Each site's rows in a table by year, and the heading of its series."""
-    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
-    for site_id, rows in [(unnamed.site, np.arange(len(sheet)))] if site is None else rows_by_site(sheet, site):
-        heading = {"site": site_id, "name": sheet.text(name, rows[-1]), "calendar": READY_MADE}
-        source = {"file": sheet.label, "item": sheet.item, "folder": unnamed.folder if site is None else ""}
-        yield rows, heading | source | {"lat": float(lat[rows[-1]]), "lon": float(lon[rows[-1]])}
-
-
-def without_units_row(sheet: Sheet, year: int, columns: list[int]) -> tuple[Sheet, list[str]]:
-    """The table without a row of units under its header, and each column's unit there."""
-    under = [sheet.text(j, 0).strip("()[]") for j in columns]
-    if (
-        len(sheet) > 1
-        and not re.match(r"\d", sheet.text(year, 0))
-        and any(under)
-        and not any(map(PLAIN.fullmatch, under))
-    ):
-        return sheet.take(np.arange(len(sheet)) > 0), under
-    return sheet, [""] * len(columns)
+    are_sites = site is None and _are_sites(sheet, columns, values, options)
+    if not options.columns.value and options.columns.site != IN_HEADERS:
+        _refuse_annual_totals(sheet, columns, values)
+    if not are_sites:
+        _refuse_disorder(sheet, columns, values, could_be_sites=site is None)
+    ranks = ranks_in_year(sheet, years, site)[:, None] + (0 if are_sites else np.arange(len(columns)))
+    if (deep := (ranks >= 999).any(axis=1)).any():
+        raise sheet.error(deep.argmax(), "it has 1,000 ranks or more. Keep the largest few dozen.")
+    dates, series = (years[:, None] * 10000 + ranks).astype(np.int32), []
+    for rows, heading in site_headings(sheet, site, name, unnamed):
+        if not are_sites:
+            lines = np.repeat(sheet.lines[rows], len(columns))
+            series.append(Series.of(dates[rows].ravel(), values[rows].ravel(), lines, to_mm=to_mm, **heading))
+            continue
+        for j, maxima in zip(columns, values.T, strict=True):
+            given = ~np.isnan(maxima) if not np.isnan(maxima).all() else rows
+            named: dict[str, Any] = heading | {"site": id_in_header(sheet.header[j]), "folder": ""}
+            series.append(Series.of(dates[given, 0], maxima[given], sheet.lines[given], to_mm=to_mm, **named))
+    kind = "table of annual maxima, a column per site" if are_sites else "ready-made table of the largest values"
+    taken = {name: "name", site: "site", year: "year"} | dict.fromkeys(
+        columns, "sites" if are_sites else "largest values"
+    )
+    return Reading(kind, options.units or OWN_UNIT, series, notes=sheet.notes, columns=account(sheet, taken))
 
 
 def _to_mm(sheet: Sheet, options: Input, stated: set[str]) -> float:
@@ -100,7 +86,8 @@ def _to_mm(sheet: Sheet, options: Input, stated: set[str]) -> float:
     if unit.seconds not in (None, 1, 86400):  # A flux in a table of days is a day's mean.
         raise InputError(
             f"{sheet.label}: input.units is the rate {options.units}, but a table of the largest values does not say "
-            "for how long the rain fell. Set input.units to the depth, such as 'mm', to keep the numbers as they are."
+            "for how long the rain fell. Set input.units to the depth to keep the numbers as they are. "
+            + advice.add({"input.units": depth_text(unit.mm)})
         )
     if any((own := parse_unit(text)) and own.mm != unit.mm for text in stated):
         raise InputError(f"{sheet.label}: it states {stated.pop()}, but input.units is {options.units}. Correct one.")
@@ -120,27 +107,121 @@ def _value_columns(sheet: Sheet, options: Input, taken: set[int | None], by_rank
     if options.columns.value:
         columns = [sheet.named(name, "input.columns.value") for name in options.columns.value]
     else:
-        roles = ("value", "rain") if by_rank else ("value", "rain", None)
-        columns = [j for j, name in enumerate(sheet.header) if name and j not in taken and headers.role(name) in roles]
+        free = [
+            j for j, name in enumerate(sheet.header) if name and j not in (*taken, *coordinate_columns(sheet.header))
+        ]
+        columns = [j for j in free if headers.role(sheet.header[j]) in ("value", "rain", None)]
+        if by_rank:
+            columns = [j for j in columns if headers.role(sheet.header[j])] or columns
+        columns = [j for j in columns if holds_numbers(sheet, j)] or columns
+        has_rain = any(
+            words.says(words.RAIN, sheet.header[j]) and words.says(words.MAXIMUM, sheet.header[j]) for j in columns
+        )
+        if skipped := [j for j in columns if _is_no_maximum(sheet.header[j], has_rain)]:
+            if not (columns := [j for j in columns if j not in skipped]):
+                raise _not_maxima(sheet, skipped, "by its header")
+            sheet.notes.append(
+                f"These columns hold no maxima, and were not used: {', '.join(sheet.header[j] for j in skipped)}."
+            )
         # Headers such as X1, X2 give the order, and set the ranks apart from any remarks.
         ranks = {j: found for j in columns if (found := re.fullmatch(r"(\D*)([0-9]{1,3})", sheet.header[j]))}
-        if len(ranks) > 1 and len({found[1].lower() for found in ranks.values()}) == 1:
+        is_numbered = len(ranks) > 1 and len({found[1].lower() for found in ranks.values()}) == 1
+        if is_numbered and min(int(found[2]) for found in ranks.values()) <= 2 and options.columns.site != IN_HEADERS:
             columns = sorted(ranks, key=lambda j: int(ranks[j][2]))
             if [int(ranks[j][2]) for j in columns] != list(range(1, len(columns) + 1)):
-                raise InputError(f"{sheet.label}: the ranks should count up from 1 with no gap. {sheet.listing}")
+                raise InputError(
+                    f"{sheet.label}: the ranks should count up from 1 with no gap. "
+                    f"Durations need their unit, as in 1h. {sheet.listing} {advice.choose(AS_SITES)}"
+                )
     if not columns or (by_rank and len(columns) > 1):
-        raise InputError(f"{sheet.label}: the largest values were not found. Set input.columns.value. {sheet.listing}")
+        numbers = [
+            sheet.reference(j)
+            for j in columns or range(len(sheet.header))
+            if j not in taken and holds_numbers(sheet, j)
+        ]
+        remedy = advice.choose_among("input.columns.value", numbers) if numbers else ""
+        raise InputError(
+            f"{sheet.label}: the largest values were not found. {sheet.listing} Set input.columns.value. {remedy}"
+        )
     months = [month[:3] for month in MONTHS]
     if sum(sheet.header[j][:3].lower() in months or sheet.header[j].endswith("월") for j in columns) > 5:
         raise InputError(f"{sheet.label}: it has a column per month, so these are monthly data. Give daily totals.")
     return columns
 
 
-def _refuse_disorder(sheet: Sheet, values: np.ndarray) -> None:
+def _is_no_maximum(header: str, beside_rain: bool) -> bool:
+    """Whether a header names a year's total, a count of days, a flag, or another quantity beside the rain."""
+    if beside_rain and words.says(words.OTHER_QUANTITY, header) and not words.says(words.RAIN, header):
+        return True
+    if words.says(words.MAXIMUM, header) or not (words.says(words.RAIN, header) or words.says_only_other(header)):
+        return False
+    return any(words.says(kind, header) for kind in (words.TOTAL, words.FLAG)) or bool(
+        re.search("(?i)days|일수", header)
+    )
+
+
+def _not_maxima(sheet: Sheet, columns: list[int], sign: str) -> InputError:
+    return InputError(
+        f"{sheet.label}: {sign}, {sheet.header[columns[0]]} is each year's total, not its largest value. Give annual "
+        f"maxima, or daily totals. {_choices(sheet, columns[::-1])}"
+    )
+
+
+def _choices(sheet: Sheet, columns: list[int], as_sites: bool = False) -> str:
+    choices = {
+        f"If {sheet.header[j]} holds the maxima": {"input.columns.value": sheet.reference(j)} for j in columns[:8]
+    }
+    return advice.choose((AS_SITES if as_sites else {}) | choices)
+
+
+def _in_disorder(values: np.ndarray) -> np.ndarray:
+    """The rows that do not descend, or that have a gap."""
     gap = np.isnan(values[:, :-1]) & ~np.isnan(values[:, 1:])
-    if (wrong := (gap | (values[:, :-1] < values[:, 1:])).any(axis=1)).any():
+    return (gap | (values[:, :-1] < values[:, 1:])).any(axis=1)
+
+
+def _are_sites(sheet: Sheet, columns: list[int], values: np.ndarray, options: Input) -> bool:
+    """Ranks descend in every row. Sites have names, values of one size, and no fixed order."""
+    if options.columns.site == IN_HEADERS:
+        return True
+    names = [sheet.header[j] for j in columns]
+    is_numbered = [re.sub(r"\D", "", name) for name in names] == [str(rank + 1) for rank in range(len(names))]
+    if (
+        is_numbered
+        or _in_disorder(values).mean() < 0.15
+        or any(map(words.says_only_other, filter(words.says_other, names)))
+    ):
+        return False
+    if 0 < sum(bool(re.search("(?i)max|최[대다]|最大", name)) for name in names) < len(names):
+        return False
+    always_rises = bool((values[:, :-1] <= values[:, 1:]).all()) and len(values) >= 10  # As durations do.
+    return not (always_rises or (values < 0).any())
+
+
+def _refuse_disorder(sheet: Sheet, columns: list[int], values: np.ndarray, could_be_sites: bool) -> None:
+    if (wrong := _in_disorder(values)).any():
         raise sheet.error(
             wrong.argmax(),
             "a table with a row per year must give each year's largest values in descending order, with no gap. "
-            "Sort the row, or name those columns in input.columns.value.",
+            f"If the columns are ranks, sort the row. {_choices(sheet, columns, could_be_sites)}",
+        )
+
+
+def _refuse_annual_totals(sheet: Sheet, columns: list[int], values: np.ndarray) -> None:
+    """A year's total is many times its largest day, and varies less from year to year."""
+    given = [column[~np.isnan(column)] for column in values.T]
+    if min(map(len, given)) < 5 or any((column < 0).any() for column in given):
+        return
+    typical = np.array(list(map(np.median, given)))
+    top, rest = int(typical.argmax()), np.sort(typical)[:-1]
+    if len(rest):
+        is_total = typical[top] > max(4 * rest[-1], 250)
+    else:
+        name = sheet.header[columns[0]]
+        is_total = words.says_rain(name) and typical[0] > 500 and given[0].std() < 0.28 * given[0].mean()
+    if is_total:
+        raise _not_maxima(
+            sheet,
+            [columns[top], *(j for j in columns[::-1] if j != columns[top])],
+            f"by its size (about {typical[top]:.0f})",
         )

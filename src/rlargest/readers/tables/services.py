@@ -29,11 +29,12 @@ class Service:
     places: str = ""  # A pattern for the lines above, with any of the groups id, name, lat and lon.
     numbered: bool = False  # The ids only count a file's places, so coordinates name the sites.
     missing: tuple[float, ...] = ()
-    trace: tuple[float, ...] = ()
+    dry: tuple[float, ...] = ()
     flags: tuple[Rule, ...] = ()
     total: str = ""  # The column of totals over several days, if they have their own.
     length: str = ""  # The column of the days in a total.
     stamp: str = ""  # start or end
+    whole_hours: bool = False
 
 
 def _cells(sheet: Sheet, name: str) -> list[str]:
@@ -63,7 +64,7 @@ def _attributes(column: str) -> tuple[Rule, ...]:
 
 
 def _canadian(value: str, flag: str) -> Service:
-    """C and L mark days with no amount, whose rain may be in the next accumulated one, A or F."""
+    """C and L mark days with no amount, whose rain may be in the next accumulated one, A or F. ^ is incomplete."""
     return Service(
         "Environment Canada",
         (value,),
@@ -73,7 +74,7 @@ def _canadian(value: str, flag: str) -> Service:
         name=("Station Name", "Nom de la Station"),
         places=r'(?s)Station Name\W+(?P<name>[^"\n]+).*Latitude[",; ]+(?P<lat>[-.\d]+).*'
         r'Longitude[",; ]+(?P<lon>[-.\d]+).*Climate Identifier\W+(?P<id>\w+)',
-        flags=((flag, "[MCL]", "rejected"), (flag, "[AF]", "total"), (flag, "T", "trace")),
+        flags=((flag, "[MCL]", "rejected"), (flag, "[AF]", "total"), (flag, "T", "trace"), (flag, r"\^", "part")),
     )
 
 
@@ -97,7 +98,7 @@ KNMI = Service(
     unit="0.1 mm",
     hour=("HH", "H"),
     places=r"(?m)^# *(?P<id>\d+):? +(?P<lon>-?\d+\.\d+) +(?P<lat>\d+\.\d+) +[-.\d]+ +(?P<name>.*\S)",
-    trace=(-1,),
+    dry=(-1,),
     stamp="end",
 )
 OPEN_METEO = Service(
@@ -113,6 +114,7 @@ SERVICES = (
         "ECA&D",
         ("RR",),
         ("DATE", "Q_RR"),
+        confirm=lambda sheet: "QRR" not in map(str.upper, sheet.header),  # That is Météo-France's, in mm.
         unit="0.1 mm",
         site=("STAID",),
         places=r"(?i)station (?P<name>[^\n]{0,100}?) ?\(STAID: *(?P<id>\d+)\)",
@@ -124,6 +126,14 @@ SERVICES = (
         ("DATE", "Q_FLAG"),
         unit="0.1 mm",
         flags=(("Q_FLAG", r"\S", "rejected"), ("M_FLAG", "P", "presumed")),
+    ),
+    Service(
+        "NOAA LCD",
+        ("HourlyPrecipitation",),
+        ("DATE", "REPORT_TYPE"),
+        flags=(("REPORT_TYPE", "FM-15", "routine"),),
+        stamp="end",
+        whole_hours=True,
     ),
     Service("NOAA web service", ("value",), ("date", "datatype", "attributes"), flags=_attributes("attributes")),
     Service(
@@ -147,7 +157,14 @@ SERVICES = (
         length="Period over which rainfall was measured",
     ),
     KNMI,
-    Service("DWD", ("RSK", "RS", "R1", "RWS_10"), ("MESS_DATUM",), unit="mm", site=("STATIONS_ID",), stamp="end"),
+    Service(
+        "DWD",
+        ("RSK", "RS", "R1", "RWS_10", "RS_05", "RS_01"),
+        ("MESS_DATUM",),
+        unit="mm",
+        site=("STATIONS_ID",),
+        stamp="end",
+    ),
     _canadian("Total Precip", "Total Precip Flag"),
     _canadian("TOTAL_PRECIPITATION", "TOTAL_PRECIPITATION_FLAG"),
     _canadian("Précip. tot.", "Précip. tot. Indicateur"),
@@ -206,9 +223,10 @@ def _layout(sheet: Sheet, service: Service, value: int) -> Layout:
         places=_places(sheet, service),
         unit=stated[1] if stated else service.unit,
         fixed_unit=service.unit is not None,
-        blank="missing" if service.unit or service.places else None,
+        blank="missing" if service.unit or service.places or service.whole_hours else None,
         missing=service.missing,
-        trace=service.trace,
+        dry=service.dry,
+        whole_hours=service.whole_hours,
         flags=tuple(flags),
         total=sheet.position(service.total) if service.total else None,
         length=sheet.position(service.length) if service.length else None,

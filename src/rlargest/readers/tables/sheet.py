@@ -10,8 +10,10 @@ import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.readers.tables import headers
+from rlargest.settings import advice
 
 IsHeader = Callable[[list[str], list[str]], bool]  # Of a row, and the next one that is not empty.
+FIRST_ROWS = 24
 PADDING = ' \t\r\n"\ufeff\u00a0\u200b\u3000'
 
 
@@ -74,6 +76,7 @@ class Sheet:
     preamble: str = ""
     title: str = ""
     decimal_comma: bool = False  # Semicolons part the cells, so 1,234 is a little over one.
+    first_rows: Callable[[], Sequence[list[str]]] = list  # A look under the header that needs no loading.
     columns: dict[int, Column] = field(default_factory=dict)
     lines: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int32))
     notes: list[str] = field(default_factory=list)
@@ -85,7 +88,7 @@ class Sheet:
         def loader(wanted: list[int], ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
             return {j: Column.of(row[j] for row in rows) for j in wanted}, np.array(lines, dtype=np.int32)
 
-        return cls(label, item, header, loader)
+        return cls(label, item, header, loader, first_rows=lambda: rows[:FIRST_ROWS])
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -97,6 +100,14 @@ class Sheet:
     def error(self, row: int | np.integer, problem: str) -> InputError:
         """A message about a loaded row."""
         return InputError(f"{self.place(row)}: {problem}")
+
+    def first(self, column: int) -> list[str]:
+        """A column's cells in the first rows of data, which are those with a number."""
+        return [
+            row[column]
+            for row in self.first_rows()
+            if len(row) > column and any(cell[:1].isdigit() and cell[-1].isdigit() for cell in row)
+        ]
 
     def all_of(self, role: str) -> list[int]:
         """The columns that have a role, best spelling first."""
@@ -112,14 +123,22 @@ class Sheet:
         return start + names.index(wanted) if (wanted := headers.split_unit(name)[0]) in names else None
 
     def named(self, name: str, key: str) -> int:
-        """The one column that the config key `key` names."""
+        """The one column that the config key `key` names, by its header or else by its position from 1."""
         found = [j for j, own in enumerate(self.header) if own == name]
         found = found or [j for j, own in enumerate(self.header) if own.casefold() == name.casefold()]
+        if not found and name.isdecimal() and 0 < int(name[:9]) <= len(self.header):
+            return int(name) - 1
         if len(found) != 1:
+            remedy = f" {advice.choose_among(key, [self.reference(j) for j in found])}" if found else ""
             raise InputError(
-                f"{self.label}: {key} names {name!r}, but {len(found)} columns have that name. {self.listing}"
+                f"{self.label}: {key} names {name!r}, but {len(found)} columns have that name. {self.listing}{remedy}"
             )
         return found[0]
+
+    def reference(self, column: int) -> str:
+        """What names a column in the settings."""
+        name = self.header[column]
+        return name if name and self.header.count(name) == 1 else str(column + 1)
 
     @property
     def listing(self) -> str:
@@ -180,6 +199,15 @@ class Sheet:
     def text(self, column: int | None, row: int | np.integer) -> str:
         """One cell; empty for no column."""
         return "" if column is None else self.columns[column].labels[self.columns[column].codes[row]]
+
+    def across(self, wanted: list[int]) -> Column:
+        """The cells of these columns, row by row."""
+        columns = [self.columns[j] for j in wanted]
+        merged = Column.of(label for column in columns for label in column.labels)
+        starts = np.cumsum([0, *(len(column.labels) for column in columns[:-1])])
+        return Column(
+            merged.codes[np.column_stack([column.codes for column in columns]) + starts].ravel(), merged.labels
+        )
 
     def without_footer(self, is_data: np.ndarray) -> Self:
         """Leave out up to ten rows of totals or remarks under the data, and say so."""

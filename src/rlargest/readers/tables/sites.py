@@ -1,18 +1,15 @@
 """Which columns tell a table's sites apart, where no header says so."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
+from rlargest.readers import words
 from rlargest.readers.series import Series
 from rlargest.readers.tables import headers
+from rlargest.readers.tables.coordinates import coordinate_columns, find_axis, parse_coordinates
 from rlargest.readers.tables.layout import Layout, Place
-from rlargest.readers.tables.numbers import ERROR_CELL, MISSING, TRACE, parse_coordinates
 from rlargest.readers.tables.sheet import Column, Sheet
-
-REMARKS = re.compile(r"(?i)(remark|note|comment|observaci[oó]n)e?s?|bemerkung(en)?|비고|메모")
-NUMBER = re.compile(r"[-+−<]?[\d.,]*\d[\d.,]*( ?[a-zA-Z]{1,6})?$")
 
 
 def _combined(sheet: Sheet, columns: list[int]) -> np.ndarray:
@@ -25,11 +22,11 @@ def _combined(sheet: Sheet, columns: list[int]) -> np.ndarray:
 
 def by_coordinates(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout]:
     """With a column of ids, if several places share their dates. A station that moved stays one site."""
-    lat, lon = sheet.find("lat"), sheet.find("lon")
-    if layout.site is not None or len(layout.values) > 1 or lat is None or lon is None:
+    if layout.site is not None or not all(find_axis(sheet.header, role) for role in ("lat", "lon")):
         return sheet, layout
-    places, stamps = _combined(sheet, [lat, lon]), [*layout.time, *layout.clock]
-    if not places.any() or _combined(sheet, [*stamps, lat, lon]).max() == _combined(sheet, stamps).max():
+    coordinates, stamps = coordinate_columns(sheet.header), [*layout.time, *layout.clock]
+    places = _combined(sheet, coordinates)
+    if not places.any() or _combined(sheet, [*stamps, *coordinates]).max() == _combined(sheet, stamps).max():
         return sheet, layout
     lats, lons = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
     if (blank := np.isnan(lats + lons)).any():
@@ -38,23 +35,6 @@ def by_coordinates(sheet: Sheet, layout: Layout) -> tuple[Sheet, Layout]:
     site = len(sheet.header)
     sheet = replace(sheet, header=[*sheet.header, "place"], columns=sheet.columns | {site: Column(places, ids)})
     return sheet, replace(layout, site=site, wide=False)
-
-
-def without_remarks(sheet: Sheet, layout: Layout) -> Layout:
-    """A wide table's columns of text are no stations."""
-
-    def is_text(column: int) -> bool:
-        labels = sheet.columns[column].labels
-        words = not any(map(NUMBER.match, labels)) and any(
-            label.lower() not in {"", *MISSING, *TRACE} and not ERROR_CELL.fullmatch(label) for label in labels
-        )
-        return words or bool(REMARKS.fullmatch(sheet.header[column]))
-
-    text = [j for j in layout.values if is_text(j)] if layout.wide else []
-    if not 0 < len(text) < len(layout.values):
-        return layout
-    sheet.notes.append(f"These columns hold text, and were skipped: {', '.join(sheet.header[j] for j in text)}.")
-    return replace(layout, values=[j for j in layout.values if j not in text])
 
 
 def has_clashes(one: Series) -> bool:
@@ -73,7 +53,7 @@ def telling_column(sheet: Sheet, layout: Layout) -> str | None:
     unused = [
         j
         for j, name in enumerate(sheet.header)
-        if name and j not in (*keys, *layout.values) and not headers.is_other_weather(name)
+        if name and j not in (*keys, *layout.values) and not words.says_other(name)
     ]
     if not unused:
         return None

@@ -10,6 +10,8 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.dates import dates_of_days, days_of_dates
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
+from rlargest.settings import advice
+from rlargest.settings.sections import ABSENT
 
 LONG_RUN = 12  # So many equal gaps in a row are another step, not outages.
 REMEDY = "Sum the rain to one regular step that divides a day, with a row for dry steps too."
@@ -47,14 +49,17 @@ def several_a_day(dates: np.ndarray, minutes: np.ndarray) -> bool:
     return bool(minutes.any()) and count_distinct(dates * np.int64(10000) + minutes) > 1.2 * count_distinct(dates)
 
 
-def find_pace(times: np.ndarray) -> Pace:
-    """The commonest interval between a site's instants, which every other must be a multiple of."""
+def find_pace(times: np.ndarray, has_gaps: bool = False) -> Pace:
+    """The commonest interval between a site's instants, which every other must be a multiple of.
+
+    `has_gaps` is for a table with no rows for dry steps.
+    """
     order = np.argsort(times, kind="stable")
     gaps = np.diff(times[order])
     rows, gaps = order[1:][gaps > 0], gaps[gaps > 0]
     counts = np.bincount(np.minimum(gaps, DAY))
     step = int(counts.argmax())
-    if counts[step] == len(gaps) and not DAY % step:
+    if (counts[step] == len(gaps) or (has_gaps and not (gaps % step).any())) and not DAY % step:
         return Pace(step)
     changes = np.flatnonzero(np.diff(gaps, prepend=0, append=0))
     runs = changes[:-1][(np.diff(changes) >= LONG_RUN) & (gaps[changes[:-1]] != step)]
@@ -64,15 +69,13 @@ def find_pace(times: np.ndarray) -> Pace:
     if (off := gaps % step > 0).any() or 2 * counts[step] < len(gaps) or step == DAY:
         at = off.argmax() if off.any() else (gaps != step).argmax()
         cause = f"this one comes {step_text(int(gaps[at]))} after the last, and others {step_text(step)}"
-        return Pace(step, f"the times are irregular: {cause}. {REMEDY}", rows[at])
+        only_wet = advice.choose({"If only wet steps are listed, and the gauge had no outage": {"input.dry": [ABSENT]}})
+        return Pace(
+            step, f"the times are irregular: {cause}. {REMEDY if off.any() or step == DAY else only_wet}", rows[at]
+        )
     if DAY % step:
         return Pace(step, f"the step is {step_text(step)}. {REMEDY}", rows[0])
     return Pace(step)
-
-
-def lists_only_rain(times: np.ndarray, values: np.ndarray, step: int) -> bool:
-    """Whether these are a log of tips or of wet steps, in which a dry spell cannot be told from an outage."""
-    return len(times) >= 30 and bool((values > 0).all()) and 2 * len(times) * step < np.ptp(times)
 
 
 def stamps_end(sheet: Sheet, layout: Layout, setting: str) -> tuple[bool, str]:

@@ -1,0 +1,170 @@
+"""The quality checks that one station's record allows, and the words for what they find."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from rlargest.extract.other_units import Shifted, likely_unit
+from rlargest.extract.years import years_of
+from rlargest.quantities.calendars import date_text
+from rlargest.readers.overrules import Marked
+from rlargest.readers.series import READY_MADE, Series
+from rlargest.records.findings import Finding, spans, years_text
+from rlargest.settings import advice
+from rlargest.settings.advice import to_leave_out
+
+# Nines, one digit four times, or the limit of a stored integer. 111 and 88.8 are ordinary rainfall.
+CODE = re.compile(r"9{3,}[0-8]?|([1-8])\1{3,}|32767|32766|65535")
+FEWEST_FOR_CODE, FEWEST_FOR_DOUBT = 3, 5  # Years that have the same maximum.
+STRAY_GAP, MOST_STRAYS = 15, 2  # Years.
+
+
+def without_excluded(
+    pieces: list[Series], exclude: Marked, year_starts: int
+) -> tuple[list[Series], list[int], list[Finding]]:
+    """Apply `extract.exclude`. Also return the whole years that it takes out, and a finding for each entry."""
+    if exclude == Marked():
+        return pieces, [], []
+    is_table = pieces[0].calendar == READY_MADE
+    wanted = {*exclude.years, *(date // 10000 for date in exclude.dates if is_table)}
+    years = [years_of(piece.dates, year_starts) for piece in pieces]
+    whole = sorted(wanted.intersection(np.concatenate(years).tolist()))
+    entries = [(str(span).partition("-")[0], str(span).rpartition("-")[2]) for span in spans(whole)]
+    entries += [(date_text(date),) * 2 for date in exclude.dates if not is_table]
+    findings = [
+        Finding(
+            site=pieces[0].site,
+            check="excluded",
+            first=first,
+            last=last,
+            seen="It is listed in extract.exclude.",
+            is_kept=False,
+        )
+        for first, last in entries
+    ]
+    blanked = [
+        replace(piece, values=np.where(np.isin(own, whole) | np.isin(piece.dates, exclude.dates), np.nan, piece.values))
+        for piece, own in zip(pieces, years, strict=True)
+    ]
+    return blanked, whole, findings
+
+
+def without_codes(pieces: list[Series]) -> tuple[list[Series], list[Finding]]:
+    """A value that is the maximum of many years is a code for a missing one.
+
+    It is taken out only if it looks like a code, because coarse rounding makes true maxima repeat too.
+    """
+    durations = sorted({piece.duration for piece in pieces})
+    found = [_without_codes([piece for piece in pieces if piece.duration == own]) for own in durations]
+    findings = {finding.seen: finding for _, own in found for finding in own}
+    return [piece for own, _ in found for piece in own], list(findings.values())
+
+
+def _without_codes(pieces: list[Series]) -> tuple[list[Series], list[Finding]]:
+    findings = []
+    for _ in range(3):  # One code may hide another.
+        years, maxima = _annual_maxima(pieces)
+        values, counts = np.unique(maxima, return_counts=True)
+        if not len(values) or counts.max() < FEWEST_FOR_CODE:
+            break
+        value, count, runner_up = values[counts.argmax()], counts.max(), np.append(np.sort(counts)[:-1], 1).max()
+        written, when = f"{value / pieces[0].to_mm:.6g}", years[maxima == value].tolist()
+        seen = f"{written} is the maximum of {count} years"
+        finding = Finding(
+            site=pieces[0].site,
+            check="missing_code",
+            first=str(when[0]),
+            last=str(when[-1]),
+            seen=f"{seen}.",
+            is_kept=True,
+        )
+        if CODE.fullmatch(written.replace(".", "")):
+            findings.append(
+                replace(finding, seen=f"{seen}, so it was taken for a code for a missing value.", is_kept=False)
+            )
+            pieces = [replace(piece, values=np.where(piece.values == value, np.nan, piece.values)) for piece in pieces]
+            continue
+        # A code hides the true maxima, so it lies above most of them. Rounding makes the usual ones repeat.
+        is_high = 4 * np.count_nonzero(maxima > value) <= np.count_nonzero(maxima < value)
+        if is_high and count >= max(FEWEST_FOR_DOUBT, counts.sum() / 4, 3 * runner_up):
+            setting = advice.arguments({"input.missing": [*pieces[0].missing, float(written)]})
+            findings.append(replace(finding, years=when, remedy=f"If it is a code for a missing value, add {setting}"))
+        break
+    return pieces, findings
+
+
+def _annual_maxima(pieces: list[Series]) -> tuple[np.ndarray, np.ndarray]:
+    """The calendar years that have rain, and their maxima."""
+    keys, maxima = [], []
+    for piece in pieces:
+        years = piece.dates // 10000
+        starts = np.flatnonzero(np.diff(years, prepend=-1))
+        keys.append(years[starts])
+        maxima.append(np.fmax.reduceat(piece.values, starts))
+    distinct, position = np.unique(np.concatenate(keys), return_inverse=True)
+    found = np.full(len(distinct), np.nan)
+    np.fmax.at(found, position, np.concatenate(maxima))
+    return distinct[found > 0], found[found > 0]
+
+
+def stray_years(site: str, used: np.ndarray) -> list[Finding]:
+    """A year or two that lie far from all the others would have great leverage on a trend."""
+    runs = np.split(used, np.flatnonzero(np.diff(used) > STRAY_GAP) + 1)
+    if len(runs) < 2 or max(map(len, runs)) < 5:
+        return []
+    if not (strays := [int(year) for run in (runs[0], runs[-1]) if len(run) <= MOST_STRAYS for year in run]):
+        return []
+    which = f"The year {strays[0]} lies" if len(strays) == 1 else f"The years {' and '.join(map(str, strays))} lie"
+    seen = f"{which} far from the rest of the record, and can move a trend and its levels."
+    remedy = f"Correct a year that is mistyped. {to_leave_out(site, spans(strays))}"
+    return [
+        Finding(
+            site=site,
+            check="stray_year",
+            first=str(strays[0]),
+            last=str(strays[-1]),
+            seen=seen,
+            is_kept=True,
+            remedy=remedy,
+            years=strays,
+        )
+    ]
+
+
+def on_clashes(site: str, dates: list[int]) -> list[Finding]:
+    """From the date of each step that had two values."""
+    if not dates:
+        return []
+    first, last = date_text(min(dates)), date_text(max(dates))
+    steps = (
+        f"A step on {first} has two values, and counts"
+        if len(dates) == 1
+        else f"{len(dates)} steps, from {first} on, have two values, and count"
+    )
+    return [Finding(site=site, check="clash", first=first, last=last, seen=f"{steps} as missing.", is_kept=False)]
+
+
+def on_other_unit(site: str, years: np.ndarray, values: np.ndarray, shifted: Shifted) -> Finding:
+    """`values` are the site's, as `(year, rank)`."""
+    when, rows = years[shifted.positions].tolist(), values[shifted.positions, :6]
+    times = f"{shifted.factor:.3g} times" if shifted.factor > 1 else f"1/{1 / shifted.factor:.3g} of"
+    seen = f"The largest values of {years_text(when)} are {times} the usual, as if in {likely_unit(shifted.factor)}."
+    if shifted.is_shared:
+        seen += " Other sites share this, so they were kept."
+        remedy = to_leave_out(site, spans(when))
+    else:
+        seen += " They were left out."
+        remedy = f"Convert them. If they are right, add {advice.arguments({'extract.keep': {site: spans(when)}})}"
+    left_out = [] if shifted.is_shared else rows[:, ~np.isnan(rows[0])].tolist()
+    return Finding(
+        site=site,
+        check="other_unit",
+        first=str(when[0]),
+        last=str(when[-1]),
+        seen=seen,
+        is_kept=shifted.is_shared,
+        remedy=remedy,
+        years=when,
+        left_out=left_out,
+    )

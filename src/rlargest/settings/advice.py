@@ -1,0 +1,51 @@
+"""The `--set` arguments with which a refusal ends, ready to paste into a shell."""
+
+import json
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+Settings = Mapping[str, Any]  # By dotted key.
+MOST_CHOICES = 12
+NOT_TEXT = re.compile(r"(?i)yes|no|on|off|true|false|null|[\d_]*[._][\d_.]*(e[-+]?\d+)?")  # Unless it is in quotes.
+
+
+def arguments(settings: Settings) -> str:
+    """Such as `--set input.units=mm`."""
+    return " ".join(f"--set {shlex.quote(f'{key}={_as_yaml(value)}')}" for key, value in settings.items())
+
+
+def add(settings: Settings) -> str:
+    """The end of a message that has one remedy."""
+    return f"Add: {arguments(settings)}"
+
+
+def choose(choices: Mapping[str, Settings]) -> str:
+    """The end of a message with several. Each key says when its settings are right; the likeliest comes first."""
+    lines = [f"\n  {when}: {arguments(settings)}" for when, settings in choices.items()]
+    return ("Add one of these:" if len(lines) > 1 else "Add this:") + "".join(lines[:MOST_CHOICES])
+
+
+def choose_among(key: str, values: list[str]) -> str:
+    """The same, where the values of one key speak for themselves."""
+    lines = [f"\n  {arguments({key: value})}" for value in values[:MOST_CHOICES]]
+    return ("Add one of these:" if len(lines) > 1 else "Add this:") + "".join(lines)
+
+
+def to_leave_out(site: str, entries: Sequence[int | str]) -> str:
+    """The end of a warning on some years or dates."""
+    return f"To leave this out, add {arguments({'extract.exclude': {site: list(entries)}})}"
+
+
+def _as_yaml(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_yaml, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_as_yaml(key)}: {_as_yaml(inner)}" for key, inner in value.items()) + "}"
+    is_word = isinstance(value, str) and re.fullmatch(r"\w([\w./+ -]*\w)?", value)
+    if is_word and not NOT_TEXT.fullmatch(value):
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)
