@@ -32,6 +32,7 @@ benchmarks: .venv/installed
 	$(BIN)/python benchmarks/stations.py
 	for part in real simulated ungauged speed; do $(BIN)/python benchmarks/design.py $$part; done
 	$(BIN)/python benchmarks/hours.py
+	$(BIN)/python benchmarks/checks.py
 	$(BIN)/python benchmarks/runs.py
 	for part in accuracy speed; do $(BIN)/python benchmarks/durations.py $$part; done
 	$(BIN)/python benchmarks/grid.py speed

@@ -106,7 +106,7 @@ def require_possible(pieces: list[Series], wanted: np.ndarray) -> None:
         wrong = np.flatnonzero(
             plausible.is_code(piece.values) if is_table else plausible.is_impossible(piece.values, piece.step)
         )
-        if len(wrong := wrong[np.isin(piece.dates[wrong] // (10000 if is_table else 1), wanted)]):
+        if len(wrong) and len(wrong := wrong[np.isin(piece.dates[wrong] // (10000 if is_table else 1), wanted)]):
             value = piece.values[wrong[0]]
             problem = plausible.impossible(
                 value, piece.step, piece.to_mm, piece.missing, float(np.mean(piece.values == value))

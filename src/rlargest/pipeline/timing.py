@@ -8,6 +8,7 @@ from rlargest.quantities.durations import DAY, ONE_DAY, UNSTATED, Duration, Timi
 from rlargest.readers.glance import Glance, glance
 from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.sources import Source
+from rlargest.settings import advice
 from rlargest.settings.sections import Config
 
 USUAL = tuple(Duration.of(60 * hours) for hours in (1, 2, 3, 6, 12, 24, 48, 72))
@@ -36,7 +37,8 @@ def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -
             relation = "shorter than" if duration.minutes < step else "no multiple of"
             raise InputError(
                 f"{name}: extract.durations has {duration.label}, which is {relation} the input's step of "
-                f"{step_text(step)}. Ask for multiples of {step_text(step)}, or give data with a shorter step."
+                f"{step_text(step)}. Ask for multiples of {step_text(step)}, or give data with a shorter step. "
+                + advice.add({"extract.durations": "auto"})
             )
     if all(duration.label.endswith("d") for duration in asked):
         step = DAY
@@ -52,13 +54,17 @@ def _of_tables(seen: Mapping[str, Glance], asked: tuple[Duration, ...]) -> tuple
         if len(asked) > 1:
             raise InputError(
                 f"{name}: a table of the largest values has one duration. Set extract.durations to that one, or give "
-                "a table with a column for each duration, such as year,1h,24h."
+                "a table with a column for each duration, such as year,1h,24h. "
+                + advice.choose_among("extract.durations", [duration.label for duration in asked])
             )
         return Timing(asked, math.gcd(asked[0].minutes, DAY)) if asked else Timing((UNSTATED,), 0), []
     stated = {duration.minutes: duration for found in seen.values() for duration in found.durations}
     if lacking := [duration.label for duration in asked if duration.minutes not in own]:
         offered = ", ".join(stated[minutes].label for minutes in own)
-        raise InputError(f"{name}: extract.durations has {lacking[0]}, and the table has only {offered}. Use those.")
+        raise InputError(
+            f"{name}: extract.durations has {lacking[0]}, and the table has only {offered}. "
+            + advice.add({"extract.durations": "auto"})
+        )
     step = math.gcd(DAY, *own)
     note = (
         f"level_sliding takes the table's values for totals over clock steps of {step_text(step)}. "

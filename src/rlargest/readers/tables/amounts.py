@@ -73,7 +73,7 @@ def conversion(sheet: Sheet, layout: Layout, options: Input, stated: str | None)
             sheet.notes.append(f"A table that states {stated} was read as {options.units}, as input.units says.")
             own = None
         else:
-            raise InputError(f"{sheet.label}: it states {stated}, but input.units is {options.units}. Correct one.")
+            raise two_units(sheet, stated, options)
     if own or given:
         return Conversion(own or given or Unit(1), str(stated if own else options.units), bool(given))
     if stated:
@@ -81,6 +81,12 @@ def conversion(sheet: Sheet, layout: Layout, options: Input, stated: str | None)
         raise InputError(f"{sheet.label}: {stated!r} is not a known unit of rainfall. Set input.units. {remedy}")
     sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
     return Conversion(Unit(1), ASSUMED, False)
+
+
+def two_units(sheet: Sheet, stated: str | None, options: Input) -> InputError:
+    """The refusal of a table that states another unit than `input.units`."""
+    remedy = advice.choose({"If the table is right": {"input.units": None}})
+    return InputError(f"{sheet.label}: it states {stated}, but input.units is {options.units}. Correct one. {remedy}")
 
 
 def in_millimetres(one: Series, unit: Conversion, time_header: str) -> Series:

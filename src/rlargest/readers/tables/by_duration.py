@@ -13,7 +13,7 @@ from rlargest.readers import words
 from rlargest.readers.plausible import world_record
 from rlargest.readers.series import Fallback, Reading, Series
 from rlargest.readers.tables import headers
-from rlargest.readers.tables.amounts import ASSUMED
+from rlargest.readers.tables.amounts import ASSUMED, two_units
 from rlargest.readers.tables.by_year import (
     holds_numbers,
     ranks_in_year,
@@ -170,7 +170,7 @@ def _to_depths(sheet: Sheet, columns: list[DurationColumn], options: Input) -> t
                 + advice.choose_among("input.units", ["mm", "inches"])
             )
         if unit and given and unit.to_mm(seconds) != given.to_mm(seconds):
-            raise InputError(f"{sheet.label}: it states {stated}, but input.units is {options.units}. Correct one.")
+            raise two_units(sheet, stated, options)
         factors.append((unit or given or Unit(1)).to_mm(seconds))
         texts.append(stated if unit else options.units or ASSUMED)
     return ", ".join(dict.fromkeys(texts)), factors

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -98,6 +99,11 @@ def _part(header: str, role: str) -> str | None:
 
 def find_axis(header: list[str], role: str) -> Axis | None:
     """The columns of lat or lon."""
+    return _find_axis(tuple(header), role)
+
+
+@lru_cache(maxsize=16)  # A folder's files mostly share their header.
+def _find_axis(header: tuple[str, ...], role: str) -> Axis | None:
     maybe = [j for j, name in enumerate(header) if re.search(NAMES[role], name.casefold())]
     parts = {j: _part(header[j], role) for j in maybe}
     if not (degrees := next(([j] for j in maybe if parts[j] == "degrees"), None)):

@@ -11,6 +11,7 @@ from rlargest.readers import words
 from rlargest.readers.plausible import depth_text
 from rlargest.readers.series import Fallback, Reading, Series
 from rlargest.readers.tables import headers
+from rlargest.readers.tables.amounts import two_units
 from rlargest.readers.tables.by_year import (
     holds_numbers,
     ranks_in_year,
@@ -90,7 +91,7 @@ def _to_mm(sheet: Sheet, options: Input, stated: set[str]) -> float:
             + advice.add({"input.units": depth_text(unit.mm)})
         )
     if any((own := parse_unit(text)) and own.mm != unit.mm for text in stated):
-        raise InputError(f"{sheet.label}: it states {stated.pop()}, but input.units is {options.units}. Correct one.")
+        raise two_units(sheet, stated.pop(), options)
     return unit.to_mm()
 
 
