@@ -205,6 +205,7 @@ def test_a_file_of_another_step_that_the_plan_did_not_see(tmp_path, monkeypatch)
     assert_allclose(extracted(tmp_path, extract={"durations": ["1d"]}).value[1, 1:, 0], MAXIMA)
 
 
+@pytest.mark.system
 def test_a_run_with_no_usable_year_stops_and_each_piece_of_advice_leads_on(tmp_path):
     days = rain("1991-01-01", "2002-12-31")
     (tmp_path / "a.csv").write_text(table(days[days.index.day > 2], "site,date,rain (mm)", "7,{day:%F},{mm}"))

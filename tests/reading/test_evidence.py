@@ -7,7 +7,7 @@ from extraction import by_duration, choices, extracted, pasted, refusal
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from samples import rain, run, table
+from samples import grid, rain, run, table
 from scipy.signal import lfilter
 
 from rlargest.settings import advice
@@ -238,6 +238,29 @@ def test_tables_of_annual_maxima(tmp_path, columns, expected):
 @pytest.mark.parametrize("columns", [{"P": TOTAL, "Q": A}, {"rainfall": TOTAL}, {"연강수량(mm)": TOTAL}])
 def test_annual_totals_are_no_maxima(tmp_path, columns):
     assert "each year's total" in refusal(saved(tmp_path, pd.DataFrame(columns).to_csv()))
+
+
+def test_a_file_that_is_no_rain_leaves_the_other_files(tmp_path):
+    saved(tmp_path, table(RAIN), "in/a.csv")
+    saved(tmp_path, table(pd.Series(NOT_RAIN["level"], RAIN.index), "date,value"), "in/b.csv")
+    assert extracted(tmp_path / "in").status.tolist() == ["ok", "bad_data"]
+
+
+@pytest.mark.parametrize("accumulated", [True, "running", "6h"])
+def test_rain_is_never_differenced(tmp_path, accumulated):
+    grid(HOURS, HOURS.index).to_netcdf(tmp_path / "a.nc")
+    for path in (saved(tmp_path, table(HOURS, row=BY_HOUR)), tmp_path / "a.nc"):
+        assert "--set input.accumulated=false" in refusal(path, accumulated=accumulated)
+
+
+def test_a_rolling_rate_covers_its_window(tmp_path):
+    path = saved(tmp_path, table(TEN.rolling(6, 1).sum().abs(), "time,rain (mm/h)", BY_HOUR))
+    assert_allclose(maxima(path, rolling="1h"), [daily_maxima(TEN)], rtol=1e-5)
+
+
+def test_a_total_over_several_days_is_not_ranked_under_any_header(tmp_path):
+    text = table(RAIN, "date,xq,day_count", "{day:%F},{mm},1").replace(f",{MAXIMA[0]},1", ",300,9")
+    assert maxima(saved(tmp_path, text))[0, 0] == RAIN["2001"].nlargest(2).iloc[1]
 
 
 def test_maxima_with_only_their_dates(tmp_path):

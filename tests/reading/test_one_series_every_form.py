@@ -70,7 +70,7 @@ TEXTS = {
     "other weather": table(RAIN, "date,tmax,max_rain_1h,daily rainfall", "{day:%Y-%m-%d},555,444,{mm}"),
     "pandas wide": RAIN.rename("007").to_csv(),
     "parts": table(RAIN, "Year,Month,Day,Rain", "{day.year},{day.month},{day.day},{mm}"),
-    "day of year": table(RAIN, "YEAR,DOY,PRCP", "{day.year},{day.day_of_year},{mm}"),
+    "day of year": table(RAIN, "YEAR,DOY,PRCP", "{day.year},{day:%-j},{mm}"),
     "serial dates": lines("date,rain", lambda d, mm: f"{(d - pd.Timestamp('1899-12-30')).days},{mm}"),
     **{
         f"dates {spelling}": table(RAIN, "date;rain", f"{{day:{spelling}}};{{mm}}")

@@ -112,6 +112,12 @@ def test_maxima_that_repeat_by_rounding_are_no_warning(tmp_path):
     assert extracted(tmp_path / "a.csv").remark[0] == ""
 
 
+def test_a_maximum_that_looks_like_a_code_can_be_kept(tmp_path):
+    (path := tmp_path / "a.csv").write_text("year,24h (mm)\n2001,99.9\n2002,99.9\n2003,80\n2004,99.9\n2005,120\n")
+    assert extracted(path).n_years[0] == 2
+    assert extracted(path, extract={"keep": {"a": ["2001-2004"]}}).n_years[0] == 5
+
+
 def test_a_few_slight_clashes_are_missing_steps(tmp_path):
     steps = pd.Series(
         np.random.default_rng(1).choice([0, 0.1, 0.2, 3], 60_000, p=[0.9, 0.05, 0.04, 0.01]),

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rlargest.extract.other_units import Shifted, likely_unit
 from rlargest.extract.years import years_of
@@ -43,25 +44,27 @@ def without_excluded(
         )
         for first, last in entries
     ]
-    blanked = [
-        replace(piece, values=np.where(np.isin(own, whole) | np.isin(piece.dates, exclude.dates), np.nan, piece.values))
-        for piece, own in zip(pieces, years, strict=True)
-    ]
-    return blanked, whole, findings
+    return [blanked(piece, whole, exclude.dates, year_starts) for piece in pieces], whole, findings
 
 
-def without_codes(pieces: list[Series]) -> tuple[list[Series], list[Finding]]:
+def blanked(piece: Series, years: ArrayLike, dates: ArrayLike, year_starts: int) -> Series:
+    """With no value in these years, or at these dates."""
+    unwanted = np.isin(years_of(piece.dates, year_starts), years) | np.isin(piece.dates, dates)
+    return replace(piece, values=np.where(unwanted, np.nan, piece.values))
+
+
+def without_codes(pieces: list[Series], keep: Marked) -> tuple[list[Series], list[Finding]]:
     """A value that is the maximum of many years is a code for a missing one.
 
     It is taken out only if it looks like a code, because coarse rounding makes true maxima repeat too.
     """
     durations = sorted({piece.duration for piece in pieces})
-    found = [_without_codes([piece for piece in pieces if piece.duration == own]) for own in durations]
+    found = [_without_codes([piece for piece in pieces if piece.duration == own], keep) for own in durations]
     findings = {finding.seen: finding for _, own in found for finding in own}
     return [piece for own, _ in found for piece in own], list(findings.values())
 
 
-def _without_codes(pieces: list[Series]) -> tuple[list[Series], list[Finding]]:
+def _without_codes(pieces: list[Series], keep: Marked) -> tuple[list[Series], list[Finding]]:
     findings = []
     for _ in range(3):  # One code may hide another.
         years, maxima = _annual_maxima(pieces)
@@ -70,6 +73,8 @@ def _without_codes(pieces: list[Series]) -> tuple[list[Series], list[Finding]]:
             break
         value, count, runner_up = values[counts.argmax()], counts.max(), np.append(np.sort(counts)[:-1], 1).max()
         written, when = f"{value / pieces[0].to_mm:.6g}", years[maxima == value].tolist()
+        if set(when) <= set(keep.years):
+            break
         seen = f"{written} is the maximum of {count} years"
         finding = Finding(
             site=pieces[0].site,

@@ -1,7 +1,6 @@
 """A station's largest values, from its series in any number of files."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -37,7 +36,7 @@ def checked_station(
     """One site's record for each duration, and what was found in it. Raises InputError where it cannot be trusted."""
     site, headline = pieces[0].site, timing.durations.index(timing.headline)
     pieces, unwanted, findings = quality.without_excluded(pieces, exclude, settings.year_starts)
-    pieces, on_codes = quality.without_codes(pieces)
+    pieces, on_codes = quality.without_codes(pieces, keep)
     kept = np.isin(years, [*keep.years, *years_of(np.array(keep.dates, int), settings.year_starts)])
     try:
         records, clashes = extract_station(pieces, years, settings, timing, kept)
@@ -57,12 +56,7 @@ def checked_station(
         records = [without_years(record, in_other_unit, OTHER_UNIT) for record in records]
         # Incomplete years beside those may be in that unit too.
         unused = years[records[headline].excluded[0] != USED]
-        pieces = [
-            replace(
-                one, values=np.where(np.isin(years_of(one.dates, settings.year_starts), unused), np.nan, one.values)
-            )
-            for one in pieces
-        ]
+        pieces = [quality.blanked(piece, unused, (), settings.year_starts) for piece in pieces]
     assumed = [one for one in pieces if one.unit_assumed]
     if assumed and (problem := unit_problem(f"{assumed[0].file}, site {site}", assumed)):
         raise InputError(problem)

@@ -199,6 +199,12 @@ def running_problem(label: str, restart: Restart, step: int) -> str:
     )
 
 
+def not_running_problem(label: str) -> str:
+    """The refusal of `input.accumulated` for values that are not running totals."""
+    remedy = advice.choose({"If each is the rain of its own step": {"input.accumulated": False}})
+    return f"{label}: the values fall too often to be running totals. {remedy}"
+
+
 def window_problem(label: str, sign: str, window: int, step: int) -> str:
     """The refusal of values that each cover `window` minutes, but are `step` apart. `sign` says what shows it."""
     cause = (

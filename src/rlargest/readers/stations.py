@@ -135,13 +135,11 @@ def read_stations(path: str | None, encoding: str | None = None) -> StationList:
 
 def _coordinates(sheet: Sheet, axes: tuple[Axis, ...]) -> tuple[np.ndarray, np.ndarray]:
     if not axes:
-        if unknown := [
-            name
-            for name in sheet.header
-            if not headers.role(name) and re.search(r"\d[.,°]\d", "".join(sheet.first(sheet.header.index(name))))
-        ][1:]:
+        unknown = [j for j, name in enumerate(sheet.header) if not headers.role(name)]
+        decimals = [sheet.header[j] for j in unknown if any(re.search(r"\d[.,°]\d", cell) for cell in sheet.first(j))]
+        if len(decimals) > 1:
             raise InputError(
-                f"{sheet.label}: no column is known to hold coordinates, though {unknown[0]} might. {HEADER}"
+                f"{sheet.label}: it is not clear whether {' and '.join(decimals[:2])} are coordinates. {HEADER}"
             )
         return np.full(len(sheet), np.nan), np.full(len(sheet), np.nan)
     lat, lon = (parse_coordinates(sheet, axis.role, axis) for axis in axes)
@@ -159,7 +157,7 @@ def _coordinates(sheet: Sheet, axes: tuple[Axis, ...]) -> tuple[np.ndarray, np.n
 def loosely(name: str) -> str:
     """What is left of an id or a name when people retype it, or a spreadsheet drops its leading zeros."""
     name = unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
-    return name.lstrip("0") or "0" if name.isdigit() else name
+    return (name.lstrip("0") or "0") if name.isdigit() else name
 
 
 def _regions(sheet: Sheet, column: int | None) -> list[str]:

@@ -51,16 +51,17 @@ def _unit(header: Header) -> Unit:
 
 def _restart(headers: list[Header], options: Input) -> Restart | None:
     """Of running totals other than those since 00:00."""
-    if options.accumulated == "running" or (
-        options.accumulated == "auto" and all(own.marks.since_start for own in headers)
-    ):
-        return Restart()
     if isinstance(options.accumulated, bool) or options.accumulated == "auto":
-        return None
-    stack, minutes = stacked(headers, options, restart=Restart()), labelled(options.accumulated).minutes
-    if minutes % stack.step:
+        since_start = options.accumulated == "auto" and all(header.marks.since_start for header in headers)
+        return Restart() if since_start else None
+    stack = stacked(headers, options, restart=Restart())
+    if (changes := samples.changes(stack)).is_like_rain:
+        raise InputError(evidence.not_running_problem(str(stack)))
+    if options.accumulated == "running":
+        return Restart()
+    if (minutes := labelled(options.accumulated).minutes) % stack.step:
         raise InputError(f"{stack}: input.accumulated is no multiple of the step, {step_text(stack.step)}. Correct it.")
-    return samples.changes(stack).every(minutes // stack.step)
+    return changes.every(minutes // stack.step)
 
 
 def _units(choices: dict[str, str]) -> str:

@@ -90,8 +90,9 @@ def two_units(sheet: Sheet, stated: str | None, options: Input) -> InputError:
 
 
 def in_millimetres(one: Series, unit: Conversion, time_header: str) -> Series:
-    """From the file's own numbers, which are overwritten. Its `to_mm` is set already."""
+    """From the file's own numbers, which are overwritten."""
     label, problem = f"{one.file}, site {one.site}", one.problem
+    one = replace(one, to_mm=unit.factor(one.step))  # Rolling sums have a longer step by now.
     if unit.text == ASSUMED and time_header.startswith("system:") and one.step < DAY and one.step != 60:
         choices = {
             "If they are rates, as IMERG's are": {"input.units": "mm/h"},

@@ -23,17 +23,21 @@ def year_column(sheet: Sheet, named: Columns) -> int | None:
     finer = [j for role in ("date", "month", "day") if (j := column_for(sheet, named, role)) is not None]
     finer += sheet.all_of("doy")
     if year is None:
-        year = finer[0] if finer else 0
-        cells = sheet.first(year)
-        is_dated = bool(finer) or (not headers.role(sheet.header[0]) and len(set(cells)) == len(cells))
-        if len(finer) == 1 and not all(map(headers.YEAR.match, cells)):
-            found = [re.search(r"(?<!\d)\d{4}", cell) for cell in cells]
-            return year if are_dates(cells) and _one_a_year([own[0] if own else "" for own in found], cells) else None
-        return year if len(finer) <= 1 and is_dated and cells and all(map(headers.YEAR.match, cells)) else None
+        return None if len(finer) > 1 else _years_by_cells(sheet, finer[0] if finer else None)
     if not finer or sheet.find("rank") is not None:
         return year
     dates = ["-".join(cells) for cells in zip(*map(sheet.first, finer), strict=False)]
     return year if _one_a_year(sheet.first(year), dates) else None
+
+
+def _years_by_cells(sheet: Sheet, date: int | None) -> int | None:
+    """The column of dates if it holds years, or one date a year; with no such column, the first if it holds years."""
+    cells = sheet.first(date or 0)
+    are_years = bool(cells) and all(map(headers.YEAR.match, cells))
+    if date is None:
+        return 0 if are_years and not headers.role(sheet.header[0]) and len(set(cells)) == len(cells) else None
+    years = ["".join(re.findall(r"(?<!\d)\d{4}", cell)[:1]) for cell in cells]
+    return date if are_years or (are_dates(cells) and _one_a_year(years, cells)) else None
 
 
 def _one_a_year(years: list[str], dates: list[str]) -> bool:
@@ -43,11 +47,9 @@ def _one_a_year(years: list[str], dates: list[str]) -> bool:
 
 def read_years(sheet: Sheet, column: int, date_order: str) -> np.ndarray:
     """From the loaded `year_column`."""
-    return (
-        parse_dates(sheet, column, date_order)[0] // 10000
-        if are_dates(sheet.first(column))
-        else parse_years(sheet, column)
-    )
+    if are_dates(sheet.first(column)):
+        return parse_dates(sheet, column, date_order)[0] // 10000
+    return parse_years(sheet, column)
 
 
 def ranks_in_year(sheet: Sheet, years: np.ndarray, site: int | None) -> np.ndarray:

@@ -27,6 +27,7 @@ REMARKS = re.compile(r"(?i)(remark|note|comment|observaci[oó]n)e?s?|bemerkung(e
 FOREIGN_UNIT = re.compile(r"%|hpa|mb|k|c|f|°\w*|deg\w*|m/s|km/h|m3/s|cms|cfs|el\.? ?m|hr?|hhmi")
 ALL_GAUGES = {"input.columns.site": IN_HEADERS}
 MOST_PAIRED = 12  # Columns, among which each pair is compared.
+WETTEST = 20  # Steps.
 
 
 def by_headers(sheet: Sheet, layout: Layout, named: Columns) -> Layout:
@@ -110,18 +111,18 @@ def by_values(sheet: Sheet, layout: Layout, sample: Sample) -> Layout:
         return replace(layout, values=rain, wide=False, vouched="header")
     if not layout.wide:
         raise _ask(sheet, layout, "no column is clearly the daily rainfall", gauges or passing or layout.values)
-    gauges += [j for j in passing if j not in gauges and not words.says_only_other(sheet.header[j]) and gauges]
+    if gauges:  # Among stations, High Level is one more.
+        gauges += [j for j in passing if j not in gauges and not words.says_only_other(sheet.header[j])]
     gauges = _without_derived(sheet, layout, sorted(gauges), sample)
-    doubted = [j for j in layout.values if j not in passing and not _is_other(sheet.header[j], sample.step)]
-    others = [j for j in layout.values if j not in passing and not words.says(words.FLAG, sheet.header[j])]
-    others = [j for j in others if j not in doubted or not evidence.Changes().add(sample.values[j][:, None]).restart()]
-    if len(gauges) <= len(others) or not gauges or (len(gauges) == 1 and len(passing) > 1 and len(layout.values) > 2):
+    failing = sorted(set(layout.values) - set(passing))
+    doubted = [j for j in failing if not _is_other(sheet.header[j], sample.step)]  # They become sites with bad data.
+    # Flags and a gauge's running totals have their place in a table of stations. Other quantities speak against one.
+    running = [j for j in doubted if evidence.Changes().add(sample.values[j][:, None]).restart()]
+    others = [j for j in failing if j not in running and not words.says(words.FLAG, sheet.header[j])]
+    if len(gauges) <= len(others) or (len(gauges) == 1 and len(passing) > 1 and len(layout.values) > 2):
         raise _ask(sheet, layout, "no column is clearly the daily rainfall", gauges or passing or layout.values, True)
-    if skipped := [
-        name
-        for j, name in enumerate(sheet.header)
-        if name and j not in (*gauges, *doubted, *layout.time, *layout.clock)
-    ]:
+    used = {*gauges, *doubted, *layout.time, *layout.clock}
+    if skipped := [name for j, name in enumerate(sheet.header) if name and j not in used]:
         sheet.notes.append(f"These columns were not taken for stations: {some(skipped, 20)}.")
     return replace(layout, values=sorted(gauges + doubted))
 
@@ -167,14 +168,8 @@ def _same_in_two_units(sheet: Sheet, one: int, other: int, sample: Sample) -> bo
 
 def _without_derived(sheet: Sheet, layout: Layout, gauges: list[int], sample: Sample) -> list[int]:
     """Without the sum or the mean of the other gauges. A multiple of another column is asked about."""
-    if len(gauges) > 2:
-        total = sum(np.nan_to_num(sample.values[j]) for j in gauges)
-        wettest = np.array([sample.values[j][np.argsort(total)[-20:]] for j in gauges])
-        for j, own in zip(gauges, wettest, strict=True):
-            rest, count = np.nansum(wettest, axis=0) - own, (~np.isnan(wettest)).sum(axis=0) - 1
-            is_derived = any(np.allclose(own * n, rest, rtol=0.005, atol=0.06 * np.max(n)) for n in (1, count))
-            if is_derived and np.nanstd(wettest, axis=0).min() > 0 and len(own) == 20:
-                return [other for other in gauges if other != j]
+    if (derived := _sum_or_mean(gauges, sample)) is not None:
+        return [j for j in gauges if j != derived]
     for one, other in combinations(gauges if len(gauges) <= MOST_PAIRED else [], 2):
         ratio = evidence.fixed_ratio(sample.values[one], sample.values[other])
         if ratio and abs(ratio - 1) > 0.01:
@@ -183,6 +178,21 @@ def _without_derived(sheet: Sheet, layout: Layout, gauges: list[int], sample: Sa
             cause = f"{sheet.header[other]} is always {ratio:.3g} times {sheet.header[one]}, so they are not two gauges"
             raise _ask(sheet, layout, cause, [one, other], as_gauges=True)
     return gauges
+
+
+def _sum_or_mean(gauges: list[int], sample: Sample) -> int | None:
+    """The column that is the sum or the mean of the others, in the wettest steps."""
+    if len(gauges) < 3 or len(sample.days) < WETTEST:
+        return None
+    steps = np.argsort(sum(np.nan_to_num(sample.values[j]) for j in gauges))[-WETTEST:]
+    wettest = np.ma.masked_invalid([sample.values[j][steps] for j in gauges])
+    if not wettest.std(axis=0).filled(0).all():  # Equal columns are each other's mean.
+        return None
+    total, others = wettest.sum(axis=0).data, wettest.count(axis=0) - 1
+    for j, values in zip(gauges, wettest.filled(np.nan), strict=True):
+        if any(np.allclose(values * n, total - values, rtol=0.005, atol=0.06 * np.max(n)) for n in (1, others)):
+            return j
+    return None
 
 
 def _ask(sheet: Sheet, layout: Layout, cause: str, likely: list[int], as_gauges: bool = False) -> InputError:

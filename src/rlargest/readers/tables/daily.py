@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -44,58 +45,59 @@ class Timed:
         return sub_daily.find_pace(sub_daily.instants(days, minutes), has_gaps=ABSENT in options.dry)
 
 
+@dataclass(frozen=True)
+class SiteRows:
+    """A site's rows, with its step and its latest name and place. The id is empty where no column gives it."""
+
+    id: str
+    rows: np.ndarray
+    pace: Pace
+    place: Place
+
+
 def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) -> Reading:
     """Every site's series. `unnamed` is the site where the table names none."""
-    unloaded, as_given = sheet, layout
-    sheet, layout, units = _load(sheet, layout, options)
-    table = with_times(sheet, layout, options.date_order)
-    blank = options.blank if options.blank != "auto" else amounts.meaning_of_blank(sheet, layout)
-    table, values = _values(table, blank, options)
-    sheet = table.sheet
-    by_site = [("", np.arange(len(sheet)))] if layout.site is None else list(rows_by_site(sheet, layout.site))
-    paces = _paces(table, [rows for _, rows in by_site], options)
-    layout = columns.by_values(sheet, table.layout, _sample(table, values, by_site[0][1], paces[0].step))
-    unobserved = flags.apply_flags(sheet, layout, values)
-    steps = sorted({pace.step for pace in paces if not pace.problem})
-    ends, why = sub_daily.stamps_end(sheet, layout, options.stamp) if min(steps, default=0) < DAY else (True, "")
-    staffed = layout.kma and bool(why) and "dry" in (blank, amounts.meaning_of_blank(sheet, layout))
-    entered = sheet.filled(*layout.values) if staffed and not layout.accumulated else None
-    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
-    series, stated = [], []
-    for column in layout.values:
-        to_mm = amounts.conversion(sheet, layout, options, units[column])
-        for (site, rows), pace in zip(by_site, paces, strict=True):
-            one = _series(table, layout, column, site, rows, values[column][rows], unnamed)
-            if not np.isnan(lat[latest := rows[one.dates.argmax()]] + lon[latest]):
-                one = replace(one, lat=float(lat[latest]), lon=float(lon[latest]))
-            if pace.problem:
-                problem = f"{one.where(pace.at)}: at site {one.site}, {pace.problem}"
-                one = replace(one, step=min(steps, default=DAY), problem=problem)
-            elif pace.step < DAY:
-                one = _in_steps(one, table.minutes[rows], pace.step, ends, None if entered is None else entered[rows])
-            one = replace(one, to_mm=to_mm.factor(one.step), missing=options.missing)
-            one = one if one.problem else as_step_totals(one, sheet.header[column], layout, options)
-            one = amounts.in_millimetres(one, to_mm, sheet.header[layout.time[0]])
-            series.append(
-                one if unobserved is None or len(one.values) != len(rows) else with_remarks(one, unobserved.take(rows))
-            )
-            stated.append(to_mm.text)
-    if (
-        layout.site is None
-        and any(map(has_clashes, series))
-        and (header := telling_column(unloaded, replace(as_given, values=layout.values)))
-    ):
-        raise InputError(
-            f"{sheet.label}: dates repeat with different values, and column {header} tells those rows apart. Keep one "
-            f"row for each date. {advice.choose({'If that column names the station': {'input.columns.site': header}})}"
-        )
-    if all(one.problem for one in series):
-        raise InputError(series[0].problem)
-    series = amounts.judged_together(sheet, series)
-    source = "a column per site" if layout.wide and len(series) > 1 else f"column {sheet.header[layout.values[0]]}"
-    stamped = "; ".join(stamp_text(step, ends, why) for step in steps if step < DAY)
-    unit = ", ".join(dict.fromkeys(stated))
-    return Reading(f"{layout.format}, {source}", unit, series, blank, sheet.notes, stamped, _account(sheet, layout))
+    loaded, narrowed, units = _load(sheet, layout, options)
+    blank = options.blank if options.blank != "auto" else amounts.meaning_of_blank(loaded, narrowed)
+    table, values = _values(with_times(loaded, narrowed, options.date_order), blank, options)
+    sites = _sites(table, options)
+    table = replace(table, layout=columns.by_values(table.sheet, table.layout, _sample(table, values, sites[0])))
+    unobserved = flags.apply_flags(table.sheet, table.layout, values)
+    steps = sorted({site.pace.step for site in sites if not site.pace.problem})
+    ends, why = (
+        sub_daily.stamps_end(table.sheet, table.layout, options.stamp) if min(steps, default=0) < DAY else (True, "")
+    )
+    entered = _entered_by_staff(table, blank) if why else None
+    conversions = {j: amounts.conversion(table.sheet, table.layout, options, units[j]) for j in table.layout.values}
+    series = []
+    for column, site in product(table.layout.values, sites):
+        one = _series(table, column, site, values[column][site.rows], unnamed)
+        one = replace(one, to_mm=conversions[column].factor(site.pace.step), missing=options.missing)
+        if site.pace.problem:
+            problem = f"{one.where(site.pace.at)}: at site {one.site}, {site.pace.problem}"
+            one = replace(one, step=min(steps, default=DAY), problem=problem)
+        else:
+            if site.pace.step < DAY:
+                one = _in_steps(
+                    one, table.minutes[site.rows], site.pace.step, ends, None if entered is None else entered[site.rows]
+                )
+            one = as_step_totals(one, table.sheet.header[column], table.layout, options)
+        one = amounts.in_millimetres(one, conversions[column], sheet.header[layout.time[0]])
+        if unobserved is not None and len(one.values) == len(site.rows):
+            one = with_remarks(one, unobserved.take(site.rows))
+        series.append(one)
+    if table.layout.site is None and any(map(has_clashes, series)):
+        _refuse_unnamed_sites(sheet, replace(layout, values=table.layout.values))
+    source = "a column per site" if len(conversions) > 1 else f"column {sheet.header[table.layout.values[0]]}"
+    return Reading(
+        format=f"{layout.format}, {source}",
+        unit=", ".join(dict.fromkeys(conversion.text for conversion in conversions.values())),
+        series=amounts.judged_together(sheet, series),
+        blank=blank,
+        notes=sheet.notes,
+        stamps="; ".join(stamp_text(step, ends, why) for step in steps if step < DAY),
+        columns=_account(table.sheet, table.layout),
+    )
 
 
 def _load(sheet: Sheet, layout: Layout, options: Input) -> tuple[Sheet, Layout, dict[int, str | None]]:
@@ -140,9 +142,8 @@ def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, dict[int, 
     for column in values.values():
         padding = column[~real]
         if len(padding) >= 5 and (padding == padding[0]).all() and padding[0] > 0:  # A code that fills those days.
-            column[np.isin(column, (padding[0], FUNCEME_MISSING) if padding[0] == FUNCEME_FILLER else padding[0])] = (
-                np.nan
-            )
+            codes = [padding[0], FUNCEME_MISSING] if padding[0] == FUNCEME_FILLER else [padding[0]]
+            column[np.isin(column, codes)] = np.nan
         if (wrong := ~real & (column > 0)).any() or not real.any():
             raise sheet.error(
                 wrong.argmax(), f"there is no such day as {date_text(days[wrong.argmax()])}. Correct the date."
@@ -150,55 +151,76 @@ def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, dict[int, 
     return Timed(sheet.take(real), layout, days[real], table.minutes[real]), {j: v[real] for j, v in values.items()}
 
 
-def _paces(table: Timed, sites: list[np.ndarray], options: Input) -> list[Pace]:
-    paces = [table.pace(rows, options) for rows in sites]
+def _sites(table: Timed, options: Input) -> list[SiteRows]:
+    sheet, layout = table.sheet, table.layout
+    by_id = {"": np.arange(len(sheet))} if layout.site is None else dict(rows_by_site(sheet, layout.site))
+    paces = [table.pace(rows, options) for rows in by_id.values()]
     if any(pace.step < DAY and not pace.problem for pace in paces):
-        return [sub_daily.AMONG_FINER if pace == Pace(DAY) else pace for pace in paces]
+        paces = [sub_daily.AMONG_FINER if pace == Pace(DAY) else pace for pace in paces]
+    elif Pace(DAY) in paces:
+        _refuse_months(table)
+    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
+    sites = []
+    for (site, rows), pace in zip(by_id.items(), paces, strict=True):
+        latest = rows[table.days[rows].argmax()]
+        above = next(iter(layout.places.values()), Place()) if layout.site is None else layout.places.get(site, Place())
+        place = above._replace(name=sheet.text(layout.name, latest) or above.name)
+        if not np.isnan(lat[latest] + lon[latest]):
+            place = place._replace(lat=float(lat[latest]), lon=float(lon[latest]))
+        sites.append(SiteRows(site, rows, pace, place))
+    return sites
+
+
+def _refuse_months(table: Timed) -> None:
     months = np.count_nonzero(np.bincount(table.days // 100 - table.days.min() // 100))
-    if (
-        months >= 6
-        and np.count_nonzero(np.bincount(table.days - table.days.min())) <= 1.2 * months
-        and Pace(DAY) in paces
-    ):
+    if months >= 6 and np.count_nonzero(np.bincount(table.days - table.days.min())) <= 1.2 * months:
         raise table.sheet.error(
             0, "there is one date a month or fewer, so these are monthly or yearly data. Give daily totals."
         )
-    return paces
 
 
-def _sample(table: Timed, values: dict[int, np.ndarray], rows: np.ndarray, step: int) -> columns.Sample:
-    if len(values) == 1:  # A lone column is judged later, as a series.
-        rows = rows[:0]
+def _refuse_unnamed_sites(sheet: Sheet, layout: Layout) -> None:
+    if header := telling_column(sheet, layout):
+        raise InputError(
+            f"{sheet.label}: dates repeat with different values, and column {header} tells those rows apart. Keep one "
+            f"row for each date. {advice.choose({'If that column names the station': {'input.columns.site': header}})}"
+        )
+
+
+def _entered_by_staff(table: Timed, blank: str) -> np.ndarray | None:
+    """The rows with an entry, if this is one of KMA's staffed stations."""
+    sheet, layout = table.sheet, table.layout
+    is_staffed = layout.kma and not layout.accumulated and "dry" in (blank, amounts.meaning_of_blank(sheet, layout))
+    return sheet.filled(*layout.values) if is_staffed else None
+
+
+def _sample(table: Timed, values: dict[int, np.ndarray], site: SiteRows) -> columns.Sample:
+    rows = site.rows if len(values) > 1 else site.rows[:0]  # A lone column is judged later, as a series.
     rows = rows[np.lexsort((table.minutes[rows], table.days[rows]))]
-    if len(rows) and (np.diff(rows) == 1).all():  # Views then spare a wide table its copy.
-        return columns.Sample({j: own[rows[0] : rows[-1] + 1] for j, own in values.items()}, table.days[rows], step)
-    return columns.Sample({j: own[rows] for j, own in values.items()}, table.days[rows], step)
+    # A slice spares a wide table its copy.
+    wanted = slice(rows[0], rows[-1] + 1) if len(rows) and (np.diff(rows) == 1).all() else rows
+    return columns.Sample({j: column[wanted] for j, column in values.items()}, table.days[rows], site.pace.step)
 
 
-def _series(
-    table: Timed, layout: Layout, column: int, site: str, rows: np.ndarray, values: np.ndarray, unnamed: Fallback
-) -> Series:
+def _series(table: Timed, column: int, site: SiteRows, values: np.ndarray, unnamed: Fallback) -> Series:
     """One site's values as the file has them, dated by their stamps."""
-    sheet, days, lone_header = table.sheet, table.days[rows], ""
+    sheet, layout, named, lone_header = table.sheet, table.layout, site.id, ""
     if layout.wide:
-        site = layout.ids.get(column) or id_in_header(sheet.header[column])
+        named = layout.ids.get(column) or id_in_header(sheet.header[column])
         if len(layout.values) == 1 and not layout.vouched:  # It may name the gauge, or only the variable.
-            site, lone_header = "", site
-    listed = layout.places.get(site) or (
-        next(iter(layout.places.values()), Place()) if layout.site is None else Place()
-    )
+            named, lone_header = "", named
     return Series.of(
-        days,
+        table.days[site.rows],
         values,
-        sheet.lines[rows],
-        site=listed.id or site or unnamed.site,
+        sheet.lines[site.rows],
+        site=site.place.id or named or unnamed.site,
         file=sheet.label,
         item=sheet.item,
-        folder="" if site or any(layout.places) else unnamed.folder,
+        folder="" if named or any(layout.places) else unnamed.folder,
         lone_header=lone_header,
-        name=sheet.text(layout.name, rows[days.argmax()]) or listed.name,
-        lat=listed.lat,
-        lon=listed.lon,
+        name=site.place.name,
+        lat=site.place.lat,
+        lon=site.place.lon,
     )
 
 

@@ -12,7 +12,7 @@ TOTAL, LENGTH = "MDPR", "DAPR"  # GHCN's elements for a total over several days,
 
 def apply_flags(sheet: Sheet, layout: Layout, by_column: dict[int, np.ndarray]) -> Unobserved | None:
     """Leave only observations in the value columns. Return the rest, if there is any."""
-    if layout.wide:
+    if len(layout.values) > 1:
         for flag in layout.flags:
             by_column[flag.of or 0][sheet.matches(flag.column, flag.pattern)] = np.nan
         return None

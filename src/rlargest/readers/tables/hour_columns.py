@@ -9,6 +9,7 @@ from rlargest.errors import InputError
 from rlargest.quantities.durations import DAY
 from rlargest.readers.evidence import correlation
 from rlargest.readers.tables import columns, generic, headers
+from rlargest.readers.tables.by_year import year_column
 from rlargest.readers.tables.clock import parse_clock
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Column, Sheet
@@ -25,11 +26,7 @@ def by_hour(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
     named = options.columns
     if named.value or named.site == IN_HEADERS or not (hours := _hour_columns(sheet.header)):
         return None
-    if (
-        generic.column_for(sheet, named, "year") is not None
-        and sheet.find("day") is sheet.find("doy") is sheet.find("date") is None
-        and not named.day
-    ):
+    if year_column(sheet, named) is not None:  # Its columns are ranks.
         return None
     rest = [j for j, name in enumerate(sheet.header) if j not in hours and (name or not j)]
     table, first = sheet.load([*rest, *hours], ragged=True), sheet.header[next(iter(hours))]

@@ -1,5 +1,7 @@
 """Which rows of a table are its rain."""
 
+import re
+
 import numpy as np
 
 from rlargest.errors import InputError
@@ -20,13 +22,10 @@ def data_rows(sheet: Sheet, layout: Layout, options: Input) -> tuple[Sheet, dict
     stated, time = [amounts.stated_unit(sheet.header[j], layout) for j in layout.values], layout.time[0]
     for row in range(MOST_SUBHEADERS):
         under = [sheet.text(j, 0).strip("()[]") for j in layout.values]
+        are_widths = all(re.fullmatch(r"\d+[sdn]", text) for text in (sheet.text(time, 0), *under))  # As in USGS's.
         is_dated = any(map(str.isdigit, sheet.text(time, 0)))
-        are_widths = all(
-            text[:-1].isdecimal() and text[-1] in "sdn" for text in (sheet.text(time, 0), *under)
-        )  # USGS's
-        if len(sheet) == 1 or not (
-            are_widths or (not is_dated and all(parse_unit(text) or not NUMBER.match(text) for text in under))
-        ):
+        are_words = not is_dated and all(parse_unit(text) or not NUMBER.match(text) for text in under)
+        if len(sheet) == 1 or not (are_widths or are_words):
             break
         sheet = sheet.take(np.arange(len(sheet)) > 0)
         if not row and not are_widths:
@@ -56,9 +55,7 @@ def reported_rows(sheet: Sheet, layout: Layout) -> Sheet:
 def _of_rain(sheet: Sheet, element: int, wanted: str | None) -> Sheet:
     """The rows of a table that has one for each day and weather element."""
     codes, labels = sheet.columns[element]
-    rain = [label for label in labels if label == wanted] or [
-        label for label in labels if headers.role(label) == "rain"
-    ]
+    rain = [wanted] if wanted and wanted in labels else [label for label in labels if headers.role(label) == "rain"]
     if not rain and len(rain := [label for label in labels if words.says_rain(label)]) != 1:
         remedy = advice.choose_among("input.variable", rain or list(labels))
         cause = "several could be the rain" if rain else "no row says PRCP or rain"

@@ -29,6 +29,9 @@ def as_step_totals(one: Series, header: str, layout: Layout, options: Input) -> 
             return replace(one, problem=f"{label}: input.rolling is no multiple of the step, {step_text(one.step)}.")
         return _without_overlaps(one, window)
     if accumulated:
+        if Changes(DAY // one.step).add(_in_whole_days(one)[0][:, None]).is_like_rain and not layout.accumulated:
+            is_idle = accumulated is True and one.step == DAY  # Each day's total is then its own.
+            return one if is_idle else replace(one, problem=evidence.not_running_problem(label))
         return _differenced(one, accumulated)
     return replace(one, problem=_problem(one, label, header, layout, options))
 
