@@ -13,7 +13,7 @@ test: .venv/installed-dev
 
 # The cluster tests mostly wait, so there are more workers than a small machine has cores.
 test-system: .venv/installed-dev
-	$(BIN)/python -m pytest -m system -n 4
+	$(BIN)/python -m pytest -m system -n 4 --dist loadgroup --no-loadscope-reorder
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

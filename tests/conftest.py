@@ -1,3 +1,5 @@
+import fcntl
+
 import pytest
 from hypothesis import HealthCheck, settings
 from samples import DATA, run
@@ -8,19 +10,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker("system")
+        item.add_marker(pytest.mark.xdist_group("browser"))  # One worker makes the pages for all of them.
+
+
 def pytest_collection_modifyitems(items):
     """Start the slowest files first, so that no worker is left with one at the end."""
-    slowest = [
-        "test_slurm",
-        "test_installation",
-        "test_plain_snakemake",
-        "test_full_disk",
-        "test_runs",
-        "test_failures",
-        "test_pages",
-    ]
-    slowest += ["test_publishing", "test_reruns", "test_design", "test_tables", "test_released", "test_grid_storage"]
-    slowest += ["test_docs", "test_several_durations", "test_index", "test_places_and_validation", "test_advice"]
+    # While one worker compiles the solver, the other reads files, and need not compile it too.
+    slowest = ["test_slurm", "test_installation", "test_runs", "test_bad_files", "test_tables", "test_netcdf_meanings"]
+    slowest += ["test_pages", "test_plain_snakemake", "test_full_disk", "test_failures", "test_publishing"]
+    slowest += ["test_reruns", "test_design", "test_released", "test_fitting", "test_grid_storage", "test_docs"]
+    slowest += ["test_several_durations", "test_index", "test_places_and_validation", "test_advice"]
     items.sort(key=lambda item: slowest.index(item.path.stem) if item.path.stem in slowest else len(slowest))
     # xdist hands out tests two at a time, so each of the four longest is paired with one of the shortest.
     system = [item for item in items if item.get_closest_marker("system")]
@@ -46,10 +49,15 @@ def reference(data):
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory):
-    """The results of the simulated example, and what the command printed."""
-    out = tmp_path_factory.mktemp("example")
-    return out, run("run", "--out", out)
+def example(tmp_path_factory, worker_id):
+    """The results of the simulated example, and what the command printed. All workers share them."""
+    folder = tmp_path_factory.getbasetemp()
+    out = (folder if worker_id == "master" else folder.parent) / "example"
+    with out.with_suffix(".txt").open("a+", encoding="utf-8") as printed:
+        fcntl.flock(printed, fcntl.LOCK_EX)
+        if not out.with_suffix(".txt").stat().st_size:
+            print(run("run", "--out", out), end="", file=printed, flush=True)
+    return out, out.with_suffix(".txt").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="session", params=["format-1", "format-2"])

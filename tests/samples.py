@@ -25,7 +25,8 @@ def rain(first="2001-01-01", last="2003-12-31", seed=1):
 
 
 def table(series, header="date,rain (mm)", row="{day:%Y-%m-%d},{mm}"):
-    return "\n".join([header, *(row.format(day=day, mm=mm) for day, mm in series.items())]) + "\n"
+    days = series.index.to_pydatetime() if isinstance(series.index, pd.DatetimeIndex) else series.index
+    return "\n".join([header, *(row.format(day=day, mm=mm) for day, mm in zip(days, series, strict=True))]) + "\n"
 
 
 def network(path, names=("101", "102", "103"), years=25, seed=0):

@@ -1,9 +1,14 @@
+import re
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 from typing import get_args
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from rlargest import InputError
 from rlargest.settings.loading import anchored, load_config
@@ -92,3 +97,15 @@ def test_a_key_given_twice(tmp_path):
     (tmp_path / "c.yaml").write_text("seed: 1\nseed: 2\n")
     with pytest.raises(InputError, match=r"line 2.*seed is given twice"):
         load_config(tmp_path / "c.yaml")
+
+
+def test_every_imported_library_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = {canonicalize_name(Requirement(line).name) for line in project["dependencies"]}
+    declared |= {"llvmlite", "markupsafe", "pydantic-core"}  # Parts of numba, Jinja and pydantic.
+    text = "".join(path.read_text("utf-8") for folder in ("src", "scripts") for path in (ROOT / folder).rglob("*.py"))
+    imported = set(re.findall(r"(?m)^ *(?:import (\w+)[\w. ]*(?:#.*)?$|from (\w+)[\w.]* import )", text))
+    libraries = {"".join(names) for names in imported} - sys.stdlib_module_names - {"rlargest"}
+    providers = packages_distributions()
+    assert len(libraries) > 15
+    assert {name for name in libraries if not declared & set(map(canonicalize_name, providers[name]))} == set()

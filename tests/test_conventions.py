@@ -2,10 +2,13 @@
 
 import json
 import shutil
+from copy import copy
+from functools import cache
 
 import netCDF4
 import pytest
 import xarray as xr
+from compliance_checker.cf import util
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 from samples import rainy_grid, run
 
@@ -18,6 +21,20 @@ def grid(tmp_path_factory):
     rainy_grid(2, 2, years=20).to_netcdf(folder / "a.nc")
     run("run", "a.nc", "--set", "extract={durations: [1d, 2d], r_max: 3}", "--set", "levels.periods=10", cwd=folder)
     return folder / "results"
+
+
+@pytest.fixture(autouse=True)
+def remembering(monkeypatch):
+    """The checker scans all variables for these lists thousands of times. The file does not change meanwhile."""
+    for name in (
+        "auxiliary_coordinate_variables",
+        "axis_variables",
+        "time_variable",
+        "z_variables",
+        "climatology_variable",
+    ):
+        scan = cache(getattr(util, f"get_{name}"))
+        monkeypatch.setattr(util, f"get_{name}", lambda dataset, scan=scan: copy(scan(dataset)))
 
 
 def complaints(path, report):
@@ -47,5 +64,5 @@ def test_labels_come_back_as_coordinates_that_can_be_saved(example, tmp_path):
         assert stored.selected.sel(site="9001", test="ccdf") == stored.r_selected[0]
         assert not [name for name in stored.variables if name.endswith("_label")]
         stored.to_netcdf(tmp_path / "copy.nc")
-        with xr.open_dataset(tmp_path / "copy.nc") as copy:
-            xr.testing.assert_equal(copy, stored)
+        with xr.open_dataset(tmp_path / "copy.nc") as saved:
+            xr.testing.assert_equal(saved, stored)

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 import rlargest
 
 WITHOUT_POSIX = """
@@ -32,6 +34,7 @@ cli.main(["at", sys.argv[1], "36", "128"])
 """
 
 
+@pytest.mark.system
 def test_the_library_needs_nothing_of_posix(example, tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", WITHOUT_POSIX, example[0]], cwd=tmp_path, capture_output=True, text=True

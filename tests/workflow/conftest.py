@@ -14,6 +14,15 @@ def undisturbed(tmp_path_factory):
     return arguments, folder / "out"
 
 
+@pytest.fixture(scope="session")
+def unfitted(tmp_path_factory):
+    """The same for records too short to be fitted, for tests in which the solver would have to be compiled again."""
+    folder = tmp_path_factory.mktemp("unfitted")
+    arguments = ["run", str(network(folder / "a.csv", years=6)), "--set", "levels.periods=[100]"]
+    run(*arguments, "--out", folder / "out")
+    return arguments, folder / "out"
+
+
 class Project:
     """A folder with three stations' files, a station list, and finished results."""
 

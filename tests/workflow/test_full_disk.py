@@ -36,8 +36,8 @@ def test_a_full_disk(undisturbed, tmp_path, size):
     assert_same_results(expected, tmp_path / "out")
 
 
-def test_a_read_only_install_and_home(undisturbed, tmp_path):
-    arguments, expected = undisturbed
+def test_a_read_only_install_and_home(unfitted, tmp_path):
+    arguments, expected = unfitted
     (home := tmp_path / "home").mkdir()
     root = os.path.commonpath([__file__, sys.modules["rlargest"].__file__])
     mounts = "; ".join(

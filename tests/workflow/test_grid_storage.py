@@ -15,6 +15,7 @@ from rlargest.store.chunks import ChunkWriter
 SETTINGS = ("--set", "extract.r_max=4", "--set", "levels.periods=[50]", "--set", "run.shards=2")
 
 
+@pytest.mark.system
 def test_a_large_grid_keeps_what_was_read_and_its_results(tmp_path, monkeypatch):
     monkeypatch.setattr("rlargest.pipeline.run.LARGE_GRID", 5)
     rainy_grid(3, 2, years=20).to_netcdf(tmp_path / "a.nc")

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -18,27 +19,36 @@ def no_byte_compiling(monkeypatch):
     monkeypatch.setenv("PIP_COMPILE", "false")
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_the_example(example, tmp_path, source):
+def installed(package, folder):
+    """A new environment's `bin`. It borrows the libraries of this one, but not its rlargest."""
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "env"], check=True)
+    (next(folder.glob("env/lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    install = ["-m", "pip", "install", "-q", "--no-deps", "--ignore-installed", package]
+    subprocess.run([folder / "env/bin/python", *install], check=True)
+    where = [folder / "env/bin/python", "-c", "import rlargest; print(rlargest.SNAKEFILE)"]
+    assert rlargest(command=where, cwd=folder).startswith(str(folder / "env"))
+    return folder / "env/bin"
+
+
+def test_the_wheel_runs_the_example(example, tmp_path):
     (home := tmp_path / "Kim's 강수 data").mkdir()
-    package = f"git+{ROOT.as_uri()}"
-    if source == "wheel":  # build makes the wheel from the sdist, which so is tested too.
-        subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
-        (package,) = tmp_path.glob("*.whl")
-    subprocess.run([sys.executable, "-m", "venv", home / "env"], check=True)
-    python = home / "env/bin/python"
-    subprocess.run(
-        [python, "-m", "pip", "install", "-q", "-c", ROOT / "envs/requirements.txt", package],
-        check=True,
-    )
-    command = [home / "env/bin/rlargest"] if source == "git" else [python, "-m", "rlargest"]
+    # build makes the wheel from the sdist, which so is tested too.
+    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
+    command = [installed(*tmp_path.glob("*.whl"), home) / "python", "-m", "rlargest"]
     rlargest("init", command=command, cwd=home)
     rlargest("run", "--config", "config.yaml", command=command, cwd=home)
     assert_same_results(example[0], home / "results")
 
 
+def test_an_install_from_git_runs_every_rule(unfitted, tmp_path):
+    (home := tmp_path / "Kim's 강수 data").mkdir()
+    rlargest(*unfitted[0], command=[installed(f"git+{ROOT.as_uri()}", home) / "rlargest"], cwd=home)
+    assert_same_results(unfitted[1], home / "results")
+
+
 @pytest.mark.skipif(not shutil.which("micromamba"), reason="there is no micromamba on the PATH")
 def test_the_conda_environment_runs_the_example(tmp_path):
+    """pip fills it from the declared dependencies alone."""
     checkout = tmp_path / "checkout"
     subprocess.run(["git", "clone", "-q", ROOT, checkout], check=True)
     create = ["micromamba", "create", "-qy", "--prefix", tmp_path / "env", "--file", "envs/environment.yaml"]

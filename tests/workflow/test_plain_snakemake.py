@@ -61,9 +61,9 @@ def test_a_rule_of_ones_own_follows_the_settings_whatever_the_triggers(tmp_path)
         assert ours.level.item() == pytest.approx(theirs.query("period == 100").level.item(), rel=1e-12)
         return ours.level.item()
 
-    whole = level()
+    whole = level("--executor", "rlargest")
     assert "Nothing to be done" in snakemake("--cores", 2, cwd=tmp_path)
-    assert level("--executor", "rlargest", extract={"years": [1971, 1995]}) != whole
+    assert level(extract={"years": [1971, 1995]}) != whole
     shutil.rmtree(tmp_path / ".snakemake")
     assert level("--executor", "rlargest", "--rerun-triggers", "mtime") == whole
 
@@ -79,6 +79,7 @@ def test_two_periods_in_one_snakefile(tmp_path):
         assert both[f"level_{period}"].tolist() == pytest.approx(read_csv(tmp_path / "alone/design.csv").level.tolist())
 
 
+@pytest.mark.system
 def test_a_module_with_a_prefix_and_no_settings(tmp_path):
     (tmp_path / "config.yaml").write_text("seed: the user's own file\n")
     (tmp_path / "Snakefile").write_text(
@@ -98,6 +99,7 @@ def test_a_question_writes_nothing(tmp_path, question):
     assert sum(path.stat().st_size for path in tmp_path.rglob("*") if path.is_file()) < 50_000
 
 
+@pytest.mark.system
 def test_refusals_have_no_traceback(project):
     (project.results / "summary.csv").write_text("mine")
     arguments = (*OURS, "results/design.csv", "--cores", 1, "--config", "input={paths: in}")

@@ -43,6 +43,7 @@ def test_results_do_not_go_into_an_input_folder(tmp_path):
     assert "take the results for input" in run("run", ".", "--out", tmp_path, cwd=tmp_path, expect=1)
 
 
+@pytest.mark.system
 def test_stale_results_go_and_the_users_files_stay(project):
     run("plot", "results", "101", "--out", "results", "--format", "svg", cwd=project.folder)
     (project.results / "reports/notes.html").write_text("mine")

@@ -69,6 +69,7 @@ def test_random_draws_do_not_depend_on_cores_or_shards(tmp_path):
     assert read_csv(tmp_path / "one/tests.csv").query("test == 'score_pb'").p.nunique() > 5
 
 
+@pytest.mark.system
 def test_a_grid_with_an_empty_a_short_a_dry_and_an_ordinary_cell(tmp_path):
     own = rainy_grid(2, 2, years=25, lat=[10.5, 10.0], lon=[359.5, 0.0])
     own.pr[:, 0, 0] = own.pr[365:, 0, 1] = np.nan

@@ -33,7 +33,7 @@ def run_on_slurm(out, *arguments):
 
 
 def test_the_example(example, tmp_path):
-    run_on_slurm(tmp_path / "Kim's 강수 data")
+    run_on_slurm(tmp_path / "Kim's 강수 data", "--set", "run.shards=1")
     assert_same_results(example[0], tmp_path / "Kim's 강수 data")
 
 
