@@ -3,6 +3,9 @@ BIN := .venv/bin
 # pip would do this on one core, and for the libraries' tests and Plotly's Python too, which are never imported.
 BYTE_COMPILE := -$(BIN)/python -m compileall -qq -j 0 -x '/(tests|plotly)/' .venv/lib src
 
+# Tests start hundreds of processes, which would each compile the same modules again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-system check config benchmarks
 
 run: .venv/installed

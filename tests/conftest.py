@@ -10,6 +10,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_ignore_collect(collection_path, config):
+    """Each worker would spend seconds on importing files that have no system test."""
+    if config.option.markexpr == "system" and collection_path.match("test_*.py"):
+        text = collection_path.read_text(encoding="utf-8")
+        return None if "mark.system" in text or "def browser(" in text else True
+    return None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_itemcollected(item):
     if "browser" in item.fixturenames:

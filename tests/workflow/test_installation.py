@@ -30,27 +30,26 @@ def installed(package, folder):
     return folder / "env/bin"
 
 
-def test_the_wheel_runs_the_example(example, tmp_path):
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_every_rule(unfitted, tmp_path, source):
     (home := tmp_path / "Kim's 강수 data").mkdir()
-    # build makes the wheel from the sdist, which so is tested too.
-    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
-    command = [installed(*tmp_path.glob("*.whl"), home) / "python", "-m", "rlargest"]
-    rlargest("init", command=command, cwd=home)
-    rlargest("run", "--config", "config.yaml", command=command, cwd=home)
-    assert_same_results(example[0], home / "results")
-
-
-def test_an_install_from_git_runs_every_rule(unfitted, tmp_path):
-    (home := tmp_path / "Kim's 강수 data").mkdir()
-    rlargest(*unfitted[0], command=[installed(f"git+{ROOT.as_uri()}", home) / "rlargest"], cwd=home)
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":  # build makes the wheel from the sdist, which so is tested too.
+        subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
+        (package,) = tmp_path.glob("*.whl")
+    programs = installed(package, home)
+    command = [programs / "rlargest"] if source == "git" else [programs / "python", "-m", "rlargest"]
+    rlargest(*unfitted[0], command=command, cwd=home)
     assert_same_results(unfitted[1], home / "results")
 
 
 @pytest.mark.skipif(not shutil.which("micromamba"), reason="there is no micromamba on the PATH")
-def test_the_conda_environment_runs_the_example(tmp_path):
+def test_the_conda_environment_runs_the_example(example, tmp_path):
     """pip fills it from the declared dependencies alone."""
     checkout = tmp_path / "checkout"
     subprocess.run(["git", "clone", "-q", ROOT, checkout], check=True)
     create = ["micromamba", "create", "-qy", "--prefix", tmp_path / "env", "--file", "envs/environment.yaml"]
     subprocess.run(create, cwd=checkout, check=True)
-    assert "Fitted 12 of 12" in rlargest("run", command=[tmp_path / "env/bin/rlargest"], cwd=tmp_path)
+    rlargest("init", command=[tmp_path / "env/bin/rlargest"], cwd=tmp_path)
+    rlargest("run", "--config", "config.yaml", command=[tmp_path / "env/bin/rlargest"], cwd=tmp_path)
+    assert_same_results(example[0], tmp_path / "results")

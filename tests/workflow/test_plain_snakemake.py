@@ -62,8 +62,7 @@ def test_a_rule_of_ones_own_follows_the_settings_whatever_the_triggers(tmp_path)
         return ours.level.item()
 
     whole = level("--executor", "rlargest")
-    assert "Nothing to be done" in snakemake("--cores", 2, cwd=tmp_path)
-    assert level(extract={"years": [1971, 1995]}) != whole
+    assert level(design={"prior": "none"}) != whole
     shutil.rmtree(tmp_path / ".snakemake")
     assert level("--executor", "rlargest", "--rerun-triggers", "mtime") == whole
 

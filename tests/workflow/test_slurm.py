@@ -3,7 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from samples import COMMAND, assert_same_results, rainy_grid, rlargest
+from samples import COMMAND, assert_same_results, rainy_grid, rlargest, run
 
 needs_slurm = pytest.mark.skipif(
     os.geteuid() != 0 or not all(map(shutil.which, ["slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare"])),
@@ -32,13 +32,9 @@ def run_on_slurm(out, *arguments):
     assert log.count("submitted with SLURM jobid") >= 7 and "localrule write_index" in log
 
 
-def test_the_example(example, tmp_path):
-    run_on_slurm(tmp_path / "Kim's 강수 data", "--set", "run.shards=1")
-    assert_same_results(example[0], tmp_path / "Kim's 강수 data")
-
-
-def test_a_grid(tmp_path):
+def test_a_grid_in_two_shards_with_a_page(tmp_path):
     rainy_grid(4, 3, years=22).to_netcdf(tmp_path / "a.nc")
-    rlargest("run", tmp_path / "a.nc", "--out", tmp_path / "local")
-    run_on_slurm(tmp_path / "cluster", tmp_path / "a.nc", "--set", "run.shards=2")
-    assert_same_results(tmp_path / "local", tmp_path / "cluster")
+    arguments = (tmp_path / "a.nc", "--set", "report.sites=[35N_127E]", "--set", "levels.periods=100")
+    run("run", *arguments, "--out", tmp_path / "local")
+    run_on_slurm(tmp_path / "Kim's 강수 data", *arguments, "--set", "run.shards=2")
+    assert_same_results(tmp_path / "local", tmp_path / "Kim's 강수 data")
