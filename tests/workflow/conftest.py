@@ -23,6 +23,15 @@ def unfitted(tmp_path_factory):
     return arguments, folder / "out"
 
 
+@pytest.fixture(scope="session")
+def from_a_table(tmp_path_factory):
+    """The same for three annual maxima, which pass through every rule with next to nothing to compile."""
+    folder = tmp_path_factory.mktemp("table")
+    (folder / "a.csv").write_text("year,X1\n2001,80\n2002,120\n2003,95\n")
+    run("run", folder / "a.csv", "--out", folder / "out")
+    return ["run", str(folder / "a.csv")], folder / "out"
+
+
 class Project:
     """A folder with three stations' files, a station list, and finished results."""
 

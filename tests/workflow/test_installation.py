@@ -31,7 +31,7 @@ def installed(package, folder):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_every_rule(unfitted, tmp_path, source):
+def test_an_installed_copy_runs_every_rule(from_a_table, tmp_path, source):
     (home := tmp_path / "Kim's 강수 data").mkdir()
     package = f"git+{ROOT.as_uri()}"
     if source == "wheel":  # build makes the wheel from the sdist, which so is tested too.
@@ -39,8 +39,8 @@ def test_an_installed_copy_runs_every_rule(unfitted, tmp_path, source):
         (package,) = tmp_path.glob("*.whl")
     programs = installed(package, home)
     command = [programs / "rlargest"] if source == "git" else [programs / "python", "-m", "rlargest"]
-    rlargest(*unfitted[0], command=command, cwd=home)
-    assert_same_results(unfitted[1], home / "results")
+    rlargest(*from_a_table[0], command=command, cwd=home)
+    assert_same_results(from_a_table[1], home / "results")
 
 
 @pytest.mark.skipif(not shutil.which("micromamba"), reason="there is no micromamba on the PATH")

@@ -116,8 +116,8 @@ def test_a_dry_run_changes_nothing(project):
 
 
 @pytest.mark.system
-def test_code_that_is_edited_during_a_run_is_not_recorded_as_done(unfitted, tmp_path):
-    env, arguments = copy_of_the_code(tmp_path), [*unfitted[0], "--out", tmp_path / "out"]
+def test_code_that_is_edited_during_a_run_is_not_recorded_as_done(from_a_table, tmp_path):
+    env, arguments = copy_of_the_code(tmp_path), [*from_a_table[0], "--out", tmp_path / "out"]
     process = subprocess.Popen([*COMMAND, *arguments], env=os.environ | env, stderr=subprocess.PIPE, text=True)
     while not (tmp_path / "out/work").exists():
         assert process.poll() is None
