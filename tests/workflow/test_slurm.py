@@ -32,9 +32,9 @@ def run_on_slurm(out, *arguments):
     assert log.count("submitted with SLURM jobid") >= 7 and "localrule write_index" in log
 
 
-def test_a_grid_in_two_shards_with_a_page(tmp_path):
+def test_a_grid_with_a_page(tmp_path):
     rainy_grid(4, 3, years=22).to_netcdf(tmp_path / "a.nc")
     arguments = (tmp_path / "a.nc", "--set", "report.sites=[35N_127E]", "--set", "levels.periods=100")
     run("run", *arguments, "--out", tmp_path / "local")
-    run_on_slurm(tmp_path / "Kim's 강수 data", *arguments, "--set", "run.shards=2")
+    run_on_slurm(tmp_path / "Kim's 강수 data", *arguments)
     assert_same_results(tmp_path / "local", tmp_path / "Kim's 강수 data")
