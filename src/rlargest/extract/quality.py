@@ -13,7 +13,6 @@ from rlargest.readers.overrules import Marked
 from rlargest.readers.series import READY_MADE, Series
 from rlargest.records.findings import Finding, spans, years_text
 from rlargest.settings import advice
-from rlargest.settings.advice import to_leave_out
 
 # Nines, one digit four times, or the limit of a stored integer. 111 and 88.8 are ordinary rainfall.
 CODE = re.compile(r"9{3,}[0-8]?|([1-8])\1{3,}|32767|32766|65535")
@@ -122,7 +121,7 @@ def stray_years(site: str, used: np.ndarray) -> list[Finding]:
         return []
     which = f"The year {strays[0]} lies" if len(strays) == 1 else f"The years {' and '.join(map(str, strays))} lie"
     seen = f"{which} far from the rest of the record, and can move a trend and its levels."
-    remedy = f"Correct a year that is mistyped. {to_leave_out(site, spans(strays))}"
+    remedy = f"Correct a year that is mistyped. {advice.to_leave_out(site, spans(strays))}"
     return [
         Finding(
             site=site,
@@ -157,7 +156,7 @@ def on_other_unit(site: str, years: np.ndarray, values: np.ndarray, shifted: Shi
     seen = f"The largest values of {years_text(when)} are {times} the usual, as if in {likely_unit(shifted.factor)}."
     if shifted.is_shared:
         seen += " Other sites share this, so they were kept."
-        remedy = to_leave_out(site, spans(when))
+        remedy = advice.to_leave_out(site, spans(when))
     else:
         seen += " They were left out."
         remedy = f"Convert them. If they are right, add {advice.arguments({'extract.keep': {site: spans(when)}})}"

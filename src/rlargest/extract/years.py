@@ -11,8 +11,7 @@ from rlargest.settings.sections import Extract
 
 def year_of(date: int, starts: int) -> int:
     """The year that holds a date. One that starts after January is named after the year in which it ends."""
-    year, month = date // 10000, date // 100 % 100
-    return year + 1 if 1 < starts <= month else year
+    return int(years_of(np.array(date), starts))
 
 
 def years_of(dates: np.ndarray, starts: int) -> np.ndarray:

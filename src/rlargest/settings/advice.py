@@ -23,14 +23,16 @@ def add(settings: Settings) -> str:
 
 def choose(choices: Mapping[str, Settings]) -> str:
     """The end of a message with several. Each key says when its settings are right; the likeliest comes first."""
-    lines = [f"\n  {when}: {arguments(settings)}" for when, settings in choices.items()]
-    return ("Add one of these:" if len(lines) > 1 else "Add this:") + "".join(lines[:MOST_CHOICES])
+    return _offered([f"{when}: {arguments(settings)}" for when, settings in choices.items()])
 
 
 def choose_among(key: str, values: list[str]) -> str:
     """The same, where the values of one key speak for themselves."""
-    lines = [f"\n  {arguments({key: value})}" for value in values[:MOST_CHOICES]]
-    return ("Add one of these:" if len(lines) > 1 else "Add this:") + "".join(lines)
+    return _offered([arguments({key: value}) for value in values])
+
+
+def _offered(lines: list[str]) -> str:
+    return "\n  ".join(["Add one of these:" if len(lines) > 1 else "Add this:", *lines[:MOST_CHOICES]])
 
 
 def to_leave_out(site: str, entries: Sequence[int | str]) -> str:

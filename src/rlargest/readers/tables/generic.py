@@ -66,11 +66,10 @@ def time_columns(sheet: Sheet, named: Columns) -> list[int]:
     lacking = "day" if day is None else "month"
     cause = "so it looks like monthly data. Give a row per day" if day is None else "though there is one for the day"
     numbers = [name for j, name in enumerate(sheet.header) if _counts_to(sheet, j, 12 if day is not None else 31)]
-    named_so = [name for name in numbers if not headers.role(name)]
-    remedy = f"If a column has it, name that. {advice.choose_among(f'input.columns.{lacking}', named_so)}" * bool(
-        named_so
-    )
-    raise InputError(f"{sheet.label}: it has no column for the {lacking}, {cause}. {sheet.listing} {remedy}".strip())
+    problem = f"{sheet.label}: it has no column for the {lacking}, {cause}. {sheet.listing}"
+    if unknown := [name for name in numbers if not headers.role(name)]:
+        problem += f" If a column has it, name that. {advice.choose_among(f'input.columns.{lacking}', unknown)}"
+    raise InputError(problem)
 
 
 def _counts_to(sheet: Sheet, column: int, highest: int) -> bool:

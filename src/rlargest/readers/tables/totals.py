@@ -13,7 +13,7 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.dates import dates_of_days, days_of_dates
 from rlargest.readers.tables.layout import Layout
 from rlargest.settings import advice
-from rlargest.settings.sections import ABSENT, Input
+from rlargest.settings.sections import ABSENT, IN_HEADERS, Input
 
 MOST_JUDGED = 40_000  # Steps.
 
@@ -29,10 +29,11 @@ def as_step_totals(one: Series, header: str, layout: Layout, options: Input) -> 
             return replace(one, problem=f"{label}: input.rolling is no multiple of the step, {step_text(one.step)}.")
         return _without_overlaps(one, window)
     if accumulated:
-        if Changes(DAY // one.step).add(_in_whole_days(one)[0][:, None]).is_like_rain and not layout.accumulated:
+        changes = Changes(DAY // one.step).add(_in_whole_days(one)[0][:, None])
+        if changes.is_like_rain and not layout.accumulated:
             is_idle = accumulated is True and one.step == DAY  # Each day's total is then its own.
             return one if is_idle else replace(one, problem=evidence.not_running_problem(label))
-        return _differenced(one, accumulated)
+        return _differenced(one, accumulated, changes)
     return replace(one, problem=_problem(one, label, header, layout, options))
 
 
@@ -61,7 +62,7 @@ def _problem(one: Series, label: str, header: str, layout: Layout, options: Inpu
     if layout.vouched in ("source", "user"):
         return ""
     if cause := evidence.unlike_rain(values, days, lenient=layout.vouched == "header"):
-        key, value = ("site", "headers") if layout.wide else ("value", header)
+        key, value = ("site", IN_HEADERS) if layout.wide else ("value", header)
         remedy = advice.choose({"If they are rain after all": {f"input.columns.{key}": value}})
         return f"{label}: the values are not like rain, since {cause}. Give a column of rainfall. {remedy}"
     return ""
@@ -119,16 +120,16 @@ def _with_dry_rows(one: Series) -> Series:
     )
 
 
-def _differenced(one: Series, accumulated: bool | str) -> Series:
+def _differenced(one: Series, accumulated: bool | str, changes: Changes) -> Series:
     """From running totals. The step after a gap is missing, unless the total restarts there."""
-    per_day, restart = DAY // one.step, Restart()
+    restart = Restart()
     if accumulated != "running":
         minutes = DAY if accumulated is True else labelled(str(accumulated)).minutes
         if minutes % one.step:
             return replace(
                 one, problem=f"{one.file}: input.accumulated is no multiple of the step, {step_text(one.step)}."
             )
-        restart = Changes(per_day).add(_in_whole_days(one)[0][:, None]).every(minutes // one.step)
+        restart = changes.every(minutes // one.step)
     steps = _steps(one)
     order = np.argsort(steps, kind="stable")
     running, totals = one.values[order], np.empty(len(steps))
