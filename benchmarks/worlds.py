@@ -7,8 +7,6 @@ from scipy import special, stats
 
 from rlargest.stats.regional.places import along_ground, in_space
 
-WET_DAYS, RANKS = 80, 10
-
 
 @dataclass(frozen=True)
 class World:
@@ -51,7 +49,9 @@ def _amount(world: World, shape: np.ndarray, exceedance: np.ndarray) -> np.ndarr
     return np.exp(-shape * special.ndtri(exceedance))
 
 
-def simulate(world: World, seed: int, sites: int = 60, years: int = 40, grid: bool = False) -> Sample:
+def simulate(
+    world: World, seed: int, sites: int = 60, years: int = 40, grid: bool = False, wet_days: int = 80, ranks: int = 10
+) -> Sample:
     """Sites in a box of 3.5°, with scales that differ by 15%."""
     random = np.random.default_rng(seed)
     north, east = random.random((2, sites))
@@ -62,10 +62,10 @@ def simulate(world: World, seed: int, sites: int = 60, years: int = 40, grid: bo
     points = in_space(lat, lon)
     distance = along_ground(np.linalg.norm(points[:, None] - points, axis=-1))
     mixing = np.linalg.cholesky(np.exp(-distance / world.correlation_km)).astype(np.float32)
-    field = (mixing @ random.standard_normal((sites, years * WET_DAYS), np.float32)).reshape(sites, years, WET_DAYS)
-    largest = np.sort(field, axis=2)[:, :, : -RANKS - 1 : -1].astype(float)
+    field = (mixing @ random.standard_normal((sites, years * wet_days), np.float32)).reshape(sites, years, wet_days)
+    largest = np.sort(field, axis=2)[:, :, : -ranks - 1 : -1].astype(float)
     shape = world.shape + world.northward * north + world.eastern * (east > 0.5)
     shape *= 1 + world.scatter * random.standard_normal(sites)
     scale = 10 * np.exp(0.15 * random.standard_normal(sites))
     x = scale[:, None, None] * _amount(world, shape[:, None, None], special.ndtr(-largest))
-    return Sample(x, lat, lon, scale * _amount(world, shape, np.array(1 - 0.99 ** (1 / WET_DAYS))))
+    return Sample(x, lat, lon, scale * _amount(world, shape, np.array(1 - 0.99 ** (1 / wet_days))))

@@ -10,6 +10,7 @@ from rlargest.pipeline.parts import GridPlan
 from rlargest.readers.netcdf.rainfall import open_rainfall
 from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import NO_R
+from rlargest.records.results import Repeatability
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
 from rlargest.store.shards import BATCH, Shard
@@ -23,7 +24,10 @@ def main(
     fits: list[str],
     selection: list[str],
     levels: list[str],
+    families: list[str],
     pooled: str,
+    regional: str,
+    repeated: str,
     by_duration: dict[str, Config],
     duration: str,
     grid: GridPlan | None,
@@ -32,16 +36,17 @@ def main(
     config = by_duration[duration]
     with Shard(levels[0]) as last:
         axes = last.axes
-    with Shard(pooled) as everyone:
-        axes = replace(axes, durations=everyone.axes.durations)
+    with Shard(pooled, regional) as everyone, Shard(repeated) as overall:
+        axes = replace(axes, durations=everyone.axes.durations, families=config.model.compared)
         frame, window = _layout(everyone.size, grid, config)
         with ResultsWriter(output, frame, axes, everyone.origin, config) as writer:
             if grid and window:
                 dataset, rain = open_rainfall(grid.stack.layers[0].source, grid.stack.layers[0].variable)
                 with dataset:
                     writer.copy_grid(dataset, rain.name, window)
+            writer.add_overall(overall.read(Repeatability))
             done = 0
-            for paths in zip(largest, trend, fits, selection, levels, strict=True):
+            for paths in zip(*filter(None, [largest, trend, fits, selection, levels, families]), strict=True):
                 with Shard(*paths) as shard:
                     for rows in frame.bands(done, shard.size):
                         batch = _with_failures(_joined(shard, rows, everyone, done))

@@ -12,7 +12,7 @@ from rlargest.store.opening import Results
 def main(archive: Path, pictures: Path, results: str, group: str, language: str) -> None:
     """Draw one group of maps, with copies of the PNG files for Snakemake's own report."""
     with speaking(language), Results(results) as stored:
-        files = dict(map_files(stored, group))
+        files = map_files(stored, group)
     write_archive(archive, files.items())
     pictures.mkdir()
     for name in files:

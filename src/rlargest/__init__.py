@@ -10,7 +10,9 @@ from rlargest.errors import InputError
 from rlargest.version import WORKFLOW, __version__
 
 if TYPE_CHECKING:
-    from rlargest.api.functions import check_trend, design_levels, fit, recording_step, return_levels, select_r
+    from rlargest.api.extraction import extract_largest
+    from rlargest.api.functions import check_trend, compare_families, fit, recording_step, return_levels, select_r
+    from rlargest.api.regional import design_levels, regional_r, repeatability
     from rlargest.stats.models.samplers import sample_rgev, sample_rgev11, sample_wakeby
     from rlargest.store.opening import open_results
 
@@ -21,10 +23,14 @@ __all__ = [
     "InputError",
     "__version__",
     "check_trend",
+    "compare_families",
     "design_levels",
+    "extract_largest",
     "fit",
     "open_results",
     "recording_step",
+    "regional_r",
+    "repeatability",
     "return_levels",
     "sample_rgev",
     "sample_rgev11",
@@ -43,6 +49,10 @@ def __getattr__(name: str) -> Any:
         home = "rlargest.stats.models.samplers"
     elif name == "open_results":
         home = "rlargest.store.opening"
+    elif name == "extract_largest":
+        home = "rlargest.api.extraction"
+    elif name in ("design_levels", "regional_r", "repeatability"):
+        home = "rlargest.api.regional"
     else:
         home = "rlargest.api.functions"
     return getattr(import_module(home), name)

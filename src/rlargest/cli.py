@@ -203,7 +203,7 @@ def plot(
     formats: Annotated[
         list[str] | None, typer.Option("--format", help="pdf, png or svg.", show_default="pdf and png")
     ] = None,
-    language: Annotated[str, typer.Option(help="Of the figures' text: en or ko.")] = "en",
+    language: Annotated[str, typer.Option(help="Of the figures' text: en or ko.", show_default="the run's")] = "auto",
 ) -> None:
     """Write one site's figures as files for a paper."""
     from rlargest.plots import save_figures

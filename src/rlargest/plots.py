@@ -1,21 +1,28 @@
 """A run's figures in matplotlib, for notebooks and papers."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rlargest.errors import InputError
+from rlargest.records.results import Sites
 from rlargest.reports.charts import charts_of
 from rlargest.reports.filenames import file_stems
-from rlargest.reports.geography import has_coordinates
-from rlargest.reports.language import speaking
+from rlargest.reports.geography import View, has_coordinates
+from rlargest.reports.language import LANGUAGES, speaking
+from rlargest.reports.legends import Theme, with_breaks
 from rlargest.reports.maps import Atlas
 from rlargest.reports.printing import draw_chart, encoded, print_style
 from rlargest.reports.site import Site
-from rlargest.reports.themes import THEMES
+from rlargest.reports.themes import GROUPS, themes_of, with_source
 from rlargest.reports.wording import is_simulated, notable_duration
+from rlargest.settings.checking import checked
+from rlargest.settings.sections import Input
 from rlargest.store.opening import Results
 from rlargest.store.publishing import save_figures as write_figures
 
@@ -32,11 +39,11 @@ def site_figure(
     """One figure of a site, drawn into `figure` if that is given.
 
     `results` is a results folder or its `results.nc`. `name` is one of idf_curves, design_levels, return_levels,
-    levels_against_r, levels_through_time, p_values, ccdf_probabilities, spacings_probabilities, parameters,
-    time_series, scatter_matrix and trend_tests. For another duration's, name its folder under `durations/`.
-    `language` is en or ko.
+    levels_against_r, error_against_r, levels_through_time, p_values, ccdf_probabilities, spacings_probabilities,
+    parameters, time_series, scatter_matrix and trend_tests. For another duration's, name its folder under
+    `durations/`. `language` is en, ko, or auto for the run's.
     """
-    with speaking(language), Results(results) as stored, print_style():
+    with _speaking(language, results), Results(results) as stored, print_style():
         own = Site(stored, stored.site(str(site)))
         if name not in (charts := charts_of(own)):
             raise InputError(f"Site {site} has no figure {name!r}. It has: {', '.join(charts) or 'none'}.")
@@ -48,16 +55,65 @@ def _heading(site: Site, name: str) -> str:
     return f"{site.title}, {duration}" if duration else site.title
 
 
-def region_map(results: str | PathLike[str], name: str = "r_familywise", language: str = "en") -> Figure:
-    """One of the maps, named as its file is: design_<T>, r_<test>, r_familywise, model, shape or level_<T>."""
-    with speaking(language), Results(results) as stored, print_style():
-        sites = stored.analysis()
-        themes = {theme.name: theme for group in THEMES.values() for theme in group(stored)}
-        if name not in themes:
-            raise InputError(f"There is no map {name!r}. Use one of: {', '.join(themes)}.")
-        if not has_coordinates(sites.sites).any():
+def region_map(
+    results: str | PathLike[str],
+    name: str = "r_familywise",
+    language: str = "en",
+    *,
+    ax: Axes | None = None,
+    breaks: Sequence[float] | None = None,
+    extent: Sequence[float] | None = None,
+) -> Figure:
+    """One of the maps, named as its file in `maps/` is, such as design_100, r_regional or model.
+
+    It is drawn into the plain matplotlib axes `ax`, if those are given. `breaks` are the rising numbers at which one
+    class ends and the next begins. `extent` is [west, south, east, north] in degrees, as `input.bbox` is. With the
+    same breaks and extent, the maps of two runs share their scale and their frame.
+    """
+    view = None if extent is None else _view_of(extent)
+    with _speaking(language, results), Results(results) as stored, print_style():
+        sites, names = stored.read(Sites), []
+        if not has_coordinates(sites).any():
             raise InputError(f"{stored.path}: no site has coordinates. Set input.stations, and run again.")
-        return Atlas(sites.sites, stored.shape, is_simulated(stored)).draw(themes[name])
+        # The design levels' surfaces take longest, and come last.
+        for theme in (own for group in reversed(GROUPS) for own in themes_of(stored, group, view)):
+            if theme.name == name:
+                theme = with_source(theme if breaks is None else _cut_at(theme, breaks), stored)
+                return Atlas(sites, stored.shape, is_simulated(stored), view, ax).draw(theme)
+            names.append(theme.name)
+        raise InputError(f"There is no map {name!r}. Use one of: {', '.join(sorted(names))}.")
+
+
+def _view_of(extent: Sequence[float]) -> View:
+    try:
+        box = checked(Input, bbox=tuple(extent)).bbox
+    except (InputError, TypeError):
+        box = None
+    if not box:
+        raise InputError(f"extent cannot be {extent!r}. Give [west, south, east, north] in degrees.")
+    return View.of_box(*box)
+
+
+def _cut_at(theme: Theme, breaks: Sequence[float]) -> Theme:
+    if not theme.grading:
+        raise InputError(f"The map {theme.name} shows categories, so it takes no breaks. Leave them out.")
+    cuts = np.asarray(breaks)
+    is_list = cuts.ndim == 1 and cuts.dtype.kind in "fiu" and len(cuts) > 0
+    if not (is_list and np.isfinite(cuts).all() and np.all(cuts[1:] > cuts[:-1])):
+        raise InputError(f"breaks cannot be {breaks!r}. Give rising numbers, such as [200, 300, 400].")
+    return with_breaks(theme, theme.grading, cuts.astype(float))
+
+
+def _speaking(language: str, results: str | PathLike[str]) -> AbstractContextManager[None]:
+    """`results.nc` is the same in every language, so the run's is that of the index beside it."""
+    if language == "auto":
+        folder = Path(results if Path(results).is_dir() else Path(results).parent).resolve()
+        index, language = (folder.parents[1] if folder.parent.name == "durations" else folder) / "index.html", "en"
+        if index.is_file():
+            with index.open("rb") as page:
+                start = page.read(100)
+            language = next((own for own in LANGUAGES if f'<html lang="{own}">'.encode() in start), "en")
+    return speaking(language)
 
 
 def save_figures(
@@ -71,7 +127,7 @@ def save_figures(
     if unknown := set(formats) - {"pdf", "png", "svg"}:
         raise InputError(f"The format {unknown.pop()!r} is not offered. Use pdf, png or svg.")
     files = {}
-    with speaking(language), Results(results) as stored, print_style():
+    with _speaking(language, results), Results(results) as stored, print_style():
         own = Site(stored, stored.site(str(site)))
         stem = file_stems([other for other in stored.ids if other.lower() == str(site).lower()])[str(site)]
         if stored.origin.own != stored.origin.timing.headline:  # Or one duration's files would replace another's.

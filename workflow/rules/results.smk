@@ -1,6 +1,10 @@
 LANGUAGE = CONFIG.report.language
 RESULTS = step(
-    "collect_results", "results/{duration}.nc", [LEVELS, POOLED], by_duration=RUN.recorded, grid=RUN.plan.grid
+    "collect_results",
+    "results/{duration}.nc",
+    [LEVELS, POOLED, ASSESSED, FAMILIES],
+    by_duration=RUN.recorded,
+    grid=RUN.plan.grid,
 )
 TABLES = step(
     "write_tables",
@@ -10,6 +14,7 @@ TABLES = step(
     all_digits=RUN.has_details,
     language=LANGUAGE,
 )
+POINTS = [str(Path(files(TABLES, name="sites")[0]).with_suffix(".geojson"))] if RUN.has_details else []
 IDF_NAMES = ["design", "idf"] if RUN.has_details else ["design"]
 IDF_TABLES = step("write_idf_tables", "idf_tables/{name}.csv", [RESULTS], names=IDF_NAMES, all_digits=RUN.has_details)
 WORKBOOK = step("write_workbook", "workbook/results.xlsx", [RESULTS], language=LANGUAGE)
@@ -22,6 +27,7 @@ MAP_ARCHIVES = files(MAPS, group=["choices", "levels"])
 PUBLISHED = {}
 for duration in RUN.durations:
     made = {f"{name}.csv": TABLES.output for name in RUN.tables} | {"results.nc": RESULTS.output}
+    made |= {"sites.geojson": pattern for pattern in POINTS}
     for name, pattern in made.items():
         (path,) = expand(pattern, duration=duration, name=Path(name).stem)
         if len(RUN.durations) > 1:
@@ -48,7 +54,10 @@ rule collect_results:
         fits=files(FITS, shard=RUN.shards),
         selection=files(SELECTION, shard=RUN.shards),
         levels=files(LEVELS, shard=RUN.shards),
+        families=files(FAMILIES, shard=RUN.shards if CONFIG.model.compare else []),
         pooled=POOLED.output,
+        regional=files(ASSESSED, part="regional")[0],
+        repeated=files(ASSESSED, part="repeated")[0],
     output:
         output=RESULTS.output,
     log:
@@ -69,6 +78,7 @@ rule write_tables:
         results=RESULTS.output,
     output:
         tables=files(TABLES, name=RUN.tables),
+        points=POINTS,
     log:
         WORK / "logs/write_tables/{duration}.log",
     localrule: RUN.is_small

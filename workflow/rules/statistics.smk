@@ -1,5 +1,6 @@
 TREND = step("check_trend", "trend/{duration}/{shard}.nc", [LARGEST], settings=CONFIG.trend)
-FITS = step("fit_models", "fits/{duration}/{shard}.nc", [LARGEST, TREND], settings=CONFIG.model, table=RUN.covariates)
+MODEL = CONFIG.model.model_copy(update={"compare": []})  # Asking for a comparison redoes no fit.
+FITS = step("fit_models", "fits/{duration}/{shard}.nc", [LARGEST, TREND], settings=MODEL, table=RUN.covariates)
 SELECTION = step(
     "select_r",
     "selection/{duration}/{shard}.nc",
@@ -13,11 +14,27 @@ LEVELS = step(
     "levels/{duration}/{shard}.nc",
     [LARGEST, FITS, SELECTION],
     by_duration=RUN.levels,
-    model=CONFIG.model,
+    model=MODEL,
     seed=CONFIG.seed,
 )
 POOLED = step(
     "pool_sites", "pooled/{duration}.nc", [LARGEST, TREND], stations=RUN.stations, keep=RUN.keep, config=RUN.pooling
+)
+ASSESSED = step(
+    "assess_r",
+    "assessed/{duration}/{part}.nc",
+    [LARGEST, FITS, POOLED],
+    settings=CONFIG.select,
+    family=CONFIG.model.family,
+    seed=CONFIG.seed,
+)
+FAMILIES = step(
+    "compare_families",
+    "families/{duration}/{shard}.nc",
+    [LARGEST, FITS],
+    families=CONFIG.model.compared,
+    settings=CONFIG.select,
+    seed=CONFIG.seed,
 )
 
 
@@ -116,3 +133,45 @@ rule pool_sites:
         **POOLED.params,
     script:
         "../../scripts/pool_sites.py"
+
+
+rule assess_r:
+    """Find the regional r, and measure how well each test's map repeats."""
+    input:
+        largest=files(LARGEST, duration=RUN.durations, shard=RUN.shards),
+        fits=files(FITS, duration=RUN.durations, shard=RUN.shards),
+        pooled=files(POOLED, duration=RUN.durations),
+    output:
+        regional=temp_if_large(files(ASSESSED, duration=RUN.durations, part="regional")),
+        repeated=files(ASSESSED, duration=RUN.durations, part="repeated"),
+    log:
+        WORK / "logs/assess_r.log",
+    priority: 1
+    localrule: RUN.plan.sites <= 10_000
+    conda:
+        ENVIRONMENT
+    resources:
+        **RUN.needs("assess_r"),
+    params:
+        **ASSESSED.params,
+    script:
+        "../../scripts/assess_r.py"
+
+
+rule compare_families:
+    """Select r for each family of `model.compare`, and compare them at a common r."""
+    input:
+        largest=LARGEST.output,
+        fits=FITS.output,
+    output:
+        output=temp_if_large(FAMILIES.output),
+    log:
+        WORK / "logs/compare_families/{duration}/{shard}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **RUN.needs("compare_families"),
+    params:
+        **FAMILIES.params,
+    script:
+        "../../scripts/compare_families.py"

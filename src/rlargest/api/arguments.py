@@ -17,6 +17,8 @@ from rlargest.stats.regional.places import off_the_globe
 
 Covariates = Mapping[str, ArrayLike] | None
 DIMS = ("site", "year", "rank")
+EXTRACT = "For a dated series of rain, first take its largest values: rlargest.extract_largest(rain)."
+GEOGRAPHIC = {"lat": ("latitude", "degrees_north"), "lon": ("longitude", "degrees_east")}
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,12 @@ class Values:
     """`x` as float `(site, year, rank)` with its years in order, and the labels that other arguments line up with."""
 
     def __init__(self, given: Any) -> None:
+        require_yearly(given)
         values, axes = _array_and_axes(given, "x")
         if values.ndim not in (2, 3) or not values.size:
             raise InputError(
-                f"x has shape {values.shape}. Give (year, rank) or (site, year, rank), with none of them empty."
+                f"x has shape {values.shape}. Give (year, rank) or (site, year, rank), with none of them empty. "
+                + EXTRACT
             )
         values, axes = _arranged(values, axes, [axis.name for axis in axes], DIMS[-values.ndim :], "x")
         if values.ndim == 2:
@@ -67,6 +71,7 @@ class Values:
         if self.years is not None and pd.api.types.is_numeric_dtype(self.years):
             self._order = np.argsort(self.years.to_numpy(), kind="stable")
             values, self.years = values[:, self._order], self.years[self._order]
+        _require_maxima(values[:, :, 0])
         self.x = self._descending(values)
         # Where x has no labels, the first argument that has some sets them for the others.
         self._labels = {"site": self._site.sites, "year": self.years}
@@ -193,6 +198,41 @@ class Values:
         return np.isclose(sums, self.sums, rtol=1e-7, atol=0)  # As close as values that passed through float32.
 
 
+def require_yearly(x: Any) -> None:
+    """Refuse a series of days or hours, each of which would be taken for a year."""
+    indexes = x.indexes.values() if isinstance(x, xr.DataArray) else getattr(x, "axes", ())
+    for index in indexes:
+        for level in map(index.get_level_values, range(index.nlevels)) if index.nlevels > 1 else [index]:
+            dates = level.dropna().unique()
+            if dates.inferred_type in ("string", "date"):
+                dates = pd.to_datetime(dates, format="ISO8601", errors="coerce", utc=True).dropna()
+            # Two maxima may fall in one calendar year, where years start in another month.
+            if hasattr(dates, "year") and len(dates) > 2 * len(set(dates.year)):
+                raise InputError(
+                    f"x has {len(dates):,} dates in {len(set(dates.year))} years, not a row a year. {EXTRACT}"
+                )
+
+
+def _require_maxima(maxima: np.ndarray) -> None:
+    """The same, where there are no dates to tell."""
+    known = np.count_nonzero(~np.isnan(maxima))
+    if maxima.shape[1] >= 365 and np.count_nonzero(maxima == 0) > 0.1 * known:
+        raise InputError(f"x has {maxima.shape[1]:,} rows, many of them 0, so they are days and not years. {EXTRACT}")
+
+
+def coordinate_of(x: Any, name: str) -> xr.DataArray | None:
+    """The `lat` or `lon` of an array, by any usual name or by its CF attributes."""
+    if not isinstance(x, xr.DataArray):
+        return None
+    title, unit = GEOGRAPHIC[name]
+    by_name = {str(own).lower(): own for own in x.coords}
+    found = [by_name[own] for own in (f"cell_{name}", name, title) if own in by_name]
+    found += [
+        own for own in x.coords if x[own].attrs.get("standard_name") == title or x[own].attrs.get("units") == unit
+    ]
+    return x[found[0]] if found else None
+
+
 def model_of(
     values: Values, t: ArrayLike | None, family: str, location: Covariates, scale: Covariates
 ) -> tuple[Model, tuple[str, ...]]:
@@ -218,9 +258,10 @@ def model_of(
 def site_coordinates(values: Values, x: Any, lat: Any, lon: Any) -> tuple[np.ndarray, np.ndarray]:
     """Each site's latitude and longitude: as given, or as x has them, or NaN."""
     if lat is None and lon is None:
-        if not (isinstance(x, xr.DataArray) and {"lat", "lon"} <= set(x.coords)):
+        lat, lon = coordinate_of(x, "lat"), coordinate_of(x, "lon")
+        if lat is None or lon is None:
             return np.full(len(values.x), np.nan), np.full(len(values.x), np.nan)
-        lat, lon = x["lat"], x["lon"]
+        lat, lon = xr.broadcast(lat, lon)
     if lat is None or lon is None:
         raise InputError("Only one of lat and lon is given. Give both, or neither.")
     north, east = _floats(values.by_site(lat, "lat"), "lat"), _floats(values.by_site(lon, "lon"), "lon")
@@ -230,8 +271,10 @@ def site_coordinates(values: Values, x: Any, lat: Any, lon: Any) -> tuple[np.nda
     return north, east
 
 
-def site_regions(values: Values, region: Any) -> np.ndarray:
-    """Each site's region as text, which is empty where it has none."""
+def site_regions(values: Values, x: Any, region: Any) -> np.ndarray:
+    """Each site's region as text: as given, or as x has it. It is empty where a site has none."""
+    if region is None and isinstance(x, xr.DataArray) and "region" in x.coords:
+        region = x["region"] if x["region"].ndim else None
     labels = [None] * len(values.x) if region is None else values.by_site(region, "region")
     return np.array(["" if pd.isna(label) else str(label) for label in labels], dtype=object)
 

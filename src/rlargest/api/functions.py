@@ -1,32 +1,31 @@
-"""The functions for notebooks. They take arrays, and return labelled datasets."""
+"""The notebook functions that take each site alone. They take arrays, and return labelled datasets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rlargest.api.arguments import Covariates, Values, model_of, places_of, site_coordinates, site_regions
+from rlargest.api.arguments import Covariates, Values, model_of
+from rlargest.api.datasets import dataset_of
+from rlargest.api.grids import takes_grids
 from rlargest.errors import InputError
 from rlargest.records.analysis import Axes
 from rlargest.records.fields import Record
-from rlargest.records.results import BASES, Rounding, Selection
+from rlargest.records.results import Rounding, Selection
 from rlargest.settings.checking import checked
-from rlargest.settings.sections import DesignSection, LevelsSection, Select, TrendSection
+from rlargest.settings.sections import LevelsSection, ModelSection, Select, TrendSection
 from rlargest.stats import trend
 from rlargest.stats.discovery import control_false_discovery
 from rlargest.stats.levels.estimate import Request, estimate_levels, yearly_levels
+from rlargest.stats.models.families import FAMILIES
 from rlargest.stats.models.fitting import fit_all
-from rlargest.stats.regional import design
-from rlargest.stats.regional.jackknife import summarise_all
-from rlargest.stats.regional.ungauged import Gauges, Network
 from rlargest.stats.seeds import site_seeds
-from rlargest.stats.selection import choice
+from rlargest.stats.selection import choice, family_choice
 from rlargest.stats.selection.ties import resolution
-from rlargest.store.variables import variables
 
 
+@takes_grids
 def fit(
     x: ArrayLike,
     t: ArrayLike | None = None,
@@ -40,14 +39,14 @@ def fit(
     Parameters
     ----------
     x
-        `(year, rank)` or `(site, year, rank)`, each year in descending order. A year of NaN is absent. A year that
-        ends in NaN lowers its site's R. Where `x` has `site` and `year` labels, from xarray or pandas, labelled
-        arguments are lined up with them.
+        `(year, rank)` or `(site, year, rank)`, each year in descending order, as `extract_largest` gives it. A grid's
+        own dimensions may stand for `site`, and do so in the result too. A year of NaN is absent. A year that ends
+        in NaN lowers its site's R. Labelled arguments are lined up with the labels of `x`.
     t
         Times, `(year)` or `(site, year)`, used as given. They switch to rGEV11: μ = mu0 + mu1 t and
         σ = exp(sigma0 + sigma1 t).
     family
-        "gev", "kappa", "glo" or "ggumbel".
+        "gev", "kappa", "glo", "ggumbel", "gumbel" or "logistic".
     location, scale
         In place of `t`: named yearly covariates for μ and for log σ. The j-th distinct name has the slopes `mu<j>`
         and `sigma<j>`.
@@ -59,10 +58,11 @@ def fit(
     """
     values = Values(x)
     model, covariates = model_of(values, t, family, location, scale)
-    fits = _dataset(values, Axes(covariates=covariates), fit_all(values.x, model))
+    fits = dataset_of(values, Axes(covariates=covariates), fit_all(values.x, model))
     return fits.assign_coords(covariate=list(covariates))
 
 
+@takes_grids
 def select_r(
     x: ArrayLike,
     t: ArrayLike | None = None,
@@ -101,10 +101,48 @@ def select_r(
     records: list[Record] = [selection]
     if asked.resolved(grid=False).stability:
         records.append(choice.stability(values.x, model, selection.r_selected, method, seeds))
-    dataset = _dataset(values, Axes(tests=method.tests), *records)
+    dataset = dataset_of(values, Axes(tests=method.tests), *records)
     return dataset.assign(value_sum=("site", values.sums, {"long_name": "sum of the values that were tested"}))
 
 
+@takes_grids
+def compare_families(
+    x: ArrayLike,
+    t: ArrayLike | None = None,
+    families: Sequence[str] = tuple(FAMILIES),
+    test: str = "ccdf",
+    rule: str = "paper",
+    alpha: float = 0.05,
+    *,
+    gof: str = "cvm",
+    ties: str = "keep",
+    seed: int = 1,
+    location: Covariates = None,
+    scale: Covariates = None,
+) -> xr.Dataset:
+    """Select r for each family, and prefer the family with the least AIC at the median of those r.
+
+    The arguments are as in `select_r`, with one test.
+
+    Returns
+    -------
+    `best` and `r_common` over `site`; `selected`, `aic` and `delta_aic` over `(site, family)`. A family whose
+    `delta_aic` is under 2 fits as well as the best. `best` is empty where no fit converged.
+    """
+    values, compared = Values(x), checked(ModelSection, compare=families).compared
+    if not compared:
+        raise InputError(f"families is empty. Give two or more of {', '.join(FAMILIES)}.")
+    model, _ = model_of(values, t, compared[0], location, scale)
+    asked = checked(Select, tests=[test], rule=rule, alpha=alpha, gof=gof, ties=ties)
+    asked.require_comparable(compared)
+    method, seeds = choice.Method.of(asked), site_seeds(seed, values.sites)
+    found = dataset_of(
+        values, Axes(families=compared), family_choice.compare_families(values.x, model, compared, method, seeds)
+    )
+    return found.rename(best_family="best", family_r="selected", family_aic="aic", family_aic_gap="delta_aic")
+
+
+@takes_grids
 def return_levels(
     x: ArrayLike,
     t: ArrayLike | None = None,
@@ -153,66 +191,13 @@ def return_levels(
     levels = estimate_levels(values.x, model, fits, chosen, request, seeds)
     by_year = yearly_levels(model, fits, chosen.r_selected, request.periods)
     axes = Axes(periods=tuple(asked.periods), covariates=covariates)
-    dataset = _dataset(values, axes, levels, by_year).drop_dims(["parameter", "other_parameter"])
+    dataset = dataset_of(values, axes, levels, by_year).drop_dims(["parameter", "other_parameter"])
     if not request.in_time:
         dataset = dataset.drop_vars(["change", "change_low", "change_high"])
-    return dataset.merge(_dataset(values, axes, chosen, only=("r_selected", "r_familywise")))
+    return dataset.merge(dataset_of(values, axes, chosen, only=("r_selected", "r_familywise")))
 
 
-def design_levels(
-    x: ArrayLike,
-    lat: ArrayLike | None = None,
-    lon: ArrayLike | None = None,
-    periods: Sequence[float] = (2, 5, 10, 20, 50, 100, 200),
-    at: ArrayLike | None = None,
-    *,
-    region: ArrayLike | None = None,
-    prior: str = "auto",
-    min_years: int = 5,
-) -> xr.Dataset:
-    """The levels to design with, from each site, its neighbours and the worldwide tail of rainfall.
-
-    Parameters
-    ----------
-    x
-        As in `fit`. R may be 1, and the years must line up across sites.
-    lat, lon
-        In degrees, one for each site; by default the coordinates of those names in `x`. A site without them is not
-        pooled.
-    at
-        Rows of `(lat, lon)`. These places become the sites of the result. One far outside the network is refused.
-    region
-        A label for each site. Sites of different regions are not pooled.
-    prior, min_years
-        As in the config's `design` section. `x` is taken for rainfall, so give `prior="none"` for anything else.
-
-    Returns
-    -------
-    `level`, `low` and `high` over `(site, period)`, with 95% limits; NaN at a site whose record is too short or
-    constant. Also what `results.nc` holds to retrace them; or, with `at`, the `nearest` site and its `distance` in km.
-    """
-    values = Values(x)
-    asked = checked(DesignSection, prior=prior, min_years=min_years)
-    axes = Axes(periods=tuple(checked(LevelsSection, periods=periods).periods))
-    (lat, lon), regions = site_coordinates(values, x, lat, lon), site_regions(values, region)
-    request = design.Request.of(asked, axes.periods, is_rainfall=True)
-    summaries = summarise_all(values.x, asked.min_years)
-    pooled = design.estimate_design(summaries, lat, lon, regions, request)
-    if at is None:
-        dataset = _dataset(values, axes, pooled).rename(design="level", design_low="low", design_high="high")
-        dataset["design_basis"].data = np.array(BASES)[pooled.design_basis]
-        return dataset.assign_coords(lat=("site", lat), lon=("site", lon))
-    where = places_of(at)
-    places = Network(Gauges.of(values.sites, lat, lon, regions, pooled), request.periods).at(*where.T)
-    for i, (north, east) in enumerate(where):
-        if refusal := places.refusal(i):
-            raise InputError(f"at, row {i} ({north:g}, {east:g}): {refusal}")
-    arrays = {name: (("site", "period"), getattr(places, name)) for name in ("level", "low", "high")}
-    coords = {"site": np.arange(len(where)), "period": request.periods}
-    dataset = xr.Dataset(arrays, coords).assign(nearest=("site", places.nearest), distance=("site", places.distance))
-    return dataset.assign_coords(lat=("site", where[:, 0]), lon=("site", where[:, 1]))
-
-
+@takes_grids
 def check_trend(x: ArrayLike, years: ArrayLike | None = None, rule: str = "joint", alpha: float = 0.05) -> xr.Dataset:
     """Mann-Kendall tests and Sen's slope for each rank, the decision by `rule`, and false-discovery control.
 
@@ -221,13 +206,14 @@ def check_trend(x: ArrayLike, years: ArrayLike | None = None, rule: str = "joint
     values = Values(x)
     asked = checked(TrendSection, rule=rule, alpha=alpha)
     tested = trend.check_trend(values.x, _times(values, years), asked.rule, asked.alpha)
-    return _dataset(values, Axes(), tested, control_false_discovery(tested, asked.rule, asked.alpha))
+    return dataset_of(values, Axes(), tested, control_false_discovery(tested, asked.rule, asked.alpha))
 
 
+@takes_grids
 def recording_step(x: ArrayLike) -> xr.DataArray:
     """The resolution to which each year's values were rounded, over `(site, year)`."""
     values = Values(x)
-    return _dataset(values, Axes(), Rounding(resolution(values.x)))["resolution"]
+    return dataset_of(values, Axes(), Rounding(resolution(values.x)))["resolution"]
 
 
 def _times(values: Values, years: ArrayLike | None) -> np.ndarray:
@@ -243,18 +229,3 @@ def _times(values: Values, years: ArrayLike | None) -> np.ndarray:
     if times.dtype.kind not in "fiu" or not np.all(np.diff(times) > 0):
         raise InputError(f"The year labels of x are not {count} different numbers. Correct them, or give years.")
     return times
-
-
-def _dataset(values: Values, axes: Axes, *records: Record, only: Sequence[str] | None = None) -> xr.Dataset:
-    axes = replace(axes, r_max=values.x.shape[2])
-    arrays = {
-        variable.name: (("site", *variable.about.dims), variable.values, {"long_name": variable.about.title})
-        for record in records
-        for variable in variables(record, axes)
-        if only is None or variable.name in only
-    }
-    used = {dim for dims, _, _ in arrays.values() for dim in dims}
-    coords = {dim: labels.tolist() for dim, labels in axes.labels.items() if dim in used and dim != "year"}
-    if "year" in used and values.years is not None:
-        coords["year"] = values.years.tolist()
-    return xr.Dataset(arrays, coords={"site": values.sites, **coords})

@@ -6,19 +6,21 @@ import numpy as np
 
 from rlargest.commands.networks import Network, read_networks
 from rlargest.commands.progress import Meter, showing
+from rlargest.records.analysis import Axes
+from rlargest.records.arrays import NO_R, at_r, ranks_of
 from rlargest.reports.tables import Columns
 from rlargest.settings.sections import Config
 from rlargest.stats.levels import estimate
 from rlargest.stats.models.fitting import fit_all
 from rlargest.stats.models.model import Model
-from rlargest.stats.regional import design
+from rlargest.stats.regional import best_r, design
 from rlargest.stats.regional.index_flood import from_own_maxima, index_flood
 from rlargest.stats.regional.jackknife import summarise_all
 from rlargest.stats.seeds import site_seeds
 from rlargest.stats.selection import choice
 from rlargest.stats.validation import Methods, Outcome, Split, draw_splits, judge
 
-METHODS = ("design", "index_flood", "annual_maxima", "selected_r", "averaged")
+METHODS = ("design", "index_flood", "annual_maxima", "selected_r", "averaged", "regional_r")
 YARDSTICK = METHODS.index("index_flood")
 MOST_SITES = 2000
 
@@ -31,13 +33,17 @@ def validate(config: Config, periods: Sequence[float], count: int, training: int
         for network in networks:
             splits = draw_splits(network.x, training, count, config.seed)
             outcome = judge(network.x, _counted(splits, meter), methods_for(network, config, asked), asked)
-            tables.append(_table(outcome, network.origin.own.hours, config.seed))
+            table = _table(outcome, network.origin.own.hours, config.seed)
+            kept = (table["method"] != "regional_r") | _has_regional_r(network)
+            tables.append({header: column[kept] for header, column in table.items()})
     notes = [
         f"Scored {outcome.sites:,} sites in {count} splits of {len(splits[0].training)} training years and "
         f"{len(splits[0].kept)} kept back.",
         "score is the quantile score, and relative is that over index flood's: lower is better. exceeded is how often "
         "the level was passed, over how often it should be: 1 is right. The 95% limits come from resampling years.",
     ]
+    if not all(map(_has_regional_r, networks)):
+        notes.append(f"The regional r needs {best_r.FEWEST_SITES} sites with coordinates and several values a year.")
     if network.every > 1:
         notes.append(f"One site in {network.every} was taken.")
     if np.isnan(network.sites.lat).all():
@@ -46,6 +52,11 @@ def validate(config: Config, periods: Sequence[float], count: int, training: int
         notes.append("The values are not known to be rainfall, so no prior was used. If they are, set input.units.")
     notes += [f"Not used: {problem}" for problem in network.sites.problem[network.sites.problem != ""][:5]]
     return {header: np.concatenate([table[header] for table in tables]) for header in tables[0]}, notes
+
+
+def _has_regional_r(network: Network) -> bool:
+    eligible = ~np.isnan(network.sites.lat) & (ranks_of(network.x) > 1) & ~(network.x < 0).any(axis=(1, 2))
+    return bool(eligible.sum() >= best_r.FEWEST_SITES)
 
 
 def _counted(splits: list[Split], meter: Meter) -> Iterator[Split]:
@@ -60,6 +71,7 @@ def methods_for(network: Network, config: Config, periods: np.ndarray) -> Method
     request = design.Request.of(config.design, periods.tolist(), origin.is_rainfall(config.input.units), origin.own)
     first_test = choice.Method.of(config.select).headline
     at_site = estimate.Request(periods, "delta", config.levels.weights, 0, np.array([np.nan]), in_time=False)
+    headline = Axes(periods=tuple(periods)).headline
 
     def levels(x: np.ndarray, rows: np.ndarray) -> np.ndarray:
         lat, lon, region = network.sites.lat[rows], network.sites.lon[rows], network.region[rows]
@@ -69,7 +81,12 @@ def methods_for(network: Network, config: Config, periods: np.ndarray) -> Method
         own = estimate.estimate_levels(x, model, fits, selection, at_site, seeds)
         pooled = design.estimate_design(summarise_all(x, config.design.min_years), lat, lon, region, request)
         standard = index_flood(x[:, :, 0], lat, lon, region, periods), from_own_maxima(x[:, :, 0], periods)
-        return np.stack([pooled.design, *standard, own.level, own.averaged])
+        loss = best_r.losses(own.level_by_r[..., headline], best_r.reference_levels(pooled, headline), ranks_of(x))
+        r = best_r.regional_r(loss, ranks_of(x), lat, lon).r_regional
+        regional = at_r(own.level_by_r, r)
+        # Where there is none, the site's own r stands in, so that the other methods are still scored there.
+        regional = np.where((r == NO_R)[:, None] | np.isnan(regional), own.level, regional)
+        return np.stack([pooled.design, *standard, own.level, own.averaged, regional])
 
     return levels
 

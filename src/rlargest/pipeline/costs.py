@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rlargest.pipeline.parts import Plan
-from rlargest.settings.sections import Config
+from rlargest.settings.sections import Config, Select
 
 Resources = dict[str, Callable[..., int]]
 
@@ -36,7 +36,13 @@ def cost_of(rule: str, config: Config, plan: Plan) -> Cost:
         case "extract_largest":
             return Cost(row if plan.grid else in_shard * 0.3, in_shard * len(plan.timing.durations) * 2e-3)
         case "select_r":
-            return Cost(0, in_shard * _selecting(config))
+            return Cost(0, in_shard * _selecting(config.select))
+        case "compare_families":
+            return Cost(0, in_shard * 2e-3 * len(config.model.compared))
+        case "assess_r":
+            select = config.select.model_copy(update={"stability": False, "bootstrap": 100})
+            halves = 10 * min(plan.sites, 2000) * _selecting(select)
+            return Cost(plan.sites * 3e-4, len(plan.timing.durations) * (plan.sites * 1e-4 + halves))
         case "estimate_levels":
             profile = 0.05 if config.levels.interval == "profile" else 0
             return Cost(0, in_shard * (2e-4 * (1 + int(config.levels.resamples)) + profile))
@@ -58,9 +64,8 @@ def _reading(plan: Plan) -> Cost:
     return Cost(rows * columns * (1e-3 + steps * 1.5e-5), size * 5e-8)
 
 
-def _selecting(config: Config) -> float:
+def _selecting(select: Select) -> float:
     """Seconds a site."""
-    select = config.select
     per_test = {"score_pb": 1e-3 * select.bootstrap, "score_mult": 0.05}
     seconds = 5e-4 + sum(per_test.get(test, 0) for test in select.tests)
     if select.stability:

@@ -71,7 +71,8 @@ class Run:
     def tables(self) -> list[str]:
         """Those of each duration."""
         details = [name for name in DETAILS if name != "checks" or not self.plan.grid]
-        return ["summary", "design", *details] if self.has_details else ["summary", "design"]
+        compared = ["families"] if self.config.model.compare else []
+        return ["summary", "design", *compared, *(details if self.has_details else [])]
 
     def needs(self, rule: str) -> Resources:
         """A rule's memory and time on a cluster."""

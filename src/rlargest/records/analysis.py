@@ -31,6 +31,8 @@ class Analysis:
     design: records.Design
     curves: records.Curves
     cautions: records.Cautions
+    regional: records.RegionalR
+    families: records.Families
 
     @classmethod
     def of(cls, read: Callable[[Any], Any]) -> Self:
@@ -55,6 +57,7 @@ AXIS_TITLES = {
     "quantity": "statistic that is pooled",
     "duration": "duration in hours",
     "formula": "formula for the intensity",
+    "family": "family of distributions",
     "parameter": "parameter",
     "other_parameter": "parameter, along the second side of a covariance",
 }
@@ -70,6 +73,7 @@ class Axes:
     periods: tuple[float, ...] = ()
     covariates: tuple[str, ...] = ("t",)
     durations: tuple[float, ...] = ()  # In hours, where a run has several.
+    families: tuple[str, ...] = ()  # That are compared.
 
     @property
     def labels(self) -> dict[str, np.ndarray]:
@@ -86,6 +90,7 @@ class Axes:
             "quantity": np.array(records.QUANTITIES, dtype=object),
             "duration": np.array(self.durations, dtype=float),
             "formula": np.array(records.FORMULAS if self.durations else (), dtype=object),
+            "family": np.array(self.families, dtype=object),
             "parameter": parameters,
             "other_parameter": parameters,
         }

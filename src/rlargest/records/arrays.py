@@ -15,6 +15,11 @@ def present(x: np.ndarray) -> np.ndarray:
     return ~np.isnan(x[:, :, 0])
 
 
+def ranks_of(x: np.ndarray) -> np.ndarray:
+    """Each site's own R."""
+    return (~np.isnan(x)).any(axis=1).sum(axis=1)
+
+
 def first_and_last(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The positions of each site's first and last year."""
     has = present(x)

@@ -38,6 +38,7 @@ class Stored:
     column: str | None = ""  # Its header in a table, where that is not its name. None keeps it out of the tables.
     each: str = ""  # Users get a variable for each label of the last axis, named by this pattern.
     published: bool = True  # Otherwise only later steps need it.
+    only_with: str = ""  # It is published only where this dimension has labels, though it does not run along it.
     meanings: tuple[str, ...] = ()  # Of the codes 0, 1, 2, ...
     bits: tuple[str, ...] = ()  # The meanings of the bits, lowest first.
 

@@ -11,6 +11,7 @@ from rlargest.records.fields import COUNT, DATA, FLAG, TEXT, WHOLE, Kind, Record
 YEAR, RANK, R, PERIOD = ("year",), ("rank",), ("r",), ("period",)
 VALUES, TESTS, R_PERIOD = ("year", "rank"), ("test", "r"), ("r", "period")
 QUANTITY, DEPTHS, FITTED = ("quantity",), ("duration", "period"), ("period", "formula")
+TEST, FAMILY = ("test",), ("family",)
 COVARIANCE = ("parameter", "other_parameter")
 LOW, HIGH = "lower 95% limit of the ", "upper 95% limit of the "
 
@@ -159,7 +160,7 @@ class Selection(Record):
     forward_stop: Annotated[Array, Stored("ForwardStop", TESTS)]
     strong_stop: Annotated[Array, Stored("StrongStop", TESTS)]
     jittered: Annotated[Array, Stored("the test used jittered values", TESTS, kind=FLAG)]
-    selected: Annotated[Array, Stored("r selected by each test", ("test",), kind=WHOLE, column="r")]
+    selected: Annotated[Array, Stored("r selected by each test", TEST, kind=WHOLE, column="r")]
     r_selected: Annotated[Array, Stored("r selected by the first test", kind=WHOLE, column="r")]
     r_familywise: Annotated[Array, Stored("r selected by CCDF with the familywise rule", kind=WHOLE)]
     tie_share: Annotated[Array, Stored("share of tied gaps up to, or at, the first rejected r")]
@@ -259,6 +260,42 @@ class Curves(Record):
     formula_b: Annotated[Array, Stored("b of the intensity formula", FITTED, column="b")]
     formula_n: Annotated[Array, Stored("n of the intensity formula", FITTED, column="n")]
     formula_error: Annotated[Array, Stored("largest relative error of the formula", FITTED, column="max_error")]
+
+
+@dataclass(frozen=True)
+class RegionalR(Record):
+    """The r whose levels come nearest to the design levels around the site, for the period that headlines."""
+
+    r_regional: Annotated[Array, Stored("r with the least error at the sites around", kind=WHOLE)]
+    r_regional_low: Annotated[Array, Stored("smallest r whose error is within 10% of the least", kind=WHOLE)]
+    r_regional_high: Annotated[Array, Stored("largest r whose error is within 10% of the least", kind=WHOLE)]
+    r_error: Annotated[
+        Array, Stored("root mean square log of the level over the design level, at the sites around", R, column=None)
+    ]
+
+
+@dataclass(frozen=True)
+class Families(Record):
+    """The comparison of families, which a run has only if it asks for one."""
+
+    best_family: Annotated[Array, Stored("family with the least AIC", kind=TEXT, only_with="family")]
+    r_common: Annotated[Array, Stored("r at which families are compared", kind=WHOLE, column=None, only_with="family")]
+    family_r: Annotated[Array, Stored("r that the first test selects for the family", FAMILY, kind=WHOLE, column="r")]
+    family_aic: Annotated[Array, Stored("AIC at the common r", FAMILY, column="aic")]
+    family_aic_gap: Annotated[Array, Stored("AIC less the least", FAMILY, column="delta_aic")]
+
+
+@dataclass(frozen=True)
+class Repeatability(Record):
+    """Spearman's correlation between the maps of r from two halves of the years. It has one row, for all sites."""
+
+    agreement: Annotated[Array, Stored("agreement between halves of the years in each test's r", TEST)]
+    agreement_low: Annotated[Array, Stored(LOW + "agreement", TEST)]
+    agreement_high: Annotated[Array, Stored(HIGH + "agreement", TEST)]
+    agreement_familywise: Annotated[Array, Stored("agreement between halves of the years in the familywise r")]
+    agreement_familywise_low: Annotated[Array, Stored(LOW + "agreement in the familywise r")]
+    agreement_familywise_high: Annotated[Array, Stored(HIGH + "agreement in the familywise r")]
+    agreement_sites: Annotated[Array, Stored("number of sites from which the agreement comes", kind=COUNT)]
 
 
 @dataclass(frozen=True)

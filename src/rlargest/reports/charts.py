@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from rlargest.reports.figures import COLOURS, GREY, INK, Axis, Chart, Layer, Panel
+from rlargest.reports.figures import COLOURS, GREY, INK, Axis, Chart, Layer, Panel, r_axis
+from rlargest.reports.findings_on_r import error_at_site
 from rlargest.reports.idf import idf_curves
 from rlargest.reports.language import say
 from rlargest.reports.site import Site, plotting_positions
@@ -14,14 +14,6 @@ from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import applies_to, parameter_label, with_unit
 
 P_FLOOR = 1e-4
-
-
-def _r_axis(site: Site, selected: ArrayLike = 0, label: str = "r") -> Axis:
-    """1 to R, with a mark at the selected r where there is one."""
-    step = next(step for step in (1, 2, 5, 10, 20, 50) if site.r_max < 10 * step or site.r_max <= 10)
-    ticks = sorted({1, *range(step, site.r_max + 1, step)})
-    mark = np.asarray(selected).item() or None
-    return Axis(label, limits=(0.4, site.r_max + 0.6), ticks=[float(tick) for tick in ticks], mark=mark)
 
 
 def _p_axis(alpha: float) -> Axis:
@@ -46,8 +38,8 @@ def time_series(site: Site) -> Chart | None:
         Layer("joined", *_by_year(site, x), label=f"x{r + 1}", colour=COLOURS[r]) for r, x in enumerate(site.x.T[:5])
     ]
     panel = Panel(layers, Axis(say("chart.labels.year")), Axis(with_unit(say("chart.labels.value"), site.results)))
-    caption = say("chart.time_series.caption" if site.r_max > 1 else "chart.time_series.only_maxima")
-    return Chart(say("chart.time_series.title"), caption, [panel], "wide")
+    caption = say("chart.time_series.caption", r_max=site.r_max)
+    return Chart(say("chart.time_series.title", r_max=site.r_max), caption, [panel], "wide")
 
 
 def scatter_matrix(site: Site) -> Chart | None:
@@ -75,7 +67,7 @@ def trend_tests(site: Site) -> Chart | None:
         return None
     p = Layer("joined", site.ranks, np.maximum(trend.rank_p[: site.r_max], P_FLOOR))
     slopes = Layer("bars", site.ranks, trend.rank_slope[: site.r_max])
-    rank = _r_axis(site, label=say("chart.labels.rank"))
+    rank = r_axis(site.r_max, label=say("chart.labels.rank"))
     slope = Axis(say("chart.trend_tests.slope", unit=site.results.unit or say("words.units")), mark=0)
     panels = [
         Panel([p], rank, _p_axis(alpha), say("chart.trend_tests.test")),
@@ -98,8 +90,12 @@ def p_values(site: Site) -> Chart:
             Layer("line", site.ranks, strong, label="StrongStop", colour=COLOURS[2], dashed=True),
         ]
         r = selection.selected[j]
-        panels.append(Panel(layers, _r_axis(site, r), _p_axis(alpha), f"{name_of_test(test)}: r = {r}"))
-    return Chart(say("chart.p_values.title"), say("chart.p_values.caption", alpha=alpha), panels)
+        panels.append(Panel(layers, r_axis(site.r_max, r), _p_axis(alpha), f"{name_of_test(test)}: r = {r}"))
+    return Chart(
+        say("chart.p_values.title"),
+        f"{say('chart.p_values.caption', alpha=alpha)} {say('chart.no_test_at_one')}",
+        panels,
+    )
 
 
 def probability_plots(site: Site, test: str) -> Chart | None:
@@ -119,21 +115,24 @@ def probability_plots(site: Site, test: str) -> Chart | None:
             continue
         diagonal = Layer("line", [0, 1], [0, 1], colour=GREY)
         points = Layer("points", positions, u[r - 1], colour=COLOURS[1] if r > selected else COLOURS[0])
-        title = f"r = {r}" if np.isnan(p[r - 1]) else f"r = {r}, p = {p[r - 1]:.2g}"
+        title = f"r = {r}" if r == 1 or np.isnan(p[r - 1]) else f"r = {r}, p = {p[r - 1]:.2g}"
         panels.append(Panel([diagonal, points], empirical, fitted, title))
-    title = say("chart.probabilities.title", test=name_of_test(test))
-    return Chart(title, say("chart.probabilities.caption"), panels, "small") if panels else None
+    title = say("chart.probabilities.title", test=name_of_test(test), r_max=site.r_max)
+    caption = say("chart.probabilities.caption", r_max=site.r_max)
+    if first == 1 and site.r_max > 1:
+        caption += " " + say("chart.no_test_at_one")
+    return Chart(title, caption, panels, "small") if panels else None
 
 
 def parameters(site: Site) -> Chart:
     """Each estimated parameter against r."""
-    r_axis, panels = _r_axis(site, site.stored.selection.r_selected), []
+    across, panels = r_axis(site.r_max, site.stored.selection.r_selected), []
     for name, value, margin in site.parameters_by_r():
         layers = [
             Layer("band", site.ranks, low=value - margin, high=value + margin),
             Layer("joined", site.ranks, value),
         ]
-        panels.append(Panel(layers, r_axis, Axis(parameter_label(name, site.results))))
+        panels.append(Panel(layers, across, Axis(parameter_label(name, site.results))))
     return Chart(say("chart.parameters.title"), say("chart.parameters.caption"), panels)
 
 
@@ -150,9 +149,14 @@ def levels_against_r(site: Site) -> Chart:
     ]
     label = with_unit(say("chart.labels.level_of", period=period), site.results)
     axis = Axis(label, limits=_limits(level, low, high))
-    panel = Panel(layers, _r_axis(site, site.stored.selection.r_selected), axis)
+    panel = Panel(layers, r_axis(site.r_max, site.stored.selection.r_selected), axis)
     title = say("chart.levels_against_r.title", period=period)
     return Chart(title, say("chart.levels_against_r.caption"), [panel], "wide")
+
+
+def error_against_r(site: Site) -> Chart | None:
+    """What chose the regional r."""
+    return error_at_site(site.stored.regional, site.r_max, site.results.periods[site.results.axes.headline])
 
 
 def _limits(level: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[float, float] | None:
@@ -171,7 +175,7 @@ def return_levels(site: Site) -> Chart:
     empirical, maxima = site.observed_levels()
     curve = _curve_periods(empirical, periods)
     layers = [
-        Layer("line", curve, site.level_curve(curve), label=say("chart.return_levels.fit", r=site.r)),
+        Layer("line", curve, site.level_curve(curve), label=say("chart.return_levels.fit", r=site.r, r_max=site.r_max)),
         Layer(
             "errors", periods, levels.level, levels.level_low, levels.level_high, say("chart.labels.level_and_interval")
         ),
@@ -182,7 +186,7 @@ def return_levels(site: Site) -> Chart:
     if site.stored.models.model != "stationary":
         where = applies_to(site.stored, site.results)
         caption += " " + say("chart.return_levels.moved", where=where)
-    return Chart(say("chart.return_levels.title"), caption, [panel], "wide")
+    return Chart(say("chart.return_levels.title", r_max=site.r_max), caption, [panel], "wide")
 
 
 def design_levels(site: Site) -> Chart | None:
@@ -257,6 +261,7 @@ OF_THE_FIT: dict[str, Callable[[Site], Chart | None]] = {
     "spacings_probabilities": partial(probability_plots, test="spacings"),
     "parameters": parameters,
     "levels_against_r": levels_against_r,
+    "error_against_r": error_against_r,
     "return_levels": return_levels,
     "levels_through_time": levels_through_time,
 }

@@ -16,6 +16,7 @@ class Sources:
     neighbours: float
     prior: float
     bandwidth: float  # km
+    moved: float  # By the prior, as a share. It has no value of its own but for the tail, and moves the others along.
 
 
 class SiteDesign:
@@ -28,11 +29,13 @@ class SiteDesign:
 
     @property
     def sources(self) -> dict[str, Sources]:
-        """By statistic. The prior acts on the tail alone, after the neighbours."""
-        found = {}
-        for name, own, bandwidth in zip(QUANTITIES, self.stored.pool_share, self.stored.pool_bandwidth, strict=True):
-            prior = float(self.stored.prior_weight) if name == "t3" else 0.0
-            found[name] = Sources(own * (1 - prior), (1 - own) * (1 - prior), prior, bandwidth)
+        """By statistic. The prior acts after the neighbours."""
+        stored, found = self.stored, {}
+        for j, name in enumerate(QUANTITIES):
+            own, shift = stored.pool_share[j], stored.pool_shift[j]
+            prior = float(stored.prior_weight) if name == "t3" else 0.0
+            moved = np.expm1(shift) if name == "b" else shift / ((stored.pool_final[j] - shift) or np.nan)
+            found[name] = Sources(own * (1 - prior), (1 - own) * (1 - prior), prior, stored.pool_bandwidth[j], moved)
         return found
 
     def curve(self, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -38,6 +38,14 @@ class Axis:
     mark: float | None = None  # A reference line at this value.
 
 
+def r_axis(r_max: int, selected: ArrayLike = 0, label: str = "r") -> Axis:
+    """1 to R, with a mark at the selected r where there is one."""
+    step = next(step for step in (1, 2, 5, 10, 20, 50) if r_max < 10 * step or r_max <= 10)
+    ticks = sorted({1, *range(step, r_max + 1, step)})
+    mark = np.asarray(selected).item() or None
+    return Axis(label, limits=(0.4, r_max + 0.6), ticks=[float(tick) for tick in ticks], mark=mark)
+
+
 @dataclass(frozen=True)
 class Panel:
     """One pair of axes."""

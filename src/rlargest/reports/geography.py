@@ -66,6 +66,13 @@ class View:
             float(min(lat.max() + pad_y, 90)),
         )
 
+    @classmethod
+    def of_box(cls, west: float, south: float, east: float, north: float) -> "View":
+        """The box itself, or a projected view around it at high latitudes."""
+        east += 360 * (east < west)
+        fitting = cls.fitting(*np.meshgrid(np.linspace(south, north), np.linspace(west, east), indexing="ij"))
+        return fitting if fitting.centre else cls(west, east, south, north)
+
     def holding(self, x: np.ndarray, y: np.ndarray) -> "View":
         """This view, widened where these points of the map lie beyond it."""
         across = min(self.west, x.min()), max(self.east, x.max())
@@ -146,32 +153,34 @@ def no_result() -> Class:
 
 @dataclass(frozen=True)
 class Scale:
-    """The classes of r: no result, r = 0, ranges that start at `starts`, and r = R."""
+    """Classes of r, and the r at which each of their ranges starts."""
 
     classes: list[Class]
     starts: list[int]
 
     def classify(self, r: np.ndarray, r_max: np.ndarray) -> np.ndarray:
-        """Each site's position among the classes."""
+        """Each site's position among `r_classes`."""
         return np.select(
             [r == NO_R, r == r_max], [0, len(self.classes) - 1], 1 + np.searchsorted(self.starts, r, "right")
         )
 
 
-def r_classes(r_max: int) -> Scale:
-    """At most seven ranges between 1 and R − 1."""
+def r_ranges(last: int) -> Scale:
+    """At most seven ranges between 1 and `last`, with no other classes."""
     # Split from the top, so that the ranges of small r are the narrow ones.
-    from_the_top = np.array_split(np.arange(r_max - 1, 0, -1), len(R_COLOURS))
+    from_the_top = np.array_split(np.arange(last, 0, -1), len(R_COLOURS))
     ranges = sorted((int(own.min()), int(own.max())) for own in from_the_top if len(own))
     shades = np.linspace(0, len(R_COLOURS) - 1, len(ranges)).round().astype(int)
-    middle = [
-        Class(f"{first}–{last}" if last > first else f"{first}", R_COLOURS[shade])
-        for (first, last), shade in zip(ranges, shades, strict=True)
-    ]
     classes = [
-        no_result(),
-        Class(say("maps.none_fits"), "#d55e00", "diamond"),
-        *middle,
-        Class(say("maps.none_rejected"), "#14081f", "square"),
+        Class(f"{low}–{high}" if high > low else f"{low}", R_COLOURS[shade])
+        for (low, high), shade in zip(ranges, shades, strict=True)
     ]
-    return Scale(classes, [first for first, _ in ranges])
+    return Scale(classes, [low for low, _ in ranges])
+
+
+def r_classes(r_max: int) -> Scale:
+    """For a test's r: no result, r = 0, the ranges up to R − 1, and r = R."""
+    middle = r_ranges(r_max - 1)
+    none_fits = Class(say("maps.none_fits"), "#d55e00", "diamond")
+    none_rejected = Class(say("maps.none_rejected"), "#14081f", "square")
+    return Scale([no_result(), none_fits, *middle.classes, none_rejected], middle.starts)

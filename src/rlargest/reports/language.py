@@ -33,10 +33,14 @@ def spoken() -> str:
 
 
 def say(key: str, /, **values: Any) -> str:
-    """A phrase, with its `{fields}` filled in. Where `count` is 1, a phrase `<key>_one` is taken if there is one."""
+    """A phrase, with its `{fields}` filled in.
+
+    Where `count` is 1, a phrase `<key>_one` is taken if there is one. Where `r_max` is 1, so is `<key>_maxima`.
+    """
     phrases = catalogue(spoken())
-    if values.get("count") == 1 and f"{key}_one" in phrases:
-        key += "_one"
+    for field, suffix in (("r_max", "_maxima"), ("count", "_one")):
+        if values.get(field) == 1 and key + suffix in phrases:
+            key += suffix
     return phrases[key].format(**values)
 
 

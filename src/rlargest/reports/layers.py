@@ -7,14 +7,13 @@ from typing import Any, Self
 import numpy as np
 from matplotlib.path import Path
 
-from rlargest.records.arrays import NO_R
 from rlargest.records.results import Sites
 from rlargest.reports import backdrop, themes
 from rlargest.reports.geography import View, has_coordinates
 from rlargest.reports.language import say
+from rlargest.reports.legends import Theme
 from rlargest.reports.meshes import NO_SITE, Mesh, laid_out
 from rlargest.reports.surfaces import Surface, raster, surfaces_of
-from rlargest.reports.themes import Theme
 from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import design_name
 from rlargest.stats.regional.places import tree_of
@@ -83,32 +82,41 @@ class IndexMap:
         design = themes.design_themes(results, self.surfaces.get(results.origin.own.label, ()))
         label = design_name(results, sites.design.design_basis).capitalize()
         for number, theme in enumerate(design):
-            period, levels = results.periods[number], sites.design.design[:, number]
-            layer = self._layer(theme, label, levels, f"{{}} {results.unit}".strip())
-            words = say("index.map.years", count=f"{period:.10g}")
+            layer = self._layer(theme, label, f"{{}} {results.unit}".strip())
+            words = say("index.map.years", count=f"{results.periods[number]:.10g}")
             layers.append(layer | {"kind": "design", "period": words, "leading": number == results.axes.headline})
+        if theme_of_region := themes.regional_theme(results):
+            layer = self._layer(theme_of_region, say("index.map.regional"), "r = {}")
+            low, high = (
+                own[self.shown].tolist() for own in (sites.regional.r_regional_low, sites.regional.r_regional_high)
+            )
+            layers.append(
+                layer | {"ranges": [say("index.map.as_good", low=a, high=b) for a, b in zip(low, high, strict=True)]}
+            )
         methods = [*map(name_of_test, results.axes.tests), say("index.ccdf_familywise")]
-        chosen = [*sites.selection.selected.T, sites.selection.r_familywise]
-        for theme, method, r in zip(themes.r_themes(results), methods, chosen, strict=True):
-            label = say("index.map.r", method=method)
-            layers.append(self._layer(theme, label, np.where(r == NO_R, np.nan, r), "r = {}"))
+        for theme, method in zip(themes.r_themes(results), methods, strict=False):
+            layers.append(self._layer(theme, say("index.map.r", method=method), "r = {}"))
+        if theme_of_families := themes.family_theme(results):
+            layers.append(self._layer(theme_of_families, say("maps.family_legend")))
         layers.append(self._layer(themes.trend_theme(results), say("index.map.trend")))
         years = say("index.map.years", count="{}")
-        layers.append(self._layer(themes.years_theme(results), say("index.map.record"), sites.largest.n_years, years))
+        layers.append(self._layer(themes.years_theme(results), say("index.map.record"), years))
         return layers
 
-    def _layer(self, theme: Theme, label: str, numbers: np.ndarray | None = None, form: str = "") -> Json:
+    def _layer(self, theme: Theme, label: str, form: str = "") -> Json:
         """A site is described by its number, put into `form`, or else by its class."""
         layer = {
             "kind": theme.name,
             "label": label,
             "title": theme.title,
-            "legend": theme.legend.replace("-\n", "-"),
+            "legend": theme.legend,
             "classes": [asdict(own) for own in theme.classes],
-            "present": theme.present(self.shown),
+            "present": theme.listed(self.shown),
+            "note": " ".join(theme.notes),
             "class": _letters(theme.values[self.shown]),
         }
-        if numbers is not None:
+        if theme.grading:
+            numbers = theme.grading.numbers
             layer |= {"form": form, "numbers": [float(f"{own:.5g}") for own in numbers[self.shown].tolist()]}
         if theme.surface:
             layer["surface"] = _letters(theme.classify(theme.surface.level[~np.isnan(theme.surface.level)]))

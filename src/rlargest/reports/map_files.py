@@ -1,12 +1,12 @@
 """The maps as files. What all of them share is laid out and drawn once, so each costs little more than its theme."""
 
-import io
-from collections.abc import Iterator
+import struct
 from functools import lru_cache
 from typing import Any
 
 import matplotlib
 import numpy as np
+from isal import isal_zlib
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
@@ -16,28 +16,29 @@ from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from rlargest.reports import meshes, wording
+from rlargest.reports.fonts import reduced_fonts
 from rlargest.reports.geography import has_coordinates
+from rlargest.reports.language import say
+from rlargest.reports.legends import Theme
 from rlargest.reports.maps import Atlas
 from rlargest.reports.meshes import Picture
 from rlargest.reports.printing import encoded, print_style
-from rlargest.reports.themes import THEMES, Theme
+from rlargest.reports.themes import themes_of, with_source
 from rlargest.store.opening import Results
 
 DPI = 200
 
 
-def map_files(results: Results, group: str) -> Iterator[tuple[str, bytes]]:
-    """One group of maps as PNG and PDF, each with its place in the results folder. Without coordinates, none."""
+def map_files(results: Results, group: str) -> dict[str, bytes]:
+    """One group of maps as PNG and PDF, by their places in the results folder. Without coordinates, none."""
     sites = results.analysis().sites
     if not has_coordinates(sites).any():
-        return
-    with print_style():
+        return {}
+    themes = [with_source(theme, results) for theme in themes_of(results, group)]
+    texts = [text for own in themes for text in (own.title, own.legend, *own.notes, *(c.label for c in own.classes))]
+    with reduced_fonts("".join([*texts, "°−", say("maps.simulated")])) as fonts, print_style(fonts):
         renderer = MapRenderer(Atlas(sites, results.shape, wording.is_simulated(results)))
-    for theme in THEMES[group](results):
-        with print_style():  # It is left before each yield, or it would hold for the caller too.
-            files = renderer.files(theme)
-        for kind, content in files.items():
-            yield f"maps/{theme.name}.{kind}", content
+        return {f"maps/{own.name}.{kind}": content for own in themes for kind, content in renderer.files(own).items()}
 
 
 class MapRenderer:
@@ -128,6 +129,21 @@ def _site_colours(theme: Theme) -> np.ndarray:
 
 
 def _png(pixels: np.ndarray) -> bytes:
-    image, file = Image.frombuffer("RGBA", pixels.shape[::-1], pixels, "raw", "RGBA", 0, 1), io.BytesIO()
-    image.convert("RGB").save(file, "png", dpi=(DPI, DPI), compress_level=1)
-    return file.getvalue()
+    """Pillow takes 50 ms for a map, and this a fifth of that. Each row is stored less the row above (filter 2)."""
+    height, width = pixels.shape
+    rgb = np.frombuffer(
+        Image.frombuffer("RGBA", (width, height), pixels, "raw", "RGBA", 0, 1).tobytes("raw", "RGB"), np.uint8
+    )
+    rgb = rgb.reshape(height, -1)
+    rows = np.full((height, 1 + 3 * width), 2, np.uint8)
+    rows[0, 1:] = rgb[0]
+    np.subtract(rgb[1:], rgb[:-1], out=rows[1:, 1:])
+    per_metre = round(DPI / 0.0254)
+    chunks = [
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),
+        b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1),
+        b"IDAT" + isal_zlib.compress(rows.data, 2),
+        b"IEND",
+    ]
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", isal_zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)

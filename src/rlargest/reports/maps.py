@@ -1,10 +1,13 @@
 """Regional maps: stations as points, and grids as their true cells."""
 
+import textwrap
+import unicodedata
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.collections import Collection, PathCollection
 from matplotlib.colors import ListedColormap, to_rgb
 from matplotlib.figure import Figure
@@ -17,11 +20,13 @@ from matplotlib.transforms import Bbox, IdentityTransform, Transform
 from rlargest.records.results import Sites
 from rlargest.reports import backdrop
 from rlargest.reports.figures import GREY, INK
-from rlargest.reports.geography import Class, has_coordinates
+from rlargest.reports.geography import Class, View, has_coordinates
 from rlargest.reports.language import say
+from rlargest.reports.legends import Theme
 from rlargest.reports.meshes import ZORDER, laid_out
-from rlargest.reports.themes import Theme
+from rlargest.reports.printing import PrintFigure
 
+NOTE_POINTS = 8
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "x": "X", "triangle-up": "^", "triangle-down": "v"}
 
 
@@ -42,25 +47,30 @@ class _Marker(Path):
 class Atlas:
     """One figure with the region's base layer, on which each theme is drawn in turn."""
 
-    def __init__(self, sites: Sites, shape: tuple[int, ...], simulated: bool = False) -> None:
+    def __init__(
+        self,
+        sites: Sites,
+        shape: tuple[int, ...],
+        simulated: bool = False,
+        view: View | None = None,
+        axes: Axes | None = None,
+    ) -> None:
         self.sites, self.placed = sites, has_coordinates(sites)
         self.suffix = f"\n{say('maps.simulated')}" if simulated else ""
-        self.view, self.mesh = laid_out(sites, shape)
-        self.figure = Figure()
-        self.axes = self.figure.add_axes((0, 0, 1, 1))
+        view, self.mesh = laid_out(sites, shape, view)
+        self.view = view
+        if axes:
+            axes.set_aspect(view.aspect)
+        self.axes = axes or _own_axes(view.ratio)
+        self.axes.set(xlim=(view.west, view.east), ylim=(view.south, view.north), facecolor=backdrop.LAND)
+        self.figure = cast(Figure, self.axes.figure.figure)  # The whole figure, if the axes are in a subfigure.
+        # Notes run on under the legend, but not into the next of the user's axes.
+        self.notes_width = (
+            self.axes.get_window_extent().width / self.figure.dpi if axes else self.figure.get_figwidth() - 1
+        )
         self.points: list[Artist] = []
         self.cells: Collection | None = None
-        self._lay_out()
         self._draw_base()
-
-    def _lay_out(self) -> None:
-        """Size the figure, in inches, for the view with a legend to its right and a title above."""
-        view, ratio = self.view, self.view.ratio
-        width, height = (5.6, 5.6 * ratio) if ratio < 1 else (5.6 / ratio, 5.6)
-        across, up = max(width, 3.6) + 2.7, max(height, 2.6) + 1.3
-        self.figure.set_size_inches(across, up)
-        self.axes.set_position((0.75 / across, (up - 0.85 - height) / up, width / across, height / up))
-        self.axes.set(xlim=(view.west, view.east), ylim=(view.south, view.north), facecolor=backdrop.LAND)
 
     def _draw_base(self) -> None:
         """What every map shows. The sea lies under a grid's cells, but hides the levels between gauges."""
@@ -94,8 +104,9 @@ class Atlas:
         for artist in self.points:
             artist.remove()
         self.points = [] if self.mesh else [*self._draw_surface(theme), *self._draw_points(theme)]
+        self.points.append(self._write_notes(theme))
         legend = self.axes.legend(
-            handles=[self._legend_entry(theme.classes[number]) for number in theme.present(self.placed)[::-1]],
+            handles=[self._legend_entry(theme.classes[number]) for number in theme.listed(self.placed)[::-1]],
             title=theme.legend,
             loc="upper left",
             bbox_to_anchor=(1.01, 1),
@@ -104,6 +115,11 @@ class Atlas:
         )
         title = self.axes.set_title(theme.title + self.suffix, loc="left", fontsize=10.5, y=1)
         return [*self.points, legend, title]
+
+    def _write_notes(self, theme: Theme) -> Artist:
+        lines = [line for note in theme.notes for line in _wrapped(note, self.notes_width)]
+        place: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, -24), "textcoords": "offset points"}
+        return self.axes.annotate("\n".join(lines), (0, 0), va="top", fontsize=NOTE_POINTS, color=INK, **place)
 
     def _draw_surface(self, theme: Theme) -> Iterator[Artist]:
         if surface := theme.surface:
@@ -138,6 +154,20 @@ class Atlas:
         marker = "s" if self.mesh else MARKERS[own.marker]
         style: dict[str, Any] = {"linestyle": "", "markersize": 8, "markeredgecolor": INK, "markeredgewidth": 0.5}
         return Line2D([], [], label=own.label, marker=marker, color=own.colour, **style)
+
+
+def _own_axes(ratio: float) -> Axes:
+    """In a figure, sized in inches, with room for a legend to their right, a title above and notes below."""
+    width, height = (5.6, 5.6 * ratio) if ratio < 1 else (5.6 / ratio, 5.6)
+    across, up = max(width, 3.6) + 3.0, max(height, 2.6) + 1.9
+    place = (0.75 / across, (up - 0.85 - height) / up, width / across, height / up)
+    return PrintFigure(figsize=(across, up)).add_axes(place)
+
+
+def _wrapped(note: str, inches: float) -> list[str]:
+    """A Hangul syllable is about as wide as it is high, and a Latin letter a little over half of that."""
+    wide = sum(unicodedata.east_asian_width(character) == "W" for character in note) / len(note)
+    return textwrap.wrap(note, max(int(72 * inches / NOTE_POINTS / (0.55 + 0.45 * wide)), 20))
 
 
 def _is_dark(colour: str) -> bool:

@@ -79,12 +79,14 @@ class Mesh:
         return np.where(pixels >= 0xFF000000, (pixels & 0xFFFFFF).astype(int), NO_SITE)
 
 
-def laid_out(sites: Sites, shape: tuple[int, ...]) -> tuple[View, Mesh | None]:
-    """The view of sites of which some have coordinates, and their cells if they form a grid."""
+def laid_out(sites: Sites, shape: tuple[int, ...], asked: View | None = None) -> tuple[View, Mesh | None]:
+    """The view of sites of which some have coordinates, unless one is `asked` for; and their cells, in a grid."""
     placed = has_coordinates(sites)
     if len(shape) != 2 or not placed.all():
-        return View.fitting(sites.lat[placed], sites.lon[placed]), None
+        return asked or View.fitting(sites.lat[placed], sites.lon[placed]), None
     lat, lon = sites.lat.reshape(shape), sites.lon.reshape(shape)
+    if asked:
+        return asked, _mesh_of(asked, lat, lon)
     view = View.fitting(lat, lon, curved=not (cells.is_regular(lat, lon) or cells.is_regular(lat.T, lon.T)))
     mesh = _mesh_of(view, lat, lon)
     return view.holding(mesh.x, mesh.y) if mesh else view, mesh

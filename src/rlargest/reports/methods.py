@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from rlargest.records.analysis import Origin
 from rlargest.reports.language import say
+from rlargest.reports.scope import Scope, scope_of
 from rlargest.reports.warnings import name_of_test
-from rlargest.reports.wording import is_calendar_day, length, notable_duration, windows
+from rlargest.reports.wording import is_calendar_day, length, notable_duration, trend_test, windows
 from rlargest.settings.sections import Extract, Select
 from rlargest.store.opening import Results
 
@@ -18,25 +19,23 @@ GOODNESS = {"cvm": "Cramér-von Mises", "ad": "Anderson-Darling", "ks": "Kolmogo
 
 def methods(results: Results) -> str:
     """A paragraph for a report or a paper."""
-    config = results.config
+    scope = scope_of(results)
     parts = [
-        *_how_extracted(config.extract, results.origin),
-        _how_fitted(results),
-        _how_selected(config.select),
-        say("methods.profile") if config.levels.interval == "profile" else say("methods.delta"),
-        *_how_designed(results),
+        *_how_extracted(results.config.extract, results.origin, scope.r_max),
+        *(_how_analysed(results, scope) if scope.has_fits else ()),
+        *(_how_designed(results, scope) if scope.has_design else ()),
         say("methods.version", version=results.versions["rlargest"]),
     ]
     return " ".join(parts)
 
 
-def _how_extracted(extract: Extract, origin: Origin) -> Iterator[str]:
-    yield say("methods.largest_daily" if is_calendar_day(origin) else "methods.largest", r_max=extract.r_max)
+def _how_extracted(extract: Extract, origin: Origin, r_max: int) -> Iterator[str]:
+    yield say("methods.largest_daily" if is_calendar_day(origin) else "methods.largest", r_max=r_max)
     if notable_duration(origin):
         lengths = [length(duration.label) for duration in origin.timing.durations]
         yield say("methods.durations" if len(lengths) > 1 else "methods.one_duration", lengths=", ".join(lengths))
         yield windows(origin)
-        if origin.daily:
+        if origin.daily and r_max > 1:
             yield say("methods.no_overlap")
     if extract.year_starts > 1:
         yield say("methods.year_starts", month=extract.year_starts)
@@ -46,16 +45,32 @@ def _how_extracted(extract: Extract, origin: Origin) -> Iterator[str]:
         yield say("methods.separation", days=extract.separation_days)
     if origin.daily:
         yield say("methods.complete_season" if extract.months else "methods.complete", days=extract.max_missing_days)
+    if any(not finding.is_kept for finding in origin.findings):
+        yield say("methods.checked")
 
 
-def _how_fitted(results: Results) -> str:
-    model, trend = results.config.model, results.config.trend
-    family = say(f"words.families.{model.family}")
+def _how_analysed(results: Results, scope: Scope) -> Iterator[str]:
+    config, r_max = results.config, scope.r_max
+    yield _how_fitted(results, r_max)
+    if r_max > 1:
+        yield _how_selected(config.select)
+    yield say("methods.profile" if config.levels.interval == "profile" else "methods.delta", r_max=r_max)
+    if scope.has_regional_r:
+        yield say("methods.regional", period=results.periods[results.axes.headline])
+    if results.axes.families:
+        yield say("methods.compared", r_max=r_max)
+
+
+def _how_fitted(results: Results, r_max: int) -> str:
+    model = results.config.model
+    fitted = say("methods.fitted", family=say(f"words.families.{model.family}"), r_max=r_max)
     if model.covariates:
-        return say("methods.fitted_covariates", family=family, names=", ".join(results.axes.covariates))
+        return say("methods.fitted_covariates", fitted=fitted, names=", ".join(results.axes.covariates))
     if model.kind == "auto":
-        return say("methods.fitted_auto", family=family, test=say(f"words.trend_tests.{trend.rule}"), alpha=trend.alpha)
-    return say("methods.fitted_stationary" if model.kind == "stationary" else "methods.fitted_trend", family=family)
+        return say(
+            "methods.fitted_auto", fitted=fitted, test=trend_test(results, r_max), alpha=results.config.trend.alpha
+        )
+    return say("methods.fitted_stationary" if model.kind == "stationary" else "methods.fitted_trend", fitted=fitted)
 
 
 def _how_selected(select: Select) -> str:
@@ -69,13 +84,13 @@ def _how_selected(select: Select) -> str:
     return say(sentence, test=test, level=level, citation=CITATION)
 
 
-def _how_designed(results: Results) -> Iterator[str]:
-    config = results.config
-    is_rainfall = results.origin.is_rainfall(config.input.units)
-    yield say("methods.design", name=say("words.design_rainfall" if is_rainfall else "words.design_level"))
-    if config.design.pool == "auto":
+def _how_designed(results: Results, scope: Scope) -> Iterator[str]:
+    is_rainfall = results.origin.is_rainfall(results.config.input.units)
+    name = say("words.design_rainfall" if is_rainfall else "words.design_level")
+    yield say("methods.design", name=name, r_max=scope.design_ranks)
+    if scope.is_pooled:
         yield say("methods.pooled")
-    if config.design.prior == "auto" and is_rainfall:
+    if scope.has_prior:
         yield say("methods.prior")
     yield say("methods.jackknife")
     if results.axes.durations:

@@ -9,13 +9,15 @@ import numpy as np
 
 from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import NO_R
-from rlargest.records.results import BASES, NO_DESIGN, Sites
+from rlargest.records.results import BASES, NO_DESIGN, Families, Sites
 from rlargest.reports import wording
 from rlargest.reports.figures import COLOURS, Axis, Chart, Layer, Panel, plain
+from rlargest.reports.findings_on_r import TypicalR, error_over_sites, repeatability_sentences
 from rlargest.reports.language import say
 from rlargest.reports.layers import IndexMap, Json
 from rlargest.reports.rendering import render
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site, picked
+from rlargest.reports.scope import scope_of
 from rlargest.reports.warnings import (
     OF_THE_CHOICE,
     OF_THE_PERIODS,
@@ -28,6 +30,8 @@ from rlargest.reports.warnings import (
 )
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import DISAGREE, FAR_BEYOND
+from rlargest.stats.regional.best_r import FEWEST_SITES
+from rlargest.stats.selection.family_choice import is_clear
 from rlargest.store.opening import Results
 
 WORKBOOK = "results.xlsx"
@@ -91,13 +95,14 @@ def index_page(
         views={label: section.html for label, section in sections.items() if by_duration},
         design_name=wording.design_name(results, sites.design.design_basis),
         maps=maps,
+        r_max=scope_of(results).r_max,
         workbook=WORKBOOK if WORKBOOK in files else None,
         tables=[name for name in _tables_in("", files) if not by_duration or name in OF_ALL_DURATIONS],
     )
 
 
 def _tables_in(folder: str, files: list[str]) -> list[str]:
-    return [name for name in files if name.endswith(".csv") and name.rpartition("/")[0] == folder]
+    return [name for name in files if name.endswith((".csv", ".geojson")) and name.rpartition("/")[0] == folder]
 
 
 def _section(
@@ -120,9 +125,12 @@ def _section(
         columns = {"unfitted": _names(unfitted.sites, named) + _reasons(unfitted, results.config)}
     columns["sites"] = _names(listed.sites, named) + _results(listed, results)
     charts, quartiles, agreement = {}, None, []
-    r_max = int(sites.largest.r_max.max())
-    choices = _choices(fitted, results) if ok.any() else []
-    if choices and r_max > 1:
+    scope = scope_of(results)
+    r_max = scope.r_max
+    choices = _choices(fitted, results) if ok.any() and r_max > 1 else []
+    if scope.has_regional_r:
+        charts["error_against_r"] = error_over_sites(results, r_max)
+    if choices:
         charts["distribution"] = _distribution(choices, r_max, results.config)
         quartiles = np.quantile(fitted.selection.r_selected, [0.25, 0.5, 0.75], method="nearest")
         agreement = [_agreement(a, b) for a, b in combinations(choices, 2)]
@@ -151,6 +159,11 @@ def _section(
         models=models,
         quartiles=quartiles,
         r_max=r_max,
+        scope=scope,
+        regional=TypicalR.of(sites.regional) if scope.has_regional_r else None,
+        fewest_sites=FEWEST_SITES,
+        repeats=list(zip((choice.title for choice in choices), repeatability_sentences(results), strict=False)),
+        families=_families(sites.families, results),
         agreement=agreement,
         counts=[(choice.title, choice.counts(r_max).tolist()) for choice in choices],
         of_the_choice=_said_once(sites, (*OF_THE_CHOICE, *OF_THE_TESTS)),
@@ -200,6 +213,12 @@ def _choices(fitted: Analysis, results: Results) -> list[Choice]:
     return [*(Choice(name_of_test(test), r) for test, r in by_test), familywise]
 
 
+def _families(found: Families, results: Results) -> list[tuple[str, int, int]]:
+    """Each family that was compared, at how many sites it is the best, and at how many clearly so."""
+    bests = ((family, found.best_family == family) for family in results.axes.families)
+    return [(family, best.sum(), (best & is_clear(found)).sum()) for family, best in bests]
+
+
 def _agreement(a: Choice, b: Choice) -> tuple[str, str, float, float]:
     """The two methods, and the shares of sites where they select the same r, and one within 2."""
     return a.title, b.title, np.mean(a.r == b.r), float(np.mean(np.abs(a.r - b.r) <= 2))
@@ -243,18 +262,28 @@ def _results(sites: Analysis, results: Results) -> list[Json]:
     typical = np.median(sizes[np.isfinite(sizes)]) if np.isfinite(sizes).any() else 100
     decimals = max(1, 3 - int(np.floor(np.log10(typical or 1))))
     period = results.periods[headline]
-    chosen = {name_of_test(test): r for test, r in zip(results.axes.tests, selection.selected.T, strict=True)}
-    chosen[say("index.familywise")] = selection.r_familywise
+    scope, regional, chosen = scope_of(results), sites.regional, {}
+    if scope.r_max > 1:
+        chosen = {
+            f"r, {name_of_test(test)}": r for test, r in zip(results.axes.tests, selection.selected.T, strict=True)
+        }
+        chosen[f"r, {say('index.familywise')}"] = selection.r_familywise
+    if scope.has_regional_r:
+        chosen[say("index.columns.regional")] = regional.r_regional
+        chosen[say("index.columns.regional_low")] = regional.r_regional_low
+        chosen[say("index.columns.regional_high")] = regional.r_regional_high
     return [
         _numbers(wording.with_unit(say("index.columns.design", period=period), results), level, decimals),
         _numbers(say("index.columns.low"), design.design_low[:, headline], decimals),
         _numbers(say("index.columns.high"), design.design_high[:, headline], decimals),
         _texts(say("index.columns.basis"), _worded("bases", np.array(BASES)[design.design_basis])),
         _numbers(say("index.columns.years"), sites.largest.n_years),
-        *(_numbers(f"r, {title}", np.where(r == NO_R, np.nan, r)) for title, r in chosen.items()),
+        *(_numbers(title, np.where(r == NO_R, np.nan, r)) for title, r in chosen.items()),
         _texts(say("index.columns.model"), _worded("models", sites.models.model)),
         _numbers(say("index.columns.shape"), sites.levels.k_selected, 3),
-        _numbers(wording.with_unit(say("index.columns.at_r", period=period), results), at_r, decimals),
+        _numbers(
+            wording.with_unit(say("index.columns.at_r", period=period, r_max=scope.r_max), results), at_r, decimals
+        ),
         _numbers(say("index.columns.warnings"), count_warnings(sites)),
     ]
 

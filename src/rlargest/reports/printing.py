@@ -4,20 +4,18 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
-from importlib.metadata import distribution
 from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 from rlargest.reports.figures import GREY, Chart, Layer, Panel
+from rlargest.reports.fonts import whole_fonts
 
 INCHES = {  # and columns
     "tall": (6.5, 5.0, 1),
@@ -33,22 +31,21 @@ SAVING: dict[str, dict[str, Any]] = {
 }
 
 
-@cache
-def _hangul_font() -> str:
-    # Importing the package would change the user's own matplotlib settings.
-    font_manager.fontManager.addfont(
-        str(distribution("koreanize-matplotlib").locate_file("koreanize_matplotlib/fonts/NanumGothic.ttf"))
-    )
-    return "NanumGothic"
-
-
 @contextmanager
-def print_style() -> Iterator[None]:
+def print_style(fonts: Sequence[str] = ()) -> Iterator[None]:
     """Fonts with Hangul, and text that is never taken for mathematics."""
-    style: Any = {"font.family": ["DejaVu Sans", _hangul_font()], "font.size": 9, "axes.titlesize": 9.5}
+    style: Any = {"font.family": list(fonts or whole_fonts()), "font.size": 9, "axes.titlesize": 9.5}
     with matplotlib.rc_context(style | {"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         yield
+
+
+class PrintFigure(Figure):
+    """It embeds TrueType fonts, whatever the settings are when it is saved."""
+
+    def savefig(self, *args: Any, **options: Any) -> None:
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*args, **options)
 
 
 def encoded(figure: Figure, kind: str, dpi: int = 200) -> bytes:
@@ -63,7 +60,7 @@ def draw_chart(chart: Chart, heading: str, figure: Figure | None = None) -> Figu
     width, height, columns = INCHES[chart.size]
     columns = min(chart.columns or columns, len(chart.panels))
     rows = math.ceil(len(chart.panels) / columns)
-    figure = figure or Figure(figsize=(max(width * columns, 5), height * rows + 0.4), layout="constrained")
+    figure = figure or PrintFigure(figsize=(max(width * columns, 5), height * rows + 0.4), layout="constrained")
     for number, panel in enumerate(chart.panels, 1):
         _draw_panel(figure.add_subplot(rows, columns, number), panel, 2 if chart.size in ("small", "tiny") else 3.5)
     figure.suptitle(textwrap.fill(f"{heading}: {chart.title}", int(11 * figure.get_figwidth())))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from rlargest.records.analysis import Analysis
 from rlargest.records.results import OUTSIDE
 from rlargest.reports.curves import SiteCurves
 from rlargest.reports.design import SiteDesign
+from rlargest.reports.language import say
 from rlargest.reports.warnings import OF_THE_CHOICE, OF_THE_PERIODS, OF_THE_TESTS, sentences
 from rlargest.reports.wording import design_name, length, why_left_out
 from rlargest.stats.levels.delta import Z_95, levels_by_year, return_level
 from rlargest.stats.models.model import Model, location_and_log_scale
+from rlargest.stats.selection.family_choice import CLEAR_LEAD
 from rlargest.stats.selection.probabilities import PROBABILITIES
 from rlargest.stats.selection.sample import Sample
 from rlargest.store.opening import Results
@@ -23,6 +26,15 @@ from rlargest.store.opening import Results
 def plotting_positions(n: int) -> np.ndarray:
     """(i − 0.35)/n."""
     return (np.arange(1, n + 1) - 0.35) / n
+
+
+class FamilyRow(NamedTuple):
+    """One family's r, its AIC at the common r, and how far that is above the least."""
+
+    family: str
+    r: int
+    aic: float
+    gap: float
 
 
 class Site:
@@ -66,6 +78,23 @@ class Site:
     def notes_on_r(self) -> list[str]:
         """What limits the tests and their choice. It holds at many sites, so it is no warning."""
         return sentences(self.stored, self.results.config, OF_THE_CHOICE + OF_THE_TESTS)
+
+    @property
+    def families(self) -> list[FamilyRow]:
+        """Those that were compared, the best first."""
+        found = self.stored.families
+        if not self.results.axes.families or not found.best_family:
+            return []
+        rows = map(FamilyRow, self.results.axes.families, found.family_r, found.family_aic, found.family_aic_gap)
+        return sorted(rows, key=lambda row: np.nan_to_num(row.gap, nan=np.inf))
+
+    @property
+    def family_verdict(self) -> str:
+        """Whether the best family is clearly the best."""
+        best, *others = self.families
+        as_good = [say(f"words.family_names.{row.family}") for row in others if row.gap < CLEAR_LEAD]
+        name = say(f"words.family_names.{best.family}")
+        return say("page.families.unclear" if as_good else "page.families.clear", best=name, others=", ".join(as_good))
 
     @property
     def notes_on_periods(self) -> list[str]:

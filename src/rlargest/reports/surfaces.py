@@ -42,7 +42,7 @@ def gauges_of(results: Results) -> list[Gauges]:
     return [Gauges(*who, curves.depth_statistics[:, j], curves.depth[:, j], curves.depth_high[:, j]) for j in durations]
 
 
-def surfaces_of(results: Results) -> dict[str, list[Surface]]:
+def surfaces_of(results: Results, view: View | None = None) -> dict[str, list[Surface]]:
     """By the duration's label, one for each period. A grid has none, nor has a run with too few gauges."""
     sites = results.read(Sites)
     if results.origin.grid or results.size > MOST_GAUGES or not has_coordinates(sites).any():
@@ -51,7 +51,7 @@ def surfaces_of(results: Results) -> dict[str, list[Surface]]:
         networks = [Network(gauges, results.periods) for gauges in gauges_of(results)]
     except InputError:
         return {}
-    view, _ = laid_out(sites, results.shape)
+    view, _ = laid_out(sites, results.shape, view)
     x, y = raster(view)
     land = _land(view, x, y)
     ashore, wanted = np.asarray(land) > 0, np.asarray(land.filter(ImageFilter.MaxFilter(5))) > 0

@@ -99,6 +99,13 @@ def _tried(batch: Analysis) -> np.ndarray:
     return (batch.models.model != "")[:, None] & (r <= batch.largest.r_max[:, None])
 
 
+def _families(batch: Analysis, axes: Axes) -> Columns:
+    found = batch.families
+    keep = np.broadcast_to((found.r_common != WHOLE.fill)[:, None], found.family_r.shape)
+    columns, site = _long(batch, axes, ("family",), lambda own: keep), np.nonzero(keep)[0]
+    return columns | {"r_common": found.r_common[site], "best": columns["family"] == found.best_family[site]}
+
+
 DETAILS: dict[str, Callable[[Analysis, Axes], Columns]] = {
     "largest": _largest,
     "excluded": _excluded,
@@ -107,6 +114,7 @@ DETAILS: dict[str, Callable[[Analysis, Axes], Columns]] = {
     "tests": partial(_long, dims=("test", "r"), keep=lambda own: ~np.isnan(own.selection.p)),
     "levels": partial(_long, dims=("r", "period"), keep=lambda own: ~np.isnan(own.levels.level_by_r)),
     "pooling": partial(_long, dims=("quantity",), keep=lambda own: ~np.isnan(own.design.pool_final)),
+    "families": _families,
     "idf": partial(_long, dims=FITTED, keep=lambda own: ~np.isnan(own.curves.formula_a)),
 }
 

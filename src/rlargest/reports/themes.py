@@ -1,24 +1,29 @@
-"""What each map shows: its title, its legend, and every site's class."""
+"""What each map shows: its title, its legend, its notes, and every site's class."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 
-import matplotlib
 import numpy as np
-from matplotlib.colors import to_hex
-from matplotlib.ticker import MaxNLocator
+from matplotlib.colors import to_hex, to_rgb
 
 from rlargest.records.analysis import Analysis
-from rlargest.records.results import NO_DESIGN, Trend
+from rlargest.records.arrays import NO_R
+from rlargest.records.results import Trend
 from rlargest.reports import wording
-from rlargest.reports.geography import Class, no_result, r_classes
+from rlargest.reports.figures import COLOURS
+from rlargest.reports.findings_on_r import TypicalR, repeatability_sentences
+from rlargest.reports.geography import Class, View, has_coordinates, no_result, r_classes, r_ranges
 from rlargest.reports.language import say
+from rlargest.reports.legends import Grading, Theme, graded
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site
+from rlargest.reports.scope import scope_of
 from rlargest.reports.surfaces import Surface, surfaces_of
 from rlargest.reports.warnings import name_of_test
+from rlargest.stats.models.families import FAMILIES
+from rlargest.stats.selection.family_choice import CLEAR_LEAD, is_clear
 from rlargest.store.opening import Results
 
+GROUPS = ("choices", "levels")  # Each is drawn by a job of its own.
 TRENDS = {
     "falling_surely": ("#8c510a", "triangle-down"),
     "falling": ("#dfc27d", "triangle-down"),
@@ -28,49 +33,84 @@ TRENDS = {
 }
 
 
-@dataclass(frozen=True)
-class Theme:
-    """One map. `values` has each site's position among the classes."""
-
-    name: str
-    title: str
-    legend: str
-    classes: list[Class]
-    values: np.ndarray
-    cuts: tuple[float, ...] = ()  # Between the classes of a number.
-    surface: Surface | None = None
-
-    def classify(self, numbers: np.ndarray) -> np.ndarray:
-        """The positions of numbers among the classes."""
-        return _classified(numbers, self.cuts)
-
-    def present(self, shown: np.ndarray) -> list[int]:
-        """The positions of the classes that are on a map of these sites."""
-        counts = np.bincount(self.values[shown], minlength=len(self.classes))
-        if self.surface:
-            counts[1:] += np.bincount(self.classify(self.surface.level[self.surface.ashore]), minlength=len(counts))[1:]
-        return np.flatnonzero(counts).tolist()
+def themes_of(results: Results, group: str, view: View | None = None) -> Iterator[Theme]:
+    """The maps of one group. Levels between the gauges fill the `view`, or the one that fits the sites."""
+    if group == "choices":
+        yield from r_themes(results)
+        yield trend_theme(results)
+        yield from design_themes(results, surfaces_of(results, view).get(results.origin.own.label, ()))
+    else:
+        yield from filter(None, [regional_theme(results), family_theme(results)])
+        yield from level_themes(results)
 
 
-def choice_themes(results: Results) -> Iterator[Theme]:
-    """The selected r by each method, the model and trend, and the design level for each period."""
-    yield from r_themes(results)
-    yield trend_theme(results)
-    yield from design_themes(results, surfaces_of(results).get(results.origin.own.label, ()))
+def with_source(theme: Theme, results: Results) -> Theme:
+    """With a first note that names the years, the R and the number of the sites that have a result on this map."""
+    sites = results.analysis()
+    shown = (theme.values > 0) & has_coordinates(sites.sites)
+    if not shown.any():
+        return theme
+    largest = sites.largest[shown]
+    r_max = int(largest.r_max.max())
+    parts = [
+        f"{largest.first_year.min()}–{largest.last_year.max()}",
+        say("maps.ranks" if largest.r_max.min() == r_max else "maps.ranks_up_to", r_max=r_max),
+        say("index.cells" if results.origin.grid else "index.sites", count=int(shown.sum())),
+    ]
+    return replace(theme, notes=(" · ".join(parts), *theme.notes))
 
 
 def r_themes(results: Results) -> Iterator[Theme]:
-    """The r of each test, and then that of the familywise rule."""
-    sites = results.analysis()
-    select, scale = results.config.select, r_classes(results.config.extract.r_max)
-
-    def of_r(name: str, test: str, rule: str, r: np.ndarray) -> Theme:
+    """The r of each test, and then that of the familywise rule. With annual maxima alone there are none."""
+    if (r_max := scope_of(results).r_max) == 1:
+        return
+    sites, select, scale = results.analysis(), results.config.select, r_classes(r_max)
+    methods = [*((test, test, select.rule) for test in results.axes.tests), ("familywise", "ccdf", "familywise")]
+    chosen = [*sites.selection.selected.T, sites.selection.r_familywise]
+    for (name, test, rule), r, note in zip(methods, chosen, repeatability_sentences(results), strict=True):
         title = say(f"maps.r_{rule}", test=name_of_test(test), alpha=select.alpha) + _duration_line(results)
-        return Theme(f"r_{name}", title, "r", scale.classes, scale.classify(r, sites.largest.r_max))
+        values = scale.classify(r, sites.largest.r_max)
+        yield Theme(f"r_{name}", title, "r", scale.classes, values, notes=(note,), grading=_grading_of(r))
 
-    for test, r in zip(results.axes.tests, sites.selection.selected.T, strict=True):
-        yield of_r(test, test, select.rule, r)
-    yield of_r("familywise", "ccdf", "familywise", sites.selection.r_familywise)
+
+def _grading_of(r: np.ndarray) -> Grading:
+    return Grading(np.where(r == NO_R, np.nan, r), "viridis_r", whole=True)
+
+
+def regional_theme(results: Results) -> Theme | None:
+    """The regional r. Each class also gives the range that is as good at its sites, as the r alone would mislead."""
+    if not (scope := scope_of(results)).has_regional_r:
+        return None
+    regional, scale = results.analysis().regional, r_ranges(scope.r_max)
+    values, classes = np.searchsorted(scale.starts, regional.r_regional, "right"), [no_result()]
+    for number, own in enumerate(scale.classes, 1):
+        if (values == number).any():
+            typical = TypicalR.of(regional[values == number])
+            as_good = f"{typical.low}–{typical.high}" if typical.low < typical.high else f"{typical.low}"
+            own = replace(own, label=f"{own.label}  ({as_good})")
+        classes.append(own)
+    title = say("maps.regional", period=results.periods[results.axes.headline]) + _duration_line(results)
+    notes = (f"{TypicalR.of(regional).sentence} {say('maps.regional_note')}",)
+    legend, grading = say("maps.regional_legend"), _grading_of(regional.r_regional)
+    return Theme("r_regional", title, legend, classes, values, notes=notes, grading=grading)
+
+
+def family_theme(results: Results) -> Theme | None:
+    """The family with the least AIC. It is pale where another fits as well."""
+    if not (compared := results.axes.families):
+        return None
+    families, classes = results.analysis().families, [no_result()]
+    values, clear = np.zeros(results.size, int), is_clear(families)
+    for family in reversed(compared):  # A legend lists its last class first.
+        colour, name = COLOURS[list(FAMILIES).index(family)], say(f"words.family_names.{family}")
+        best = families.best_family == family
+        values[best] = len(classes) + clear[best]
+        pale = to_hex(tuple(0.68 + 0.32 * channel for channel in to_rgb(colour)))  # type: ignore[arg-type]
+        classes += [Class(say("maps.family_unclear", family=name), pale, "diamond"), Class(name, colour)]
+    names = ", ".join(say(f"words.family_names.{family}") for family in compared)
+    notes = (say("maps.family_note", families=names, lead=CLEAR_LEAD),)
+    title = say("maps.family") + _duration_line(results)
+    return Theme("family", title, say("maps.family_legend"), classes, values, notes=notes, lists="used")
 
 
 def _duration_line(results: Results) -> str:
@@ -82,15 +122,19 @@ def trend_theme(results: Results) -> Theme:
     """Which way each site's trend points, and whether it survives false-discovery control."""
     title = f"{say('maps.model')}\n{_models_used(results)}{_duration_line(results)}"
     values = per_site(results, lambda sites: _trend_classes(sites, results.config.trend.rule))
-    classes = [no_result(), *(Class(say(f"maps.trends.{name}"), *look) for name, look in TRENDS.items())]
-    return Theme("model", title, say("maps.trend_legend"), classes, values)
+    counts = dict(zip(TRENDS, np.bincount(values, minlength=len(TRENDS) + 1)[1:].tolist(), strict=True))
+    classes = [Class(f"{say(f'maps.trends.{name}')} ({counts[name]:,})", *look) for name, look in TRENDS.items()]
+    surviving = counts["rising_surely"] + counts["falling_surely"]
+    found = surviving + counts["rising"] + counts["falling"]
+    notes = (say("maps.trend_note", found=found, surviving=surviving, alpha=results.config.trend.alpha),)
+    return Theme("model", title, say("maps.trend_legend"), [no_result(), *classes], values, notes=notes, lists="all")
 
 
 def years_theme(results: Results) -> Theme:
     """How many usable years each site has."""
     years = results.analysis().largest.n_years
-    title = say("maps.years") + _duration_line(results)
-    return _graded("years", title, say("maps.years_legend"), np.where(years > 0, years, np.nan), "Purples", whole=True)
+    grading = Grading(np.where(years > 0, years, np.nan), "Purples", whole=True)
+    return graded("years", say("maps.years") + _duration_line(results), say("maps.years_legend"), grading)
 
 
 def _trend_classes(sites: Analysis, rule: str) -> np.ndarray:
@@ -121,29 +165,28 @@ def _models_used(results: Results) -> str:
 
 
 def level_themes(results: Results) -> Iterator[Theme]:
-    """The shape, and the level at the selected r for each period."""
-    sites = results.analysis()
-    title = say("maps.shape") + _duration_line(results)
-    yield _graded("shape", title, "k", sites.levels.k_selected, "PuOr", centre=0.0)
+    """The shape if it is estimated, and the level at the selected r for each period."""
+    sites, r_max, family = results.analysis(), scope_of(results).r_max, results.config.model.family
+    if FAMILIES[family].has_k:
+        title = say("maps.shape", r_max=r_max) + _duration_line(results)
+        yield graded("shape", title, "k", Grading(sites.levels.k_selected, "PuOr", centre=0.0))
     models = {model for batch in results.batches(SITES_AT_ONCE) for model in batch.models.model}
-    when = _when_levels_apply(models, results.config.model.family)
+    when, legend = _when_levels_apply(models, family), wording.with_unit(say("maps.level_legend"), results)
     for period, level in zip(results.periods, sites.levels.level.T, strict=True):
-        title = say("maps.level", period=period) + when + _duration_line(results)
-        yield _graded(
-            f"level_{period:.10g}", title, wording.with_unit(say("maps.level_legend"), results), level, "YlGnBu"
-        )
+        title = say("maps.level", period=period, r_max=r_max) + when + _duration_line(results)
+        yield graded(f"level_{period:.10g}", title, legend, Grading(level, "YlGnBu"))
 
 
 def design_themes(results: Results, surfaces: Sequence[Surface] = ()) -> Iterator[Theme]:
     """The design level for each period, if any site has one. `surfaces` has the levels between the gauges."""
-    sites = results.analysis()
-    if (sites.design.design_basis == NO_DESIGN).all():
+    if not scope_of(results).has_design:
         return
+    sites = results.analysis()
     name = wording.design_name(results, sites.design.design_basis)
     duration, legend = wording.duration_name(results.origin), wording.with_unit(name.capitalize(), results)
     for number, (period, level) in enumerate(zip(results.periods, sites.design.design.T, strict=True)):
         title = say("maps.design_for" if duration else "maps.design", period=period, name=name, duration=duration)
-        theme = _graded(f"design_{period:.10g}", title, legend, level, "YlGnBu")
+        theme = graded(f"design_{period:.10g}", title, legend, Grading(level, "YlGnBu"))
         yield replace(theme, surface=surfaces[number]) if surfaces else theme
 
 
@@ -153,46 +196,3 @@ def _when_levels_apply(models: set[str], family: str) -> str:
     if "rgev11" in models or "covariates" in models:
         return "\n" + say("maps.last_year_or_at")
     return ""
-
-
-def _graded(
-    name: str,
-    title: str,
-    legend: str,
-    values: np.ndarray,
-    palette: str,
-    centre: float | None = None,
-    whole: bool = False,
-) -> Theme:
-    """Classes of a number. `centre` is the value that gets the middle of a diverging palette."""
-    edges = _round_edges(values[np.isfinite(values)], whole)
-    middles, cuts = (edges[1:] + edges[:-1]) / 2, edges[1:-1]
-    if centre is None:
-        shades = np.linspace(0.08, 1, len(middles))
-    else:
-        shades = 0.5 + 0.45 * (middles - centre) / np.abs(middles - centre).max()
-    written = [f"{cut:g}".replace("-", "−") for cut in cuts]
-    between = (say("maps.between", low=low, high=high) for low, high in pairwise(written))
-    if whole:
-        between = (f"{a:g}–{b - 1:g}" if b - a > 1 else f"{a:g}" for a, b in pairwise(cuts))
-    labels = [say("maps.below", high=written[0]), *between, say("maps.or_more", low=written[-1])]
-    colours = map(to_hex, matplotlib.colormaps[palette](shades))
-    classes = [no_result(), *map(Class, labels, colours)]
-    return Theme(name, title, legend, classes, _classified(values, cuts.tolist()), tuple(cuts.tolist()))
-
-
-def _classified(numbers: np.ndarray, cuts: Sequence[float]) -> np.ndarray:
-    return np.where(np.isfinite(numbers), 1 + np.searchsorted(cuts, numbers, "right"), 0)
-
-
-def _round_edges(values: np.ndarray, whole: bool) -> np.ndarray:
-    """Round numbers over the middle 96% of the values, so that a few extremes do not flatten the rest."""
-    low, high = np.quantile(values, [0.02, 0.98]) if len(values) else (0, 1)
-    least = 2 if whole else max(0.01 * abs(high), 1e-9)
-    if high - low < least:
-        low, high = low - least, high + least
-    edges = MaxNLocator(8, steps=[1, 2, 2.5, 5, 10], integer=whole).tick_values(low, high)
-    return np.round(edges, 10) + 0.0  # Adding 0 turns −0 into 0.
-
-
-THEMES = {"choices": choice_themes, "levels": level_themes}

@@ -35,7 +35,8 @@ def title_of(warning: str) -> str:
 
 
 def _short_record(sites: Analysis, config: Config) -> Iterator[str]:
-    return (say("warnings.short_record", years=years) for years in sites.largest.n_years.tolist())
+    for years, r_max in zip(sites.largest.n_years.tolist(), sites.largest.r_max.tolist(), strict=True):
+        yield say("warnings.short_record", years=years, r_max=r_max)
 
 
 def _years_left_out(sites: Analysis, config: Config) -> Iterator[str]:

@@ -54,6 +54,11 @@ def percent(share: float) -> str:
     return f"{share:.0%}"
 
 
+def signed_percent(share: float) -> str:
+    """Such as +1.2% or −0.034%, with two digits however small it is."""
+    return f"{'+' if share > 0 else ''}{number(100 * share, 2)}%"
+
+
 def bandwidth(km: float) -> str:
     """How far pooling reaches."""
     return say("words.any_distance") if np.isinf(km) else f"{km:,.0f} km"
@@ -154,13 +159,18 @@ def applies_to(site: Analysis, results: Results) -> str:
     return say("words.applies.covariates", values=", ".join(f"{name} = {value:g}" for name, value in values))
 
 
+def trend_test(results: Results, r_max: int) -> str:
+    """The test that decides on a trend. With one rank, every rule is the test of the annual maxima."""
+    return say(f"words.trend_tests.{results.config.trend.rule if r_max > 1 else 'first'}")
+
+
 def why_model(site: Analysis, results: Results) -> str:
     """What chose one site's model."""
     if site.models.model == "covariates":
         return say("words.why_model.covariates", names=", ".join(results.axes.covariates))
     how = "chosen" if results.config.model.kind == "auto" else "set"
     found = "trend" if site.trend.trend else "no_trend"
-    test = say(f"words.trend_tests.{results.config.trend.rule}")
+    test = trend_test(results, int(site.largest.r_max))
     return say(f"words.why_model.{how}_{found}", test=test, p=p_value(float(site.trend.trend_p)))
 
 

@@ -49,7 +49,7 @@ ABSENT = "absent"  # Among the codes for a dry step: a step that has no row.
 LONGEST = 90 * DAY
 TestName = Literal["ccdf", "spacings", "marginal", "ed", "score_pb", "score_mult"]
 Language = Literal["en", "ko"]
-FamilyName = Literal["gev", "kappa", "glo", "ggumbel"]
+FamilyName = Literal["gev", "kappa", "glo", "ggumbel", "gumbel", "logistic"]
 
 
 class Columns(Section):
@@ -213,6 +213,15 @@ class ModelSection(Section):
     covariates: Covariates | None = Field(
         default=None, description="a yearly table, or {path, location: [...], scale: [...]}"
     )
+    compare: Annotated[list[FamilyName], BeforeValidator(_as_list)] = Field(
+        default=[], description="families to compare at each site, such as [gev, glo, gumbel]"
+    )
+
+    @property
+    def compared(self) -> tuple[str, ...]:
+        """The families of `compare`, each once. A single one is compared with `family`."""
+        listed = tuple(dict.fromkeys(self.compare))
+        return tuple(dict.fromkeys([self.family, *listed])) if len(listed) == 1 else listed
 
     @field_validator("covariates", mode="before")
     @classmethod
@@ -230,6 +239,8 @@ class ModelSection(Section):
     def _one_model(self) -> Self:
         if self.covariates and self.kind != "auto":
             raise InputError(f"model.kind is {self.kind}, which has no covariates. Remove it or model.covariates.")
+        if len(self.compared) == 1:
+            raise InputError(f"model.compare has only {self.family}, the family that is fitted. Add another to it.")
         return self
 
 
@@ -273,6 +284,13 @@ class Select(Section):
         for test in self.tests:
             if test.startswith("score") and family != "gev":
                 raise InputError(f"select.tests has {test}, which is not offered for model.family {family}. Use gev.")
+
+    def require_comparable(self, families: Sequence[str]) -> None:
+        """Each family selects its r by the first test."""
+        if families and self.tests[0].startswith("score"):
+            raise InputError(
+                f"Families are compared by the first test, and {self.tests[0]} is for gev alone. Put ccdf first."
+            )
 
 
 class LevelsSection(Section):
@@ -405,6 +423,7 @@ class Config(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.select.require_offered(self.model.family)
+        self.select.require_comparable(self.model.compared)
         if self.levels.at and not self.model.covariates:
             raise InputError(
                 "levels.at gives covariate values, but model.covariates names no table. Set both or neither."

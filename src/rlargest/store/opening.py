@@ -13,6 +13,7 @@ import netCDF4
 import numpy as np
 
 from rlargest.errors import InputError
+from rlargest.quantities.durations import DAY
 from rlargest.records.analysis import Analysis, Axes, Origin
 from rlargest.records.arrays import slices
 from rlargest.records.fields import Record, Stored, blank
@@ -35,13 +36,26 @@ def open_results(path: str | PathLike[str]) -> "xarray.Dataset":
     import xarray  # It takes 0.4 s, and no step needs it.
 
     with Results(path) as results:
-        stored = xarray.open_dataset(results.path)
+        stored, pooling = xarray.open_dataset(results.path), _how_pooled(results)
     labelled = {label_of(str(dim)): dim for dim in stored.dims if label_of(str(dim)) in stored.variables}
     dataset = stored.drop_vars(labelled).assign_coords({dim: stored[name].variable for name, dim in labelled.items()})
+    # So that `design_levels(dataset.value)` pools as the run did.
+    dataset["value"].attrs.update(pooling)
+    if "region" in dataset and any(dataset["region"].to_numpy().flat):
+        dataset = dataset.set_coords("region")
     for variable in dataset.variables.values():
         variable.encoding.pop("coordinates", None)  # It would name the labels, if the dataset were saved.
     dataset.set_close(stored.close)
     return dataset
+
+
+def _how_pooled(results: "Results") -> dict[str, Any]:
+    """Where the run's design levels did not have the defaults for daily rain."""
+    design, origin = results.config.design, results.origin
+    if not origin.is_rainfall(results.config.input.units):
+        design = design.model_copy(update={"prior": "none"})
+    changed = {f"design_{key}": value for key, value in design.model_dump(exclude_defaults=True).items()}
+    return changed | {"duration": origin.own.label} if 0 < origin.own.minutes < DAY else changed
 
 
 def label_of(dim: str) -> str:
@@ -71,6 +85,7 @@ class Results:
             periods=tuple(self.periods.tolist()),
             covariates=tuple(self._variable("covariate")[:]),
             durations=tuple(dataset["duration"][:].tolist()) if "duration" in dataset.variables else (),
+            families=tuple(self._variable("family")[:]) if "family" in dataset.dimensions else (),
         )
 
     def __enter__(self) -> Self:
@@ -87,6 +102,15 @@ class Results:
                 return self._array(name, about, rows, columns)
             names = map(about.each.format, self.axes.labels[about.dims[-1]])
             return np.stack([self._array(own, about, rows, columns) for own in names], axis=-1)
+
+        return kind.lazily(load)
+
+    def overall(self, kind: type[R]) -> R:
+        """A record of all sites together, with no site axis. It is blank if the file is older than it."""
+
+        def load(name: str, about: Stored) -> np.ndarray:
+            variable = self._variable(name)
+            return blank(about, 1, self.axes.sizes)[0] if variable is None else netcdf.decode(variable, about, ...)
 
         return kind.lazily(load)
 

@@ -28,11 +28,11 @@ class Variable:
 def variables(record: Record, axes: Axes) -> list[Variable]:
     """The published variables, in the order of their fields. None is loaded until its values are used."""
     found = []
+    absent = {dim for dim in ("duration", "formula", "family") if not axes.sizes[dim]}
     for name, about in record.declared().items():
-        if "duration" in about.dims or "formula" in about.dims:
-            if axes.durations:
-                found.append(Variable(name, about, record, name))
-        elif about.each:
+        if absent & {*about.dims, about.only_with}:
+            continue
+        if about.each:
             for entry, label in enumerate(axes.labels[about.dims[-1]]):
                 own = replace(about, title=about.title.format(parameter_title(label)), dims=about.dims[:-1])
                 found.append(Variable(about.each.format(label), own, record, name, entry))

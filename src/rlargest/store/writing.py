@@ -14,7 +14,7 @@ import netCDF4
 import numpy as np
 
 from rlargest.records.analysis import AXIS_TITLES, Analysis, Axes, Origin
-from rlargest.records.fields import DATA, REAL, TEXT, WHOLE, Stored
+from rlargest.records.fields import DATA, REAL, TEXT, WHOLE, Record, Stored
 from rlargest.settings.sections import Config
 from rlargest.store import netcdf
 from rlargest.store.chunks import ChunkWriter
@@ -108,6 +108,15 @@ class ResultsWriter:
             ours.setncatts({key: theirs.getncattr(key) for key in theirs.ncattrs() if not key.startswith("_")})
             if name != mapping:
                 ours[:] = theirs[:][window.get(theirs.dimensions[0], slice(None))]
+
+    def add_overall(self, record: Record) -> None:
+        """Write a record whose one row is of all sites together. It comes before the first `add`."""
+        for own in variables(record, self.axes):
+            variable = netcdf.create(self.dataset, own.name, own.about, own.about.dims)
+            variable.long_name = own.about.title
+            if own.about.dims:
+                variable.coordinates = " ".join(map(label_of, own.about.dims))
+            variable[...] = netcdf.encode(own.values, variable)[0]
 
     def add(self, batch: Analysis) -> None:
         """Write the next rows."""

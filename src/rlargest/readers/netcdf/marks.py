@@ -50,7 +50,7 @@ def read_marks(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, spac
     if str(attribute(rain, "GRIB_centre", "ecmf")) != "ecmf":
         ecmwf = usual = False
     names = set(rain.name.split("+"))
-    methods = _time_methods(str(attribute(rain, "cell_methods")), time)
+    methods = time_methods(str(attribute(rain, "cell_methods")), time)
     if ecmwf and not methods:  # Older versions of CDO leave only their command, with the last one first.
         done = re.search(r"\b(?:day|timsel)(sum|mean|avg|max|min)\b", str(attribute(dataset, "history")))
         methods = (SYNONYMS.get(done[1], done[1]),) if done else ()
@@ -69,7 +69,8 @@ def read_marks(dataset: netCDF4.Dataset, rain: netCDF4.Variable, time: str, spac
     )
 
 
-def _time_methods(text: str, time: str) -> tuple[str, ...]:
+def time_methods(text: str, time: str) -> tuple[str, ...]:
+    """Those of the attribute `cell_methods` that act along time."""
     found = []
     for axes, method, words in re.findall(METHOD, re.sub(r"\([^)]*\)", " ", text.lower())):
         if {time.lower(), "time", "valid_time", "t"} & set(re.findall(r"\w+", axes)):

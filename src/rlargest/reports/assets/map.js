@@ -11,7 +11,8 @@ const PICKED = {};
 function described(layer, i) {
   const number = layer.numbers?.[i] ?? null;
   const value = number === null ? layer.classes[classAt(layer.class, i)].label : layer.form.replace("{}", rounded(number));
-  return `${asText(`${DATA.places.site[i]} ${DATA.places.name[i]}`)}<br>${asText(value)}`;
+  const range = layer.ranges && number !== null ? ` (${layer.ranges[i]})` : "";
+  return `${asText(`${DATA.places.site[i]} ${DATA.places.name[i]}`)}<br>${asText(value + range)}`;
 }
 
 const rounded = (number) => (Math.abs(number) >= 1000 ? Math.round(number) : Number(number.toPrecision(4)));
@@ -95,6 +96,7 @@ function setUpMap(layers) {
     const layer = layers.find((own) => own.kind === kinds.value && (!own.period || own.period === periods.value));
     periods.parentElement.hidden = !layer.period;
     document.getElementById("map-title").textContent = layer.title.replaceAll("\n", " · ");
+    document.getElementById("map-note").textContent = layer.note;
     document.getElementById("map-unit").textContent = layer.legend;
     document.getElementById("map-legend").replaceChildren(...layer.present.map((c) => legendEntry(layer.classes[c])).reverse());
     document.getElementById("map-between").hidden = !layer.surface;

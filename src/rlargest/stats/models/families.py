@@ -23,6 +23,8 @@ FAMILIES = {
     "kappa": Family("four-parameter kappa", True, None),
     "glo": Family("generalised logistic", True, -1.0),
     "ggumbel": Family("generalised Gumbel", False, None),
+    "gumbel": Family("Gumbel", False, 0.0),
+    "logistic": Family("logistic", False, -1.0),
 }
 
 

@@ -42,6 +42,11 @@ class Model:
         """The same distribution in every year."""
         return cls.in_time(x, np.arange(x.shape[1]), False, family)
 
+    def in_family(self, family: str) -> Self:
+        """The same covariates and slopes in another family."""
+        half = self.covariates.shape[2] + 1
+        return self.linear(self.covariates, self.free[:, 1:half], self.free[:, half + 1 : -2], family)
+
     def __getitem__(self, sites: Any) -> Self:
         return replace(self, covariates=self.covariates[sites], free=self.free[sites])
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.records.arrays import slices
+from rlargest.records.arrays import ranks_of, slices
 from rlargest.stats.regional.lmoments import LMoments, l_moments, l_moments_without_each
 from rlargest.stats.regional.scratch import chunks, filled, release
 
@@ -79,14 +79,14 @@ def summarise(batches: Iterable[np.ndarray], sites: int, years: int, ranks: int,
 
 def summarise_all(x: np.ndarray, min_years: int) -> Summaries:
     """From one `(site, year, rank)` array."""
-    ranks = common_ranks((~np.isnan(x)).any(axis=1).sum(axis=1))
+    ranks = common_ranks(ranks_of(x))
     return summarise((x[rows] for rows in slices(len(x), 1000)), len(x), x.shape[1], ranks, min_years)
 
 
 def _summarise(x: np.ndarray) -> Summaries:
     maxima = x[:, :, 0]
     n, signed = (~np.isnan(maxima)).sum(axis=1), np.asarray((x < 0).any(axis=(1, 2)))
-    ranks = (~np.isnan(x)).any(axis=1).sum(axis=1)
+    ranks = ranks_of(x)
     whole, without = l_moments(maxima), l_moments_without_each(maxima)
     # No shape can be told from values that are all equal, or all but one.
     varies = (whole.l2 > 1e-9 * np.abs(whole.l1)) & (np.nanmin(without.l2, axis=1) > 1e-6 * whole.l2)
