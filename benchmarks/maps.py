@@ -90,6 +90,9 @@ def regional(networks: int = 30) -> None:
     for title, (west, east) in CLIMATES.items():
         _judge(title, [two_climates(west, east, seed) for seed in range(networks)])
     west, east = next(iter(CLIMATES.values()))
+    apart = replace(west, correlation_km=1e-3), replace(east, correlation_km=1e-3)
+    _judge("The first, with no shared storm", [two_climates(*apart, seed) for seed in range(networks)])
+    _judge("The first, with 10 sites", [two_climates(west, east, seed, 10) for seed in range(5 * networks)])
     _judge("The first, on a 40 × 40 grid", [two_climates(west, east, seed, 1600, True) for seed in range(10)])
 
 

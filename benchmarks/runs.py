@@ -1,6 +1,8 @@
 """Whole runs against the last release, on two quiet cores. It needs git.
 
-python benchmarks/runs.py [FOLDER]    FOLDER keeps the simulated grid, of 1 GB, for the next time
+python benchmarks/runs.py [FOLDER [COMMIT]]
+
+FOLDER keeps the simulated grid, of 1.5 GB, for the next time. COMMIT takes the place of the release.
 """
 
 import compileall
@@ -16,7 +18,7 @@ from baseline import machine
 from grid import run, show_disk, show_steps, simulate
 from networks import FILES, data_folder
 
-RELEASE, ROUNDS = "63100f3", 3
+RELEASE, ROUNDS = sys.argv[2] if len(sys.argv) > 2 else "63100f3", 3
 ROOT = Path(__file__).parents[1]
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import netCDF4
 import pytest
 import yaml
-from samples import blocks, network, run
+from numpy.testing import assert_allclose
+from samples import blocks, network, rainy_grid, run
 from scipy import stats
 
 import rlargest
@@ -25,11 +26,16 @@ def results(example, tmp_path, monkeypatch):
 
 
 def test_the_python_examples_run(results):
-    names = {}
+    names, grid = {}, rainy_grid(3, 4, years=25)
+    grid.to_netcdf("rain.nc")
     for block in blocks("python.md", "python"):
         exec(block, names)
     truth = stats.genextreme.isf(0.01, -0.1, 120 + 0.5 * 50, math.exp(3.7))
     assert names["levels"].level.sel(period=100).mean() == pytest.approx(truth, rel=0.1)
+    maxima = grid.pr.groupby("time.year").max().transpose(..., "year")
+    assert_allclose(names["largest"].sel(rank=1), maxima, rtol=1e-6)
+    assert_allclose(names["panels"][0].collections[0].get_array(), names["design"].level.sel(period=100))
+    assert Path("design_and_r.pdf").exists() and Path("shared_scale.pdf").exists()
     assert Path("level_100.pdf").exists() and Path("figures/9001_p_values.svg").exists()
 
 

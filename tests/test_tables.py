@@ -38,6 +38,15 @@ WARNING_WORDS = {
     "far_beyond_record": "100 years or more",
 }
 
+LIMITS = ("", "_low", "_high")
+# Three fitted sites have no regional r and no agreement. tests/reports/test_findings.py has those of seven.
+TOO_FEW_SITES = (
+    {f"r_regional{limit}": ("site", [np.nan] * 4) for limit in LIMITS}
+    | {f"agreement{limit}": ("test", [np.nan] * len(TESTS)) for limit in LIMITS}
+    | {f"agreement_familywise{limit}": np.nan for limit in LIMITS}
+    | {"agreement_sites": 0, "r_error": (("site", "r"), np.full((4, R), np.nan))}
+)
+
 
 def daily_rain():
     """Simulated: one station falls and starts late, one rises and has an outage, one is rounded, one is short."""
@@ -98,7 +107,7 @@ def expected(out):
     known["excluded_count"] = xr.where(outage, 40, 0)
     known["resolution"] = xr.DataArray(list(STEPS.values()), dims="site").where(used & (known.status == "ok"))
     known["covariates"] = (known.year - fitted.first_year + 1).expand_dims(covariate=["t"])
-    return with_design(known, out)
+    return with_design(known, out).assign(TOO_FEW_SITES)
 
 
 def warnings_of(site):
@@ -160,7 +169,7 @@ def test_every_table_has_a_test(out):
 def test_summary(out, expected):
     plain = ["site", "name", "lat", "lon", "status", "n_years", "first_year", "last_year", "r_max", "model", "lr_p"]
     plain += ["trend_p", "trend_q", "trend_fdr", "r_familywise", "tie_share"]
-    plain += ["stability", "stability_low", "stability_high"]
+    plain += ["stability", "stability_low", "stability_high", "r_regional", "r_regional_low", "r_regional_high"]
     plain += ["region", "elevation", "prior_weight", "record_chance", "discordance"]
     known = {name: expected[name] for name in plain} | {"design_basis": ["pooled"] * 4}
     known |= {name: expected[f"{name}_selected"] for name in ("r", "mu", "sigma", "k", "xi", "h")}

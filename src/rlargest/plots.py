@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from rlargest.reports.legends import Theme, with_breaks
 from rlargest.reports.maps import Atlas
 from rlargest.reports.printing import draw_chart, encoded, print_style
 from rlargest.reports.site import Site
-from rlargest.reports.themes import GROUPS, themes_of, with_source
+from rlargest.reports.themes import GROUPS, r_themes, themes_of, with_source
 from rlargest.reports.wording import is_simulated, notable_duration
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import Input
@@ -75,13 +76,13 @@ def region_map(
         sites, names = stored.read(Sites), []
         if not has_coordinates(sites).any():
             raise InputError(f"{stored.path}: no site has coordinates. Set input.stations, and run again.")
-        # The design levels' surfaces take longest, and come last.
-        for theme in (own for group in reversed(GROUPS) for own in themes_of(stored, group, view)):
+        # Maps of r can be asked for even where a run draws none. The design levels' surfaces take longest.
+        for theme in chain(r_themes(stored), *(themes_of(stored, group, view) for group in reversed(GROUPS))):
             if theme.name == name:
                 theme = with_source(theme if breaks is None else _cut_at(theme, breaks), stored)
                 return Atlas(sites, stored.shape, is_simulated(stored), view, ax).draw(theme)
             names.append(theme.name)
-        raise InputError(f"There is no map {name!r}. Use one of: {', '.join(sorted(names))}.")
+        raise InputError(f"There is no map {name!r}. Use one of: {', '.join(sorted(set(names)))}.")
 
 
 def _view_of(extent: Sequence[float]) -> View:

@@ -85,8 +85,9 @@ def test_probability_plots(out, page, site, test, first):
         assert points["x"] == close(positions(site))
         assert points["y"] == close(np.sort(known.probabilities(site, r, test)))
         assert points["colour"] == ("#d55e00" if r > chosen else "#0072b2")
-        title, p = panel["title"].split(", p = ")
-        assert (title, float(p)) == (f"r = {r}", approx(known.p_value(site, r, test), abs=0.01))
+        title, *p = panel["title"].split(", p = ")
+        assert title == f"r = {r}"
+        assert list(map(float, p)) == approx([known.p_value(site, r, test)] if r > 1 else [], abs=0.01)
 
 
 def test_p_values(out, page, site):

@@ -78,8 +78,13 @@ def test_the_shares(page, own, site):
     assert shown == approx([shares[0, 0], len(VALUES[site]), shares[0, 1]], abs=0.51)
     shown = page.numbers("comes #% from the site, #% from its neighbours and #% from the prior")
     assert shown == approx(shares[3], abs=0.51)
+    # The prior has a share in the tail, and moves the other statistics. The first of those is a logarithm.
+    final, before = own.pool_final.values, (own.pool_final - own.pool_shift).values
+    moved = 100 * np.array([np.exp(final[0] - before[0]), *(final / before)[1:3]]) - 100
+    assert [numbers_in(row)[2] for row in page.rows("shares")[:3]] == approx(moved, rel=0.06) and moved.all()
+    assert numbers_in(page.rows("shares")[3])[2] == approx(shares[3, 2], abs=0.51)
     for row, share, km in zip(page.rows("shares"), shares, own.pool_bandwidth.values, strict=True):
-        assert numbers_in(row)[:3] == approx(share, abs=0.51)
+        assert numbers_in(row)[:2] == approx(share[:2], abs=0.51)
         assert row.endswith("any distance" if np.isinf(km) else f"% {km:.0f} km")
 
 

@@ -43,10 +43,10 @@ def test_the_depth_table_equals_the_csv_files(several, page, design, site):
     assert shown(page, "limits", 6) == approx(np.stack([design.low, design.high], -1).reshape(-1, 6), rel=5e-4)
     assert shown(page, "intensities", 3) == approx(level / hours, rel=5e-4)
     assert shown(page, "sliding", 3) == approx(level * (0.1346 * hours**-1.417 + 1.0014), rel=5e-4)
-    years, r = zip(*(row.split()[5:7] for row in page.rows("depths")), strict=True)
+    years, trends = zip(*(row.split()[5:7] for row in page.rows("depths")), strict=True)
     assert list(map(int, years)) == MAXIMA.loc[site].count().tolist()
     summaries = [read_csv(several / f"durations/{own}h/summary.csv").set_index("site") for own in HOURS]
-    assert list(r) == [f"{summary.r[site]:g}".replace("nan", "–") for summary in summaries]
+    assert [trend == "yes" for trend in trends] == [summary.trend_p[site] < 0.05 for summary in summaries]
     assert "its shortest duration, 1 hour, is assumed" in page.text and "calendar day" not in page.text
     assert "The rest of this page is for 24 hours" in page.text
     assert page.numbers("100-year design rainfall # mm") == approx([design.level.loc[24, 100]], rel=5e-4)
@@ -101,7 +101,7 @@ def test_warnings_name_their_durations(several):
 
 def test_annual_maxima_alone_get_no_figures_of_one_point_and_their_gaps_are_counted(several):
     page = Page(several / "reports/a.html")
-    assert "no r to choose" in page.text and "The annual maxima of 30 years." in page.text
+    assert "Selected r" not in page.text and "The annual maxima of 30 years." in page.text
     assert not {"p_values", "parameters", "levels_against_r", "scatter_matrix"} & set(page.data["charts"])
     assert "The input has nothing" not in page.text and "Sen’s slope" in page.text
     years, page = MAXIMA.loc["crossing"][24].dropna().index, Page(several / "reports/crossing.html")

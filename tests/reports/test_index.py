@@ -79,10 +79,11 @@ def test_each_layer_equals_the_summary(out, visit):
         shown, chosen = points(page), summary.loc[FITTED, column].astype(int)
         assert shown.label.to_dict() == {site: labels[r] for site, r in chosen.items()} | {"short": "No result"}
         assert shown.said[FITTED].tolist() == [f"r = {r}" for r in chosen]
-        assert set(legend(page).values()) == set(shown.label)
+        assert set(legend(page).values()) == {*labels[chosen.min() : chosen.max() + 1], "No result"}
+        assert "agreement of" in page.inner_text("#map-note")
     assert not page.is_visible("#map-period") and not page.locator("#map .hm").count()
     page.select_option("#map-layer", label="Trend")
-    expected = ["No trend", "Rising", "Falling, survives FDR", "No result"]
+    expected = ["No trend", "Rising, may be chance", "Falling, survives FDR", "No result"]
     assert points(page).label[["steady", "faint", "falling", "short"]].tolist() == expected
     page.select_option("#map-layer", label="Record length")
     shown = points(page)
@@ -165,7 +166,7 @@ def test_what_holds_for_the_run_is_said_once_and_is_no_warning(out):
 
 def test_annual_maxima_alone_get_no_account_of_choosing_r(several):
     page = Page(several / "index.html")
-    assert "there is no r to choose" in page.text and "Median r" not in page.text and not page.data["charts"]
+    assert "there is no r to select" in page.text and "Median r" not in page.text and not page.data["charts"]
     assert "Sites with a trend" in page.text
 
 
@@ -194,4 +195,4 @@ def test_in_korean_no_english_is_left_and_it_fits_a_phone(out, visit, tmp_path):
         page.select_option("#map-layer", index=option)
         text = page.inner_text("#view") + " ".join(points(page).said)
         assert set(re.findall("[a-z_]{4,}", text)) <= names
-    assert option == 6 and page.evaluate("document.documentElement.scrollWidth") == 375
+    assert option == 7 and page.evaluate("document.documentElement.scrollWidth") == 375

@@ -13,10 +13,10 @@ from PIL import Image
 from rlargest.records.results import Sites
 from rlargest.reports import backdrop
 from rlargest.reports.geography import View, r_classes
+from rlargest.reports.legends import Theme
 from rlargest.reports.map_files import DPI, MapRenderer
 from rlargest.reports.maps import Atlas
 from rlargest.reports.printing import encoded, print_style
-from rlargest.reports.themes import Theme
 
 
 def polar():

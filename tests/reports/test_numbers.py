@@ -119,7 +119,10 @@ def test_a_site_that_was_not_fitted_says_why_and_shows_no_r(page, index):
 @pytest.mark.parametrize("site", ["steady", "rising", "falling", "faint", "plain"])
 def test_a_row_of_the_index(index, page, site, summary, design):
     r, own = known.selected(site), design.sel(site=site, period=100)
+    regional, low, high = (summary[f"r_regional{end}"][site] for end in ("", "_low", "_high"))
     assert index.table("sites")[site] == {
+        "Regional r": approx(regional, nan_ok=True),
+        "As good": f"{low:g}–{high:g}" if regional > 0 else "–",
         "Site": site,
         "Years": len(VALUES[site]),
         "Model": "stationary" if site in ("steady", "plain") else "rgev11",

@@ -49,7 +49,7 @@ def test_it_lists_the_extremes_and_sums_up_every_site(out, bounded):
     cards = [own.text.partition("Median")[2].partition("may be chance")[0] for own in (page, whole)]
     assert cards[0] == cards[1] != "" and page.rows("counts") == whole.rows("counts")
     assert (
-        re.findall("At .*", page.html) == re.findall("At .*", whole.html) != []
+        re.findall("<li>At .*", page.html) == re.findall("<li>At .*", whole.html) != []
         and page.data["charts"] == whole.data["charts"]
     )
     assert page.rows("statuses") == ["too_few_years 1"] and "unfitted" not in page.data["tables"]

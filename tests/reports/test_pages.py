@@ -85,7 +85,7 @@ def test_a_station_page_equals_the_summary(example, visit):
     assert list(map(float, levels)) == pytest.approx(row.filter(regex=r"^level_\d+$").tolist(), rel=5e-4)
     assert " ".join(page.locator("#warnings li").all_inner_texts()) == ("" if pd.isna(row.warnings) else row.warnings)
     assert "Simulated" in page.inner_text(".banner")
-    assert page.locator("[data-chart]").count() == 11
+    assert page.locator("[data-chart]").count() == 12
     assert page.locator("[data-chart=ccdf_probabilities] > div").count() == min(row.r + 1, 20)
     drawn = page.evaluate("document.querySelector('[data-chart=p_values] > div').data[0].y")
     p = read_csv(example[0] / "tests.csv").query("site == @row.site and test == 'ccdf'").p
@@ -118,7 +118,7 @@ def widths_filled(page):
 def test_a_page_follows_the_readers_questions(out, several, visit):
     page = visit(several / "reports/b.html")
     assert sections(page) == ["answer", "beware", "curves", "evidence", "record", "method"]
-    assert page.is_visible("#answer #r") and page.is_visible("#answer #depths")
+    assert not page.is_visible("#answer #r") and page.is_visible("#answer #depths")
     assert "far beyond" in page.inner_text("#depth-notes") and "far beyond" not in page.inner_text("#beware")
     assert not page.is_visible(".settings")
     page.click("#method summary")
@@ -132,10 +132,10 @@ def test_a_page_follows_the_readers_questions(out, several, visit):
 
 def test_figures_fill_a_desktop_and_then_a_phone(out, visit):
     page = visit(out / "reports/rising.html")
-    assert widths_filled(page) == pytest.approx([1] * 11, abs=0.02)
+    assert widths_filled(page) == pytest.approx([1] * 12, abs=0.02)
     page.set_viewport_size({"width": 375, "height": 800})
     page.wait_for_function("document.body.dataset.drawn && document.querySelector('.panels > div').clientWidth < 375")
-    assert widths_filled(page) == pytest.approx([1] * 11, abs=0.02)
+    assert widths_filled(page) == pytest.approx([1] * 12, abs=0.02)
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 
 

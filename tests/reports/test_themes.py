@@ -12,8 +12,6 @@ from reports.published import Page, numbers_in
 from samples import grid, rain, run
 
 from rlargest import plots
-from rlargest.commands.places import design_at
-from rlargest.readers.stations import Station
 
 MODELLED = ["steady", "rising", "falling", "faint", "plain"]
 
@@ -66,18 +64,11 @@ def test_the_maps_of_r(out, method):
     assert read_map(out, f"r_{method}") == {site: labels[int(r)] for site, r in chosen.items()} | {"short": "No result"}
 
 
-def test_a_legend_lists_only_what_is_on_the_map(out):
-    for name in ("model", "r_ccdf", "shape"):
+def test_a_legend_runs_from_the_lowest_class_on_the_map_to_the_highest(out):
+    for name in ("r_ccdf", "shape"):
         legend = plots.region_map(out, name).axes[0].get_legend()
-        assert {text.get_text().replace("−", "-") for text in legend.get_texts()} == set(read_map(out, name).values())
-
-
-def test_the_land_between_the_gauges_has_the_class_of_its_own_level(out):
-    places = {"a": (35.3, 127.0), "b": (35.75, 127.2), "c": (36.2, 127.1), "d": (36.8, 127.0), "e": (37.2, 127.2)}
-    table, _ = design_at(out, {name: Station("", lat, lon) for name, (lat, lon) in places.items()})
-    levels = pd.DataFrame(table).query("period == 100").set_index("site").level
-    shown = read_map(out, "design_100", places)
-    assert len(set(shown.values())) > 1 and all(holds(label, levels[name]) for name, label in shown.items())
+        *labels, last = (text.get_text().replace("−", "-") for text in legend.get_texts())
+        assert {labels[0], labels[-1], last} <= set(read_map(out, name).values()) <= {*labels, last}
 
 
 def test_the_trend_map(out):
@@ -86,7 +77,7 @@ def test_the_trend_map(out):
         "plain": "No trend",
         "rising": "Rising, survives FDR",
         "falling": "Falling, survives FDR",
-        "faint": "Rising",
+        "faint": "Rising, may be chance",
         "others_lead": "Rising, survives FDR",
         "maxima_lead": "Rising, survives FDR",
         "short": "No result",

@@ -91,16 +91,19 @@ def simulated(tmp_path):
 def test_validation_against_a_plain_loop(simulated):
     sample, arguments = simulated
     printed = run(*arguments, "--splits", 3, "--period", 10)
-    table = printed_table(printed, 5).set_index("method")
+    table = printed_table(printed, 6).set_index("method")
     losses, exceeded = [], []
     for split in draw_splits(sample.x, 20, 3, seed=1):
         assert len(split.training) == 20 and sorted([*split.training, *split.kept]) == list(range(30))
         seen, kept = sample.x[:, split.training], sample.x[:, split.kept, 0]
         own = rlargest.return_levels(seen, periods=[10], interval="delta", resamples=0)
-        q = np.stack([rlargest.design_levels(seen, sample.lat, sample.lon, [10]).level, own.level, own.averaged])
+        regional = own.level_by_r.sel(r=rlargest.regional_r(seen, sample.lat, sample.lon, 10).selected)
+        q = np.stack(
+            [rlargest.design_levels(seen, sample.lat, sample.lon, [10]).level, own.level, own.averaged, regional]
+        )
         losses.append((kept - q) * (0.9 - (kept < q)) / sample.x[:, :, :1].mean(axis=1))
         exceeded.append(kept > q)
-    ours = table.loc[["design", "selected_r", "averaged"]]
+    ours = table.loc[["design", "selected_r", "averaged", "regional_r"]]
     assert_allclose(ours.score, np.mean(losses, axis=(0, 2, 3)), rtol=1e-6)
     assert_allclose(ours.exceeded, 10 * np.mean(exceeded, axis=(0, 2, 3)))
     assert_allclose(table.relative, table.score / table.score["index_flood"])
@@ -115,4 +118,6 @@ def test_validation_needs_enough_years(simulated):
 
 def test_validation_of_a_grid(tmp_path):
     rainy_grid(2, 2, years=18).to_netcdf(tmp_path / "a.nc")
-    assert "Scored 4 sites in 2 splits of 12 training years" in run("validate", tmp_path / "a.nc", "--splits", 2)
+    printed = run("validate", tmp_path / "a.nc", "--splits", 2)
+    assert "Scored 4 sites in 2 splits of 12 training years" in printed
+    assert "regional_r" not in printed and "The regional r needs 5 sites" in printed

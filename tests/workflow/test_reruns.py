@@ -19,7 +19,8 @@ from rlargest.version import PACKAGE, WORKFLOW, code_of
 
 PAGES = {"write_reports", "write_index", "publish_results"}
 FROM_COLLECTING = {"collect_results", "write_tables", "write_workbook", "draw_maps"} | PAGES
-FROM_SELECTION = {"select_r", "estimate_levels"} | FROM_COLLECTING
+FROM_LEVELS = {"estimate_levels"} | FROM_COLLECTING
+FROM_SELECTION = {"select_r", "assess_r"} | FROM_LEVELS
 FROM_EXTRACTION = {"extract_largest", "check_trend", "fit_models", "pool_sites"} | FROM_SELECTION
 EVERYTHING = {"read_input"} | FROM_EXTRACTION
 
@@ -41,7 +42,8 @@ def test_nothing_changed(project):
     ("setting", "rules"),
     [
         ("select.alpha=0.1", FROM_SELECTION),
-        ("levels.weights=variance", FROM_SELECTION - {"select_r"}),
+        ("levels.weights=variance", FROM_LEVELS),
+        ("model.compare=glo", {"compare_families"} | FROM_COLLECTING),
         ("extract.r_max=5", FROM_EXTRACTION),
         ("input.blank=dry", EVERYTHING),
         ("report.sites=[101]", PAGES),
@@ -59,7 +61,7 @@ def test_a_file_replaced_by_an_older_one(project):
 
 def test_a_new_station_list(project):
     (project.folder / "list.csv").write_text("site,name\n101,Z\n")
-    assert project.due() == {"pool_sites"} | FROM_COLLECTING
+    assert project.due() == {"pool_sites", "assess_r"} | FROM_COLLECTING
     project.run()
     assert read_csv(project.results / "summary.csv").name[0] == "Z"
 
@@ -68,7 +70,7 @@ def test_a_new_station_list(project):
     ("name", "addition", "rules"),
     [
         ("reports/templates/site.html", "{# edited #}", PAGES),
-        ("stats/levels/profile.py", "# edited", FROM_SELECTION - {"select_r"}),
+        ("stats/levels/profile.py", "# edited", FROM_LEVELS),
         ("version.py", "__version__ = '99.0'", EVERYTHING),
     ],
 )

@@ -103,13 +103,12 @@ def _extract(given: Any, options: Input, settings: Extract) -> xr.DataArray:
     extractor = Extractor(steps, dates, years, timing, unit, options, settings, is_whole=not rain.chunks)
     if rain.chunks:  # A site needs its whole record at once.
         rain = rain.chunk(dict.fromkeys(rain.dims, "auto") | {time: -1})
-    if rain.ndim > 2:
-        work, inputs = extractor.cells, [rain]
-    else:
+    inputs: list[xr.DataArray | xr.Variable] = [rain]
+    if are_stations := rain.ndim <= 2:
         labels = rain[rain.dims[0]].astype(str) if rain.ndim == 2 else xr.DataArray(str(rain.name or "1"))
-        work, inputs = extractor.stations, [rain, labels.variable.to_base_variable()]
+        inputs.append(labels.variable.to_base_variable())
     value, date = xr.apply_ufunc(
-        work,
+        extractor.stations if are_stations else extractor.cells,
         *inputs,
         input_core_dims=[[time], []][: len(inputs)],
         output_core_dims=[["year", "rank"]] * 2,

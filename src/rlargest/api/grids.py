@@ -54,7 +54,7 @@ class Grid:
             return given.reshape(self.cells.size, *given.shape[len(dims) :])
         return given
 
-    def _stacked(self, given: Labelled, name: str) -> Labelled:
+    def _stacked(self, given: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray | xr.Dataset:
         for dim, size in self.cells.sizes.items():
             if dim not in given.dims:
                 given = given.expand_dims({dim: size})
@@ -97,7 +97,7 @@ def takes_grids(function: Callable[P, Labelled]) -> Callable[P, Labelled]:
     @functools.wraps(function)
     def on_any_sites(*args: P.args, **kwargs: P.kwargs) -> Labelled:
         given = signature.bind(*args, **kwargs).arguments
-        x = given["x"]
+        x: Any = given["x"]
         if isinstance(x, np.ndarray) and x.ndim > 3:
             x = given["x"] = xr.DataArray(x, dims=[*(f"dim_{i}" for i in range(x.ndim - 2)), "year", "rank"])
         if not isinstance(x, xr.DataArray) or x.ndim <= 3:

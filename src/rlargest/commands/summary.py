@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rlargest.records.results import BASES, Design, Models, RegionalR, Sites
-from rlargest.reports.findings_on_r import TypicalR, repeatability_sentences
+from rlargest.records.results import BASES, Design, Models, Sites
+from rlargest.reports.findings_on_r import regional_sentence, repeatability_sentences
 from rlargest.reports.scope import scope_of
 from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import region_notes
@@ -38,9 +38,9 @@ def summary_lines(folder: Path) -> Iterator[str]:
         bases = np.array(BASES)[results.read(Design).design_basis]
         if len(given := bases[bases != "none"]):
             yield f"Design levels for {len(given):,} sites: {_counted(given)}."
-        if scope_of(results).has_regional_r:
+        if scope_of(results).regional_sites:
             yield f"Map of r by {name_of_test(results.axes.tests[0])}: {repeatability_sentences(results)[0]}"
-            yield f"Regional r: {TypicalR.of(results.read(RegionalR)).sentence}"
+            yield f"Regional r: {regional_sentence(results)}"
         yield from _findings(results, folder)
     yield f"Report: {folder / 'index.html'}"
 

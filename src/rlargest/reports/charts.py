@@ -116,7 +116,7 @@ def probability_plots(site: Site, test: str) -> Chart | None:
         diagonal = Layer("line", [0, 1], [0, 1], colour=GREY)
         points = Layer("points", positions, u[r - 1], colour=COLOURS[1] if r > selected else COLOURS[0])
         title = f"r = {r}" if r == 1 or np.isnan(p[r - 1]) else f"r = {r}, p = {p[r - 1]:.2g}"
-        panels.append(Panel([diagonal, points], empirical, fitted, title))
+        panels.append(Panel([diagonal, points], empirical, fitted, title if site.r_max > 1 else ""))
     title = say("chart.probabilities.title", test=name_of_test(test), r_max=site.r_max)
     caption = say("chart.probabilities.caption", r_max=site.r_max)
     if first == 1 and site.r_max > 1:
@@ -156,7 +156,7 @@ def levels_against_r(site: Site) -> Chart:
 
 def error_against_r(site: Site) -> Chart | None:
     """What chose the regional r."""
-    return error_at_site(site.stored.regional, site.r_max, site.results.periods[site.results.axes.headline])
+    return error_at_site(site.stored.regional, site.r_max, site.results)
 
 
 def _limits(level: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[float, float] | None:

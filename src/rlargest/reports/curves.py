@@ -31,6 +31,11 @@ class SiteCurves:
         """Whether the run has several durations, and any of them has a design level here."""
         return len(self.timing.durations) > 1 and bool(np.isfinite(self.stored.depth).any())
 
+    @cached_property
+    def has_r(self) -> bool:
+        """Whether any duration has more than the annual maxima."""
+        return any(own.largest.r_max > 1 for own in self.analyses)
+
     def per_hour(self, depth: np.ndarray) -> np.ndarray:
         """Intensities."""
         return depth / np.array([duration.hours for duration in self.timing.durations])[:, None]

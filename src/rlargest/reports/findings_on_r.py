@@ -10,7 +10,8 @@ from rlargest.records.results import RegionalR, Repeatability
 from rlargest.reports.figures import COLOURS, GREY, Axis, Chart, Layer, Panel, r_axis
 from rlargest.reports.language import say
 from rlargest.reports.scanning import per_site
-from rlargest.stats.regional.best_r import AS_GOOD
+from rlargest.reports.scope import scope_of
+from rlargest.stats.regional.best_r import AS_GOOD, NEIGHBOURS
 from rlargest.stats.selection.repeatability import FEWEST_SITES
 from rlargest.store.opening import Results
 
@@ -54,13 +55,21 @@ class TypicalR:
         fields = (regional.r_regional, regional.r_regional_low, regional.r_regional_high)
         return cls(*(int(np.quantile(own[has], 0.5, method="nearest")) for own in fields))
 
-    @property
-    def sentence(self) -> str:
-        """The finding to publish."""
-        return say("regional.typical" if self.low < self.high else "regional.typical_single", **vars(self))
+
+def regional_sentence(results: Results) -> str:
+    """The finding to publish."""
+    return _finding("regional.typical", TypicalR.of(results.read(RegionalR)), results)
 
 
-def error_at_site(regional: RegionalR, r_max: int, period: float) -> Chart | None:
+def _finding(key: str, found: TypicalR, results: Results) -> str:
+    sentence, sites = (
+        say(key if found.low < found.high else f"{key}_single", **vars(found)),
+        scope_of(results).regional_sites,
+    )
+    return sentence if sites > NEIGHBOURS else f"{sentence} {say('regional.few', count=sites)}"
+
+
+def error_at_site(regional: RegionalR, r_max: int, results: Results) -> Chart | None:
     """One site's error against r. `regional` has no site axis."""
     if regional.r_regional == NO_R:
         return None
@@ -72,14 +81,12 @@ def error_at_site(regional: RegionalR, r_max: int, period: float) -> Chart | Non
         Layer("joined", r, error, label=say("regional.error")),
     ]
     found = TypicalR(int(regional.r_regional), int(regional.r_regional_low), int(regional.r_regional_high))
-    caption = say("regional.here" if found.low < found.high else "regional.here_single", **vars(found))
-    return _error_chart(layers, r_axis(r_max, found.r), period, caption)
+    return _error_chart(layers, r_axis(r_max, found.r), results, _finding("regional.here", found, results))
 
 
 def error_over_sites(results: Results, r_max: int) -> Chart:
     """The median error against r, and the middle half of the sites."""
-    has = results.read(RegionalR).r_regional != NO_R
-    every = has.sum() // MOST_DRAWN + 1
+    every = scope_of(results).regional_sites // MOST_DRAWN + 1
     error = 100 * per_site(results, lambda own: own.regional.r_error[own.regional.r_regional != NO_R][::every, :r_max])
     known = ~np.isnan(error).all(axis=0)
     r, (low, median, high) = np.arange(1, r_max + 1)[known], np.nanquantile(error[:, known], [0.25, 0.5, 0.75], axis=0)
@@ -87,11 +94,11 @@ def error_over_sites(results: Results, r_max: int) -> Chart:
         Layer("band", r, low=low, high=high, label=say("regional.middle_half"), colour=GREY),
         Layer("joined", r, median, label=say("regional.median")),
     ]
-    typical = TypicalR.of(results.read(RegionalR))
-    return _error_chart(layers, r_axis(r_max), results.periods[results.axes.headline], typical.sentence)
+    return _error_chart(layers, r_axis(r_max), results, regional_sentence(results))
 
 
-def _error_chart(layers: list[Layer], x: Axis, period: float, finding: str) -> Chart:
+def _error_chart(layers: list[Layer], x: Axis, results: Results, finding: str) -> Chart:
+    period = results.periods[results.axes.headline]
     top = max(float(np.nanmax(np.concatenate([layer.y, layer.high]))) for layer in layers)
     panel = Panel(layers, x, Axis(say("regional.axis"), limits=(0, 1.15 * top)))  # From 0, so that flat looks flat.
     return Chart(say("regional.title"), f"{finding} {say('regional.caption', period=period)}", [panel], "wide")

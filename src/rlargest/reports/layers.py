@@ -13,6 +13,7 @@ from rlargest.reports.geography import View, has_coordinates
 from rlargest.reports.language import say
 from rlargest.reports.legends import Theme
 from rlargest.reports.meshes import NO_SITE, Mesh, laid_out
+from rlargest.reports.scope import scope_of
 from rlargest.reports.surfaces import Surface, raster, surfaces_of
 from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import design_name
@@ -94,7 +95,7 @@ class IndexMap:
                 layer | {"ranges": [say("index.map.as_good", low=a, high=b) for a, b in zip(low, high, strict=True)]}
             )
         methods = [*map(name_of_test, results.axes.tests), say("index.ccdf_familywise")]
-        for theme, method in zip(themes.r_themes(results), methods, strict=False):
+        for theme, method in zip(themes.r_themes(results), methods, strict=True) if scope_of(results).r_max > 1 else ():
             layers.append(self._layer(theme, say("index.map.r", method=method), "r = {}"))
         if theme_of_families := themes.family_theme(results):
             layers.append(self._layer(theme_of_families, say("maps.family_legend")))

@@ -55,7 +55,7 @@ def _how_analysed(results: Results, scope: Scope) -> Iterator[str]:
     if r_max > 1:
         yield _how_selected(config.select)
     yield say("methods.profile" if config.levels.interval == "profile" else "methods.delta", r_max=r_max)
-    if scope.has_regional_r:
+    if scope.regional_sites:
         yield say("methods.regional", period=results.periods[results.axes.headline])
     if results.axes.families:
         yield say("methods.compared", r_max=r_max)

@@ -128,7 +128,7 @@ def _section(
     scope = scope_of(results)
     r_max = scope.r_max
     choices = _choices(fitted, results) if ok.any() and r_max > 1 else []
-    if scope.has_regional_r:
+    if scope.regional_sites:
         charts["error_against_r"] = error_over_sites(results, r_max)
     if choices:
         charts["distribution"] = _distribution(choices, r_max, results.config)
@@ -160,7 +160,7 @@ def _section(
         quartiles=quartiles,
         r_max=r_max,
         scope=scope,
-        regional=TypicalR.of(sites.regional) if scope.has_regional_r else None,
+        regional=TypicalR.of(sites.regional) if scope.regional_sites else None,
         fewest_sites=FEWEST_SITES,
         repeats=list(zip((choice.title for choice in choices), repeatability_sentences(results), strict=False)),
         families=_families(sites.families, results),
@@ -268,10 +268,11 @@ def _results(sites: Analysis, results: Results) -> list[Json]:
             f"r, {name_of_test(test)}": r for test, r in zip(results.axes.tests, selection.selected.T, strict=True)
         }
         chosen[f"r, {say('index.familywise')}"] = selection.r_familywise
-    if scope.has_regional_r:
+    as_good = []
+    if scope.regional_sites:
         chosen[say("index.columns.regional")] = regional.r_regional
-        chosen[say("index.columns.regional_low")] = regional.r_regional_low
-        chosen[say("index.columns.regional_high")] = regional.r_regional_high
+        ends = zip(regional.r_regional_low.tolist(), regional.r_regional_high.tolist(), strict=True)
+        as_good = [_texts(say("regional.as_good"), ["–" if low == NO_R else f"{low}–{high}" for low, high in ends])]
     return [
         _numbers(wording.with_unit(say("index.columns.design", period=period), results), level, decimals),
         _numbers(say("index.columns.low"), design.design_low[:, headline], decimals),
@@ -279,6 +280,7 @@ def _results(sites: Analysis, results: Results) -> list[Json]:
         _texts(say("index.columns.basis"), _worded("bases", np.array(BASES)[design.design_basis])),
         _numbers(say("index.columns.years"), sites.largest.n_years),
         *(_numbers(title, np.where(r == NO_R, np.nan, r)) for title, r in chosen.items()),
+        *as_good,
         _texts(say("index.columns.model"), _worded("models", sites.models.model)),
         _numbers(say("index.columns.shape"), sites.levels.k_selected, 3),
         _numbers(

@@ -48,7 +48,7 @@ def _environment() -> jinja2.Environment:
 
 def _say_marked_up(key: str, /, **values: Any) -> Markup:
     """A phrase whose fields may be markup. Those that are not stay text."""
-    return Markup(say(key, **{name: escape(value) for name, value in values.items()}))
+    return Markup(say(key, **{name: own if isinstance(own, int) else escape(own) for name, own in values.items()}))
 
 
 def _embedded(value: Any) -> Markup:

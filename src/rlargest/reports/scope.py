@@ -21,7 +21,7 @@ class Scope:
     design_ranks: int  # That give the design level its scale.
     is_pooled: bool
     has_prior: bool
-    has_regional_r: bool
+    regional_sites: int  # That have a regional r.
 
 
 _known: WeakKeyDictionary[Results, Scope] = WeakKeyDictionary()  # Every page asks.
@@ -40,6 +40,6 @@ def scope_of(results: Results) -> Scope:
             design_ranks=common_ranks(r_max) if has_amounts else 1,
             is_pooled=bool((basis == POOLED).any()),
             has_prior=bool((sites.design.prior_weight > 0).any()),
-            has_regional_r=bool((sites.regional.r_regional != NO_R).any()),
+            regional_sites=int(np.count_nonzero(sites.regional.r_regional != NO_R)),
         )
     return _known[results]

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute
 import pyarrow.csv
 
-from rlargest.extract.completeness import reason_text
+from rlargest.extract.completeness import reason_text, six_digits
 from rlargest.quantities.calendars import date_text
 from rlargest.quantities.durations import Timing, labelled
 from rlargest.records.analysis import Analysis, Axes
@@ -143,7 +143,10 @@ def _batches(results: Results, name: str) -> Iterator[Columns]:
         yield _checks(results)
         return
     for batch in results.batches(1000 if name in DETAILS else 5000):
-        if name in DETAILS:
+        if name == "largest" and results.origin.grid:  # Its values are stored as float32.
+            columns = _largest(batch, results.axes)
+            yield columns | {"value": six_digits(columns["value"])}
+        elif name in DETAILS:
             yield DETAILS[name](batch, results.axes)
         elif name == "summary":
             yield summary(batch, results.axes, results.config)

@@ -11,7 +11,7 @@ from rlargest.records.arrays import NO_R
 from rlargest.records.results import Trend
 from rlargest.reports import wording
 from rlargest.reports.figures import COLOURS
-from rlargest.reports.findings_on_r import TypicalR, repeatability_sentences
+from rlargest.reports.findings_on_r import TypicalR, regional_sentence, repeatability_sentences
 from rlargest.reports.geography import Class, View, has_coordinates, no_result, r_classes, r_ranges
 from rlargest.reports.language import say
 from rlargest.reports.legends import Grading, Theme, graded
@@ -36,7 +36,7 @@ TRENDS = {
 def themes_of(results: Results, group: str, view: View | None = None) -> Iterator[Theme]:
     """The maps of one group. Levels between the gauges fill the `view`, or the one that fits the sites."""
     if group == "choices":
-        yield from r_themes(results)
+        yield from r_themes(results) if scope_of(results).r_max > 1 else ()
         yield trend_theme(results)
         yield from design_themes(results, surfaces_of(results, view).get(results.origin.own.label, ()))
     else:
@@ -61,16 +61,16 @@ def with_source(theme: Theme, results: Results) -> Theme:
 
 
 def r_themes(results: Results) -> Iterator[Theme]:
-    """The r of each test, and then that of the familywise rule. With annual maxima alone there are none."""
-    if (r_max := scope_of(results).r_max) == 1:
-        return
-    sites, select, scale = results.analysis(), results.config.select, r_classes(r_max)
+    """The r of each test, and then that of the familywise rule."""
+    sites, select, r_max = results.analysis(), results.config.select, scope_of(results).r_max
+    scale = r_classes(r_max)
     methods = [*((test, test, select.rule) for test in results.axes.tests), ("familywise", "ccdf", "familywise")]
     chosen = [*sites.selection.selected.T, sites.selection.r_familywise]
     for (name, test, rule), r, note in zip(methods, chosen, repeatability_sentences(results), strict=True):
         title = say(f"maps.r_{rule}", test=name_of_test(test), alpha=select.alpha) + _duration_line(results)
         values = scale.classify(r, sites.largest.r_max)
-        yield Theme(f"r_{name}", title, "r", scale.classes, values, notes=(note,), grading=_grading_of(r))
+        notes = (note if r_max > 1 else say("maps.only_maxima"),)
+        yield Theme(f"r_{name}", title, "r", scale.classes, values, notes=notes, grading=_grading_of(r))
 
 
 def _grading_of(r: np.ndarray) -> Grading:
@@ -79,7 +79,7 @@ def _grading_of(r: np.ndarray) -> Grading:
 
 def regional_theme(results: Results) -> Theme | None:
     """The regional r. Each class also gives the range that is as good at its sites, as the r alone would mislead."""
-    if not (scope := scope_of(results)).has_regional_r:
+    if not (scope := scope_of(results)).regional_sites:
         return None
     regional, scale = results.analysis().regional, r_ranges(scope.r_max)
     values, classes = np.searchsorted(scale.starts, regional.r_regional, "right"), [no_result()]
@@ -90,7 +90,7 @@ def regional_theme(results: Results) -> Theme | None:
             own = replace(own, label=f"{own.label}  ({as_good})")
         classes.append(own)
     title = say("maps.regional", period=results.periods[results.axes.headline]) + _duration_line(results)
-    notes = (f"{TypicalR.of(regional).sentence} {say('maps.regional_note')}",)
+    notes = (f"{regional_sentence(results)} {say('maps.regional_note')}",)
     legend, grading = say("maps.regional_legend"), _grading_of(regional.r_regional)
     return Theme("r_regional", title, legend, classes, values, notes=notes, grading=grading)
 
@@ -123,7 +123,7 @@ def trend_theme(results: Results) -> Theme:
     title = f"{say('maps.model')}\n{_models_used(results)}{_duration_line(results)}"
     values = per_site(results, lambda sites: _trend_classes(sites, results.config.trend.rule))
     counts = dict(zip(TRENDS, np.bincount(values, minlength=len(TRENDS) + 1)[1:].tolist(), strict=True))
-    classes = [Class(f"{say(f'maps.trends.{name}')} ({counts[name]:,})", *look) for name, look in TRENDS.items()]
+    classes = [Class(say(f"maps.trends.{name}"), *look) for name, look in TRENDS.items()]
     surviving = counts["rising_surely"] + counts["falling_surely"]
     found = surviving + counts["rising"] + counts["falling"]
     notes = (say("maps.trend_note", found=found, surviving=surviving, alpha=results.config.trend.alpha),)
@@ -165,11 +165,10 @@ def _models_used(results: Results) -> str:
 
 
 def level_themes(results: Results) -> Iterator[Theme]:
-    """The shape if it is estimated, and the level at the selected r for each period."""
+    """The shape, and the level at the selected r for each period."""
     sites, r_max, family = results.analysis(), scope_of(results).r_max, results.config.model.family
-    if FAMILIES[family].has_k:
-        title = say("maps.shape", r_max=r_max) + _duration_line(results)
-        yield graded("shape", title, "k", Grading(sites.levels.k_selected, "PuOr", centre=0.0))
+    title = say("maps.shape", r_max=r_max) + _duration_line(results)
+    yield graded("shape", title, "k", Grading(sites.levels.k_selected, "PuOr", centre=0.0))
     models = {model for batch in results.batches(SITES_AT_ONCE) for model in batch.models.model}
     when, legend = _when_levels_apply(models, family), wording.with_unit(say("maps.level_legend"), results)
     for period, level in zip(results.periods, sites.levels.level.T, strict=True):
