@@ -1,4 +1,4 @@
-"""The design level's accuracy: `design.py real`, `simulated` or `ungauged`. `design.py speed` times the pooling."""
+"""The design level's accuracy: `design.py real` or `simulated`. `design.py speed` times the pooling."""
 
 import resource
 import sys
@@ -11,13 +11,10 @@ from worlds import WORLDS, Sample, simulate
 
 import rlargest
 from rlargest.commands.validating import METHODS, YARDSTICK, methods_for
-from rlargest.records.results import Sites
 from rlargest.stats.regional.curve import Prior
 from rlargest.stats.regional.design import Request, estimate_design
 from rlargest.stats.regional.index_flood import index_flood
-from rlargest.stats.regional.jackknife import summarise, summarise_all
-from rlargest.stats.regional.places import in_space, nearest, tree_of
-from rlargest.stats.regional.ungauged import Gauges, Network
+from rlargest.stats.regional.jackknife import summarise
 from rlargest.stats.validation import draw_splits, judge
 
 PERIODS, CENTURY = np.array([20.0, 100.0]), np.array([100.0])
@@ -33,6 +30,9 @@ def real() -> None:
         for period, score, rate in zip(PERIODS, outcome.score().T, outcome.exceedance().T, strict=True):
             cells = (f"{own:.3f} ({often:.2f})" for own, often in zip(score / score[YARDSTICK], rate, strict=True))
             print(f"  {name:<9} {outcome.sites:>3} sites {period:>4g}:", *cells)
+        resampled = outcome.score(outcome.resampled_years(seed=1))[:, -1]
+        limits = np.quantile(resampled / resampled[YARDSTICK], [0.025, 0.975], axis=1).T
+        print("    95% intervals at 100 years:", ", ".join(f"{low:.2f} to {high:.2f}" for low, high in limits))
 
 
 def _against_truth(samples: list[Sample], judged: slice = slice(None)) -> tuple[float, str]:
@@ -78,39 +78,6 @@ def simulated() -> None:
         print(f"  Mean ratio {np.mean(ratios):.3f}")
 
 
-def _left_out(x: np.ndarray, lat: np.ndarray, lon: np.ndarray, folds: int = 10) -> np.ndarray:
-    """`(4, site)`: the 100-year level and its limits from the other folds, and the nearest gauge's by index flood."""
-    found, nowhere = np.empty((4, len(x))), np.zeros(len(x))
-    for fold in range(folds):
-        out = np.arange(len(x)) % folds == fold
-        rest = (lat[~out], lon[~out], nowhere[~out])
-        design = estimate_design(summarise_all(x[~out], 5), *rest, Request(CENTURY, Prior()))
-        places = Network(Gauges.of(nowhere[~out], *rest, design), CENTURY).at(lat[out], lon[out])
-        closest = nearest(tree_of(in_space(*rest[:2])), in_space(lat[out], lon[out]), 1)[1][:, 0]
-        standard = index_flood(x[~out, :, 0], *rest, CENTURY)[closest]
-        found[:, out] = np.stack([places.level, places.low, places.high, standard])[..., 0]
-    return found
-
-
-def ungauged() -> None:
-    print("At gauges left out, a tenth at a time: the 100-year score over that of the nearest gauge's index flood")
-    for name in FILES:
-        network, _ = real_network(name)
-
-        def methods(x: np.ndarray, rows: np.ndarray, sites: Sites = network.sites) -> np.ndarray:
-            return _left_out(x, sites.lat[rows], sites.lon[rows])[[0, 3], :, None]
-
-        outcome = judge(network.x, draw_splits(network.x, TRAINING, SPLITS, seed=1), methods, CENTURY)
-        ours, theirs = outcome.score()[:, 0]
-        print(f"  {name:<9} {outcome.sites:>3} sites: {ours / theirs:.3f}")
-    for name, world in WORLDS.items():
-        samples = [simulate(world, seed) for seed in range(30)]
-        level, low, high, _ = np.concatenate([_left_out(own.x, own.lat, own.lon) for own in samples], axis=1)
-        truth = np.concatenate([own.truth for own in samples])
-        covered, width = ((low <= truth) & (truth <= high))[~np.isnan(level)], (high - low) / level / 2
-        print(f"  {name:<34} covers {covered.mean():.1%} with ± {np.nanmean(width):.0%}")
-
-
 def speed() -> None:
     years, request = 50, Request(np.array([2.0, 5, 10, 20, 50, 100, 200]), Prior())
     block = rlargest.sample_rgev(years, 5, 120, 30, -0.1, sites=1000, seed=1).clip(1)
@@ -125,4 +92,4 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    {"real": real, "simulated": simulated, "ungauged": ungauged, "speed": speed}[sys.argv[1]]()
+    {"real": real, "simulated": simulated, "speed": speed}[sys.argv[1]]()

@@ -17,9 +17,9 @@ import durations
 from baseline import machine
 from grid import run, show_disk, show_steps, simulate
 from networks import FILES, data_folder
+from release import RELEASE, ROOT, unpack
 
-RELEASE, ROUNDS = sys.argv[2] if len(sys.argv) > 2 else "63100f3", 3
-ROOT = Path(__file__).parents[1]
+ROUNDS = 3
 
 
 def compare(title: str, scratch: Path, source: Path, *extra: str) -> None:
@@ -40,9 +40,7 @@ def compare(title: str, scratch: Path, source: Path, *extra: str) -> None:
 
 
 def main(scratch: Path, kept: Path) -> None:
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], check=True, capture_output=True).stdout
-    subprocess.run(["tar", "-xC", scratch], input=archive, check=True)
-    for code in (scratch / "src", ROOT / "src"):
+    for code in (unpack(sys.argv[2] if len(sys.argv) > 2 else RELEASE, scratch), ROOT / "src"):
         compileall.compile_dir(code, quiet=1)
     values, stations = (data_folder() / name for name in FILES["KMA"][:2])
     compare("KMA's 69 stations", scratch, values, "--set", f"input.stations={stations}")

@@ -65,8 +65,7 @@ def main(
     designs, together, hours = [own.design for own in pooled], list[Record](), tuple[float, ...]()
     if len(outputs) > 1:
         hours = tuple(own.origin.own.hours for own in pooled)
-        designs, curves = join_durations(designs, 60 * np.array(hours))
-        together.append(curves)
+        designs, *together = join_durations(designs, pooled[0].origin.timing, config.input.sliding is True)
     for path, own, design in zip(outputs, pooled, designs, strict=True):
         records = [own.sites, own.listing, own.discovery, design, *together]
         batches = ([record[rows] for record in records] for rows in chunks(len(own.sites.site)))

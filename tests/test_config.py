@@ -104,7 +104,10 @@ def test_a_key_given_twice(tmp_path):
 
 def test_every_imported_library_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    declared = {canonicalize_name(Requirement(line).name) for line in project["dependencies"]}
+    declared = {
+        canonicalize_name(Requirement(line).name)
+        for line in project["dependencies"] + project["optional-dependencies"]["gis"]
+    }
     declared |= {"llvmlite", "markupsafe", "pydantic-core"}  # Parts of numba, Jinja and pydantic.
     text = "".join(path.read_text("utf-8") for folder in ("src", "scripts") for path in (ROOT / folder).rglob("*.py"))
     imported = set(re.findall(r"(?m)^ *(?:import (\w+)[\w. ]*(?:#.*)?$|from (\w+)[\w.]* import )", text))

@@ -27,6 +27,17 @@ Cores = Annotated[int | None, typer.Option(min=1, help="How many cores to use.",
 Profile = Annotated[str | None, typer.Option(help="slurm, or the folder of your own Snakemake profile.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show all that Snakemake prints.")]
 
+Stored = Annotated[Path, typer.Argument(help="A results folder, or its results.nc.")]
+PlaceWords = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[LAT LON]", help="Such as 36.35 127.38, or 36.35N 127.38E.", show_default=False),
+]
+Basin = Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons: GeoJSON, a shapefile or a GeoPackage.")]
+Elevation = Annotated[float | None, typer.Option(metavar="M", help="Of the place, or the basin's mean, in metres.")]
+ArealFactor = Annotated[float | None, typer.Option(metavar="F", help="Your areal reduction factor, such as 0.9.")]
+Reports = Annotated[str | None, typer.Option(metavar="DIR", help="Write a page and a workbook for each place there.")]
+ReportLanguage = Annotated[str, typer.Option(help="Of what is written: en or ko.", show_default="the run's")]
+
 
 def _show_version(wanted: bool) -> None:
     if wanted:
@@ -90,37 +101,74 @@ def inspect(inputs: Inputs = None, config: ConfigFile = None, overrides: Overrid
 
 @app.command(context_settings={"ignore_unknown_options": True})  # So that -33.9 is a latitude, not an option.
 def at(
-    results: Annotated[Path, typer.Argument(help="A results folder, or its results.nc.")],
-    place: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="[LAT LON]", help="Such as 36.35 127.38, or 36.35N 127.38E.", show_default=False),
+    results: Stored,
+    place: PlaceWords = None,
+    points: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A table of places: site, lat, lon, and any elevation.")
     ] = None,
-    points: Annotated[str | None, typer.Option(metavar="FILE", help="A table of places: site, lat, lon.")] = None,
+    basin: Basin = None,
+    elevation: Elevation = None,
+    periods: Annotated[
+        list[float] | None, typer.Option("--period", metavar="YEARS", help="Any.", show_default="the run's")
+    ] = None,
+    durations: Annotated[
+        list[str] | None,
+        typer.Option("--duration", help="Such as 90min or 6h, within the run's range.", show_default="the run's"),
+    ] = None,
+    areal_factor: ArealFactor = None,
+    out: Reports = None,
+    language: ReportLanguage = "auto",
 ) -> None:
-    """Print the design table for any place. Into a file or a pipe it is CSV."""
-    from rlargest.commands.places import design_at
-    from rlargest.commands.terminal import print_table
-    from rlargest.readers.stations import Station, read_places
-    from rlargest.readers.tables.coordinates import parse_place
-    from rlargest.readers.tables.layout import Place
-    from rlargest.stats.regional.places import off_the_globe
+    """Print the design table for any place or basin. Design with level_sliding. Into a file or a pipe it is CSV."""
+    from rlargest.commands.places import Output, Where, print_depths
+    from rlargest.places.question import Question
+    from rlargest.store.opening import Results
 
-    if bool(points) == bool(place):
-        raise InputError("Give either LAT and LON, or --points FILE.")
-    if points:
-        places = read_places(points)
-    else:
-        lat, lon = parse_place(
-            ", ".join(part.strip(",") for part in place) if place and len(place) == 2 else " ".join(place or ())
-        )
-        if problem := off_the_globe(lat, lon):
-            raise InputError(f"The place: {problem}")
-        places = {Place.id_at(lat, lon): Station("", lat, lon)}
-    table, refused = design_at(results, places)
-    if len(table["site"]):
-        print_table(table, hidden=("lat", "lon") if points else ("site", "lat", "lon"))
-    if refused:
-        raise InputError("\n".join(f"{points or 'The place'} ({name}): {why}" for name, why in refused.items()))
+    where = Where(place or (), points, basin, elevation)
+    where.require_one_kind("LAT and LON, --points FILE, or --basin FILE")
+    with Results(results) as stored:
+        question = Question.of(stored, periods or (), durations or (), areal_factor)
+        print_depths(stored, question, where, Output(out, language))
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def storm(
+    results: Stored,
+    period: Annotated[float, typer.Option(metavar="YEARS", help="The return period.")],
+    duration: Annotated[str, typer.Option(help="Of the storm, such as 24h.")],
+    step: Annotated[str, typer.Option(help="Of its blocks, such as 1h or 10min.")],
+    place: PlaceWords = None,
+    basin: Basin = None,
+    pattern: Annotated[
+        str, typer.Option(metavar="alternating|FILE", help="A file has the cumulative percent of depth against time.")
+    ] = "alternating",
+    column: Annotated[str | None, typer.Option(help="The curve's header, in a pattern file with several.")] = None,
+    quartile: Annotated[str | None, typer.Option(metavar="1|2|3|4|all", help="In a NOAA Atlas 14 file.")] = None,
+    percentile: Annotated[float | None, typer.Option(help="The percent of occurrence there, such as 50.")] = None,
+    file_format: Annotated[str, typer.Option("--format", metavar="csv|swmm", help="Of the output.")] = "csv",
+    elevation: Elevation = None,
+    areal_factor: ArealFactor = None,
+    out: Reports = None,
+    language: ReportLanguage = "auto",
+) -> None:
+    """Print a design storm for any place or basin, from its sliding depths."""
+    from rlargest.commands.places import Output, Where, print_storms
+    from rlargest.places.question import Question, minutes_in
+    from rlargest.places.storms import Shape
+    from rlargest.readers.patterns import read_pattern
+    from rlargest.store.opening import Results
+
+    where = Where(place or (), None, basin, elevation)
+    where.require_one_kind("LAT and LON, or --basin FILE")
+    if file_format not in ("csv", "swmm"):
+        raise InputError(f"--format cannot be {file_format!r}. Use csv or swmm.")
+    if pattern == "alternating" and (column or quartile or percentile is not None):
+        raise InputError("--column, --quartile and --percentile choose a curve in a file. Name it with --pattern FILE.")
+    curve = None if pattern == "alternating" else read_pattern(Path(pattern), column, quartile, percentile)
+    shape = Shape(minutes_in(duration, "--duration"), minutes_in(step, "--step"), curve)
+    with Results(results) as stored:
+        question = Question.of(stored, [period], [duration], areal_factor)
+        print_storms(stored, question, where, Output(out, language), shape, swmm=file_format == "swmm")
 
 
 @app.command()
@@ -138,14 +186,14 @@ def validate(
 ) -> None:
     """Score each method on years kept back from this data. Into a file or a pipe the table is CSV."""
     from rlargest.commands import validating
-    from rlargest.commands.terminal import print_table
+    from rlargest.commands.terminal import print_tables
     from rlargest.settings.loading import load_config
 
     settings = load_config(config, overrides or (), inputs or ())
     if not settings.input.paths:
         raise InputError("There is nothing to validate on. Name a file or a folder.")
     table, notes = validating.validate(settings, sorted(set(periods or (20, 100))), splits, training_years)
-    print_table(table)
+    print_tables([table])
     print(*notes, sep="\n", file=sys.stderr)
 
 
@@ -203,7 +251,7 @@ def plot(
     formats: Annotated[
         list[str] | None, typer.Option("--format", help="pdf, png or svg.", show_default="pdf and png")
     ] = None,
-    language: Annotated[str, typer.Option(help="Of the figures' text: en or ko.", show_default="the run's")] = "auto",
+    language: ReportLanguage = "auto",
 ) -> None:
     """Write one site's figures as files for a paper."""
     from rlargest.plots import save_figures

@@ -1,7 +1,6 @@
 """A run's figures in matplotlib, for notebooks and papers."""
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -15,7 +14,7 @@ from rlargest.records.results import Sites
 from rlargest.reports.charts import charts_of
 from rlargest.reports.filenames import file_stems
 from rlargest.reports.geography import View, has_coordinates
-from rlargest.reports.language import LANGUAGES, speaking
+from rlargest.reports.language import language_of, speaking
 from rlargest.reports.legends import Theme, with_breaks
 from rlargest.reports.maps import Atlas
 from rlargest.reports.printing import draw_chart, encoded, print_style
@@ -44,7 +43,7 @@ def site_figure(
     parameters, time_series, scatter_matrix and trend_tests. For another duration's, name its folder under
     `durations/`. `language` is en, ko, or auto for the run's.
     """
-    with _speaking(language, results), Results(results) as stored, print_style():
+    with Results(results) as stored, speaking(language_of(stored.run_folder, language)), print_style():
         own = Site(stored, stored.site(str(site)))
         if name not in (charts := charts_of(own)):
             raise InputError(f"Site {site} has no figure {name!r}. It has: {', '.join(charts) or 'none'}.")
@@ -72,7 +71,7 @@ def region_map(
     same breaks and extent, the maps of two runs share their scale and their frame.
     """
     view = None if extent is None else _view_of(extent)
-    with _speaking(language, results), Results(results) as stored, print_style():
+    with Results(results) as stored, speaking(language_of(stored.run_folder, language)), print_style():
         sites, names = stored.read(Sites), []
         if not has_coordinates(sites).any():
             raise InputError(f"{stored.path}: no site has coordinates. Set input.stations, and run again.")
@@ -105,18 +104,6 @@ def _cut_at(theme: Theme, breaks: Sequence[float]) -> Theme:
     return with_breaks(theme, theme.grading, cuts.astype(float))
 
 
-def _speaking(language: str, results: str | PathLike[str]) -> AbstractContextManager[None]:
-    """`results.nc` is the same in every language, so the run's is that of the index beside it."""
-    if language == "auto":
-        folder = Path(results if Path(results).is_dir() else Path(results).parent).resolve()
-        index, language = (folder.parents[1] if folder.parent.name == "durations" else folder) / "index.html", "en"
-        if index.is_file():
-            with index.open("rb") as page:
-                start = page.read(100)
-            language = next((own for own in LANGUAGES if f'<html lang="{own}">'.encode() in start), "en")
-    return speaking(language)
-
-
 def save_figures(
     results: str | PathLike[str],
     site: str | int,
@@ -128,7 +115,7 @@ def save_figures(
     if unknown := set(formats) - {"pdf", "png", "svg"}:
         raise InputError(f"The format {unknown.pop()!r} is not offered. Use pdf, png or svg.")
     files = {}
-    with _speaking(language, results), Results(results) as stored, print_style():
+    with Results(results) as stored, speaking(language_of(stored.run_folder, language)), print_style():
         own = Site(stored, stored.site(str(site)))
         stem = file_stems([other for other in stored.ids if other.lower() == str(site).lower()])[str(site)]
         if stored.origin.own != stored.origin.timing.headline:  # Or one duration's files would replace another's.

@@ -33,7 +33,7 @@ rule require_published:
     log:
         WORK / "logs/require_published/{name}.log",
     wildcard_constraints:
-        name=r"reports/[^/]+\.html|maps/(r_\w+|model|shape|family|(level|design)_[\d.]+)\.(png|pdf)",
+        name=r"surface\.nc|reports/[^/]+\.html|maps/(r_\w+|model|shape|family|(level|design)_[\d.]+)\.(png|pdf)",
     localrule: True
     conda:
         ENVIRONMENT

@@ -15,13 +15,14 @@ TABLES = step(
     language=LANGUAGE,
 )
 POINTS = [str(Path(files(TABLES, name="sites")[0]).with_suffix(".geojson"))] if RUN.has_details else []
-IDF_NAMES = ["design", "idf"] if RUN.has_details else ["design"]
+IDF_NAMES = ["design", "idf", "idf_polynomial"] if RUN.has_details else ["design"]
 IDF_TABLES = step("write_idf_tables", "idf_tables/{name}.csv", [RESULTS], names=IDF_NAMES, all_digits=RUN.has_details)
 WORKBOOK = step("write_workbook", "workbook/results.xlsx", [RESULTS], language=LANGUAGE)
 PAGES = step("write_reports", "pages/{shard}.zip", [RESULTS], report=CONFIG.report, shards=len(RUN.page_shards))
 MAPS = step("draw_maps", "maps/{group}.zip", [RESULTS], language=LANGUAGE)
+SURFACE = step("write_surface", "surface/surface.zip", [RESULTS])
 (HEADLINE,) = files(RESULTS, duration=RUN.headline)
-MAP_ARCHIVES = files(MAPS, group=["choices", "levels"])
+MAP_ARCHIVES = files(MAPS, group=["choices", "levels"]) + ([] if RUN.plan.grid else [SURFACE.output])
 
 # Each file's name in the results folder, and where it is made. The headline duration's files stand at the top too.
 PUBLISHED = {}
@@ -39,7 +40,9 @@ if len(RUN.durations) > 1:
 if not RUN.plan.grid:
     PUBLISHED["results.xlsx"] = WORKBOOK.output
 
-INDEX = step("write_index", "index/index.html", [RESULTS, MAPS], tables=sorted(PUBLISHED), report=CONFIG.report)
+INDEX = step(
+    "write_index", "index/index.html", [RESULTS, MAPS, SURFACE], tables=sorted(PUBLISHED), report=CONFIG.report
+)
 ASSETS = str(Path(INDEX.output).with_suffix(".zip"))
 PUBLISHED["index.html"] = INDEX.output
 ARCHIVES = [ASSETS, *MAP_ARCHIVES, *files(PAGES, shard=RUN.page_shards)]
@@ -115,10 +118,12 @@ rule write_workbook:
     """Write the Excel workbook of a station run."""
     input:
         results=HEADLINE,
+        by_duration=files(RESULTS, duration=RUN.durations),
     output:
         output=WORKBOOK.output,
     log:
         WORK / "logs/write_workbook.log",
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT
@@ -166,6 +171,23 @@ rule draw_maps:
         **MAPS.params,
     script:
         "../../scripts/draw_maps.py"
+
+
+rule write_surface:
+    """Write the levels between the gauges of a station run, as a grid."""
+    input:
+        results=HEADLINE,
+    output:
+        archive=SURFACE.output,
+    log:
+        WORK / "logs/write_surface.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        **SURFACE.params,
+    script:
+        "../../scripts/write_surface.py"
 
 
 rule write_index:

@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from rlargest.errors import InputError
+from rlargest.readers.tables.coordinates import ELEVATIONS
 from rlargest.records.arrays import NO_R, even_out, present
 from rlargest.stats.models.families import FAMILIES
 from rlargest.stats.models.model import Model
@@ -279,17 +280,33 @@ def site_regions(values: Values, x: Any, region: Any) -> np.ndarray:
     return np.array(["" if pd.isna(label) else str(label) for label in labels], dtype=object)
 
 
+def site_elevations(values: Values, x: Any, elevation: Any) -> np.ndarray:
+    """Each site's elevation in metres: as given, or as x has it, or NaN."""
+    if elevation is None and isinstance(x, xr.DataArray) and "elevation" in x.coords and x["elevation"].ndim:
+        elevation = x["elevation"]
+    if elevation is None:
+        return np.full(len(values.x), np.nan)
+    return _in_metres(_floats(values.by_site(elevation, "elevation"), "elevation"), "elevation")
+
+
+def _in_metres(elevation: np.ndarray, name: str) -> np.ndarray:
+    if (wrong := (elevation < ELEVATIONS[0]) | (elevation > ELEVATIONS[1])).any():
+        raise InputError(f"{name} has the elevation {elevation[wrong][0]:g}. Give metres, or NaN where it is unknown.")
+    return elevation
+
+
 def places_of(at: Any) -> np.ndarray:
-    """`(place, 2)`: latitudes and longitudes."""
+    """`(place, 3)`: latitudes, longitudes, and elevations or NaN."""
     if isinstance(at, pd.DataFrame) and {"lat", "lon"} <= set(at.columns):
-        at = at[["lat", "lon"]]
+        at = at[[name for name in ("lat", "lon", "elevation") if name in at]]
     places = np.atleast_2d(_floats(at, "at"))
-    if places.ndim != 2 or places.shape[1] != 2 or not len(places):
-        raise InputError(f"at has shape {places.shape}. Give rows of (lat, lon).")
-    for i, (north, east) in enumerate(places):
+    if places.ndim != 2 or places.shape[1] not in (2, 3) or not len(places):
+        raise InputError(f"at has shape {places.shape}. Give rows of (lat, lon), or of (lat, lon, elevation).")
+    for i, (north, east) in enumerate(places[:, :2]):
         if problem := off_the_globe(north, east):
             raise InputError(f"at, row {i}: {problem}")
-    return places
+    elevation = _in_metres(places[:, 2], "at") if places.shape[1] == 3 else np.full(len(places), np.nan)
+    return np.column_stack([places[:, :2], elevation])
 
 
 def _covariates(values: Values, given: Any) -> dict[str, np.ndarray]:

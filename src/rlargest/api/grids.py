@@ -14,7 +14,8 @@ from rlargest.errors import InputError
 
 P = ParamSpec("P")
 Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
-OVER_SITES = ("x", "t", "years", "location", "scale", "lat", "lon", "region", "selection")  # Arguments.
+OVER_SITES = ("x", "t", "years", "location", "scale", "lat", "lon", "elevation", "region", "selection")  # Arguments.
+IS_GRID = "cells_of_a_grid"  # An attribute of x, once its cells are listed as sites.
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,7 @@ def takes_grids(function: Callable[P, Labelled]) -> Callable[P, Labelled]:
         if "lat" in signature.parameters:
             grid.require_one_cell_a_place()
         listed: Any = {name: grid.as_sites(own, name) if name in OVER_SITES else own for name, own in given.items()}
+        listed["x"] = listed["x"].assign_attrs({IS_GRID: True})
         result = function(**listed)  # type: ignore[call-arg]
         has_other_places = "lat" in signature.parameters and given.get("at") is not None
         return result if has_other_places or "site" not in result.dims else grid.restored(result)

@@ -1,5 +1,6 @@
 """The notebook functions that take all sites together."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,19 +8,29 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rlargest.api.arguments import Covariates, Values, model_of, places_of, site_coordinates, site_regions
+from rlargest.api.arguments import (
+    Covariates,
+    Values,
+    model_of,
+    places_of,
+    site_coordinates,
+    site_elevations,
+    site_regions,
+)
 from rlargest.api.datasets import dataset_of
-from rlargest.api.grids import takes_grids
+from rlargest.api.grids import IS_GRID, takes_grids
 from rlargest.errors import InputError
 from rlargest.quantities.durations import ONE_DAY, labelled
+from rlargest.readers.naming import some
 from rlargest.records.analysis import Axes
 from rlargest.records.arrays import NO_R, present, ranks_of
 from rlargest.records.results import BASES
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import DesignSection, Extract, LevelsSection, Select
 from rlargest.stats.regional import best_r, design
+from rlargest.stats.regional.gauges import Gauges
 from rlargest.stats.regional.jackknife import summarise_all
-from rlargest.stats.regional.ungauged import Gauges, Network
+from rlargest.stats.regional.ungauged import Network, having_a_say
 from rlargest.stats.selection import repeatability as halves
 from rlargest.stats.selection.choice import Method
 
@@ -35,6 +46,7 @@ def design_levels(
     region: ArrayLike | None = None,
     prior: str = "auto",
     min_years: int | None = None,
+    elevation: ArrayLike | None = None,
 ) -> xr.Dataset:
     """The levels to design with, from each site, its neighbours and the worldwide tail of rainfall.
 
@@ -46,7 +58,11 @@ def design_levels(
         In degrees, one for each site; by default the coordinates of those names in `x`. A site without them is not
         pooled.
     at
-        Rows of `(lat, lon)`. These places become the sites of the result. One far outside the network is refused.
+        Rows of `(lat, lon)` or `(lat, lon, elevation)`. These places become the sites of the result. One far outside
+        the network is refused.
+    elevation
+        In metres, one for each site; by default the coordinate of that name in `x`. It is used only with `at`, for
+        places that have an elevation too.
     region
         A label for each site; by default the coordinate of that name in `x`. Different regions are not pooled.
     prior, min_years
@@ -68,13 +84,18 @@ def design_levels(
         dataset["design_basis"].data = np.array(BASES)[pooled.design_basis]
         return dataset.assign_coords(lat=("site", lat), lon=("site", lon))
     where = places_of(at)
-    places = Network(Gauges.of(values.sites, lat, lon, regions, pooled), request.periods).at(*where.T)
-    for i, (north, east) in enumerate(where):
+    gauges = Gauges.of(values.sites, lat, lon, site_elevations(values, x, elevation), pooled, request.periods)
+    places = Network(gauges, is_grid=isinstance(x, xr.DataArray) and IS_GRID in x.attrs).at(*where.T)
+    for i, (north, east, _) in enumerate(where):
         if refusal := places.refusal(i):
             raise InputError(f"at, row {i} ({north:g}, {east:g}): {refusal}")
     arrays = {name: (("site", "period"), getattr(places, name)) for name in ("level", "low", "high")}
     coords = {"site": np.arange(len(where)), "period": request.periods}
     dataset = xr.Dataset(arrays, coords).assign(nearest=("site", places.nearest), distance=("site", places.distance))
+    odd, unused = "are unlike their neighbours, and have a say", "are near, but count little or nothing"
+    for cause, matrix in ((odd, having_a_say(places.weights) * gauges.is_odd), (unused, places.passed_over)):
+        if len(named := np.unique(matrix.nonzero()[1])):
+            warnings.warn(f"These sites {cause}: {some(list(map(str, values.sites[named])))}.", stacklevel=3)
     return dataset.assign_coords(lat=("site", where[:, 0]), lon=("site", where[:, 1]))
 
 

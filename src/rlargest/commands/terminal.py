@@ -2,27 +2,36 @@
 
 import io
 import sys
+from collections.abc import Iterable, Sequence
 
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+import numpy as np
 
 from rlargest.reports.tables import Columns, write_rows
 
 
-def print_table(columns: Columns, hidden: tuple[str, ...] = ()) -> None:
-    """`hidden` columns are left out on a terminal, where room is short."""
-    if not sys.stdout.isatty():
-        rows = io.BytesIO()
-        write_rows(rows, [columns])
-        print(rows.getvalue().decode(), end="")
+def print_tables(batches: Iterable[Columns], shown: Sequence[str] = ()) -> None:
+    """One table, a batch at a time. On a terminal, where room is short, it has only any columns that are `shown`."""
+    if sys.stdout.isatty():
+        if batches := list(batches):
+            _print_aligned({header: np.concatenate([own[header] for own in batches]) for header in shown or batches[0]})
         return
-    shown = {header: values for header, values in columns.items() if header not in hidden}
+    for number, columns in enumerate(batches):
+        write_rows(rows := io.BytesIO(), [columns], with_header=not number)
+        print(rows.getvalue().decode(), end="")
+
+
+def _print_aligned(columns: Columns) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     table = Table(box=None, pad_edge=False)
-    for header, values in shown.items():
+    for header, values in columns.items():
         table.add_column(
             header.replace("_", "\n"), justify="left" if values.dtype == object else "right", overflow="fold"
         )
-    for row in zip(*shown.values(), strict=True):
-        table.add_row(*(Text(cell if isinstance(cell, str) else f"{cell:.4g}".replace("nan", "")) for cell in row))
+    for row in zip(*columns.values(), strict=True):
+        table.add_row(
+            *(Text(cell if isinstance(cell, str) else f"{float(f'{cell:.4g}'):g}".replace("nan", "")) for cell in row)
+        )
     Console().print(table)

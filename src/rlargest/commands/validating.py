@@ -6,7 +6,7 @@ import numpy as np
 
 from rlargest.commands.networks import Network, read_networks
 from rlargest.commands.progress import Meter, showing
-from rlargest.records.analysis import Axes
+from rlargest.records.analysis import nearest_to_a_century
 from rlargest.records.arrays import NO_R, at_r, ranks_of
 from rlargest.reports.tables import Columns
 from rlargest.settings.sections import Config
@@ -71,7 +71,7 @@ def methods_for(network: Network, config: Config, periods: np.ndarray) -> Method
     request = design.Request.of(config.design, periods.tolist(), origin.is_rainfall(config.input.units), origin.own)
     first_test = choice.Method.of(config.select).headline
     at_site = estimate.Request(periods, "delta", config.levels.weights, 0, np.array([np.nan]), in_time=False)
-    headline = Axes(periods=tuple(periods)).headline
+    headline = nearest_to_a_century(periods)
 
     def levels(x: np.ndarray, rows: np.ndarray) -> np.ndarray:
         lat, lon, region = network.sites.lat[rows], network.sites.lon[rows], network.region[rows]

@@ -85,7 +85,7 @@ class Run:
     @property
     def reading(self) -> Input:
         """The `input` keys that reading depends on."""
-        unused: dict[str, Any] = {"paths": [], "stations": None}
+        unused: dict[str, Any] = {"paths": [], "stations": None, "sliding": "auto"}
         return self.config.input.model_copy(update=unused if self.plan.grid else unused | {"bbox": None})
 
     @property
@@ -113,7 +113,7 @@ class Run:
         given = self.config
         levels, units = (
             LevelsSection(periods=given.levels.periods),
-            Input(paths=given.input.paths, units=given.input.units),
+            Input(paths=given.input.paths, units=given.input.units, sliding=given.input.sliding),
         )
         return Config(
             input=units,

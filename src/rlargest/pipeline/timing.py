@@ -27,7 +27,13 @@ def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -
     asked = () if config.extract.durations == "auto" else tuple(map(labelled, config.extract.durations))
     steps = {name: own.step for name, own in seen.items() if own.step} | {str(stack): stack.step for stack in stacks}
     if seen and not steps:
-        return _of_tables(seen, asked)
+        timing, notes = _of_tables(seen, asked)
+        return timing, notes if config.input.sliding == "auto" else []
+    if config.input.sliding is True and steps:
+        raise InputError(
+            f"{next(iter(steps))}: input.sliding is for a table of maxima, but this is a series in clock steps. "
+            + advice.add({"input.sliding": "auto"})
+        )
     step = math.lcm(*steps.values()) if steps else math.gcd(DAY, *(own.minutes for own in asked))
     if not asked:
         asked = (ONE_DAY,) if stacks or step == DAY else tuple(own for own in USUAL if not own.minutes % step)
@@ -68,6 +74,6 @@ def _of_tables(seen: Mapping[str, Glance], asked: tuple[Duration, ...]) -> tuple
     step = math.gcd(DAY, *own)
     note = (
         f"level_sliding takes the table's values for totals over clock steps of {step_text(step)}. "
-        "If they are sliding maxima already, use level."
+        "If they are sliding maxima already, set input.sliding: true."
     )
     return Timing(asked or tuple(stated[minutes] for minutes in own), step), [note]

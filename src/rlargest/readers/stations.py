@@ -50,6 +50,19 @@ class StationList:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Points:
+    """Places that are asked about. Numbers may be NaN."""
+
+    ids: np.ndarray
+    lat: np.ndarray
+    lon: np.ndarray
+    elevation: np.ndarray  # m
+
+    def __getitem__(self, rows: np.ndarray) -> "Points":
+        return Points(self.ids[rows], self.lat[rows], self.lon[rows], self.elevation[rows])
+
+
 def _is_header(row: list[str], following: list[str]) -> bool:
     roles = {headers.role(cell) for cell in row}
     has_place = all(find_axis(row, role) for role in ("lat", "lon")) or len(_projected(row)) == 2
@@ -169,25 +182,27 @@ def _regions(sheet: Sheet, column: int | None) -> list[str]:
     return [first[loosely(name)] for name in given]
 
 
-def read_places(path: str) -> dict[str, Station]:
+def read_places(path: str) -> Points:
     """The places that `rlargest at` is asked about, by id or name; or by line, where they have neither."""
     source = single(path, "--points")
     sheet = first_sheet(source, None, _is_header)
     if sheet is None or not (axes := _axes(sheet)):
         raise InputError(f"{source}: no list of places was found. Give it the header site,lat,lon.")
     label = next(iter(sheet.all_of("site") + sheet.all_of("name")), None)
-    sheet, _ = _loaded(sheet, axes, [label])
+    height = elevation_column(sheet)
+    sheet, units = _loaded(sheet, axes, [label, height])
     if label is not None:
         sheet = sheet.without_footer(~sheet.matches(label, FOOTER))
     lat, lon = (parse_coordinates(sheet, axis.role, axis) for axis in axes)
     if np.isnan(lat + lon).all():
         raise InputError(f"{source}: no place has coordinates. Fill in lat and lon.")
-    places: dict[str, Station] = {}
+    ids, seen = np.empty(len(sheet), object), set[str]()
     for row, text in enumerate(sheet.texts(label)):
-        if (key := site_id(text).replace("\u00a0", " ") or f"{sheet.item} {sheet.lines[row]}") in places:
-            raise sheet.error(row, f"{key} is listed twice. Give each place its own name.")
-        places[key] = Station("", float(lat[row]), float(lon[row]))
-    return places
+        ids[row] = site_id(text).replace("\u00a0", " ") or f"{sheet.item} {sheet.lines[row]}"
+        if ids[row] in seen:
+            raise sheet.error(row, f"{ids[row]} is listed twice. Give each place its own name.")
+        seen.add(ids[row])
+    return Points(ids, lat, lon, parse_elevations(sheet, height, units.get(height or 0, "")))
 
 
 def _recency(sheet: Sheet) -> np.ndarray:

@@ -30,6 +30,7 @@ class Analysis:
     levels: records.Levels
     design: records.Design
     curves: records.Curves
+    formulas: records.SlidingFormulas
     cautions: records.Cautions
     regional: records.RegionalR
     families: records.Families
@@ -57,6 +58,7 @@ AXIS_TITLES = {
     "quantity": "statistic that is pooled",
     "duration": "duration in hours",
     "formula": "formula for the intensity",
+    "power": "power of ln t in the log polynomial",
     "family": "family of distributions",
     "parameter": "parameter",
     "other_parameter": "parameter, along the second side of a covariance",
@@ -90,6 +92,7 @@ class Axes:
             "quantity": np.array(records.QUANTITIES, dtype=object),
             "duration": np.array(self.durations, dtype=float),
             "formula": np.array(records.FORMULAS if self.durations else (), dtype=object),
+            "power": np.arange(records.POWERS if self.durations else 0),
             "family": np.array(self.families, dtype=object),
             "parameter": parameters,
             "other_parameter": parameters,
@@ -102,8 +105,13 @@ class Axes:
 
     @property
     def headline(self) -> int:
-        """The position of the period that headlines: the nearest to 100 years."""
-        return int(np.abs(np.log(np.array(self.periods) / 100)).argmin())
+        """The position of the period that headlines."""
+        return nearest_to_a_century(np.array(self.periods))
+
+
+def nearest_to_a_century(periods: np.ndarray) -> int:
+    """The position of the period that is nearest to 100 years."""
+    return int(np.abs(np.log(periods / 100)).argmin())
 
 
 @dataclass(frozen=True)

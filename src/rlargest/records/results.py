@@ -60,6 +60,7 @@ USED, OUTSIDE, MISSING_DAYS, NO_RAIN, DRY_RUN, SHORT_ROW, OUTAGE, BEYOND_RECORD,
 )
 NO_DESIGN, POOLED, LONE, NO_PLACE, ALONE, SET_APART, SIGNED = range(len(BASES))
 FORMULAS = ("talbot", "sherman", "japanese", "general")  # a/(tⁿ + b), with n = 1; b = 0; n = ½; and all free
+POWERS = 7  # Of ln t in the log polynomial, from 0.
 QUANTITIES = ("b", "rho", "t", "t3")  # What is pooled: the mean log of the largest values, l1/exp(b), L-CV, L-skewness.
 
 
@@ -260,6 +261,24 @@ class Curves(Record):
     formula_b: Annotated[Array, Stored("b of the intensity formula", FITTED, column="b")]
     formula_n: Annotated[Array, Stored("n of the intensity formula", FITTED, column="n")]
     formula_error: Annotated[Array, Stored("largest relative error of the formula", FITTED, column="max_error")]
+
+
+@dataclass(frozen=True)
+class SlidingFormulas(Record):
+    """Formulas for the intensity in sliding windows. A run with one duration has none."""
+
+    sliding_a: Annotated[Array, Stored("a of the formula for sliding windows", FITTED, column="a_sliding")]
+    sliding_b: Annotated[Array, Stored("b of the formula for sliding windows", FITTED, column="b_sliding")]
+    sliding_n: Annotated[Array, Stored("n of the formula for sliding windows", FITTED, column="n_sliding")]
+    sliding_error: Annotated[
+        Array, Stored("largest relative error of that formula", FITTED, column="max_error_sliding")
+    ]
+    polynomial: Annotated[
+        Array, Stored("c of ln i = sum of c (ln t)^power for sliding windows, with t in hours", ("period", "power"))
+    ]
+    polynomial_error: Annotated[
+        Array, Stored("largest relative error of that polynomial", PERIOD, column=None, only_with="power")
+    ]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rlargest.reports.figures import COLOURS, GREY, INK, Axis, Chart, Layer, Panel, r_axis
 from rlargest.reports.findings_on_r import error_at_site
-from rlargest.reports.idf import idf_curves
+from rlargest.reports.idf import idf_chart
 from rlargest.reports.language import say
 from rlargest.reports.site import Site, plotting_positions
 from rlargest.reports.warnings import name_of_test
@@ -187,6 +187,11 @@ def return_levels(site: Site) -> Chart:
         where = applies_to(site.stored, site.results)
         caption += " " + say("chart.return_levels.moved", where=where)
     return Chart(say("chart.return_levels.title", r_max=site.r_max), caption, [panel], "wide")
+
+
+def idf_curves(site: Site) -> Chart | None:
+    """Of the sliding depths."""
+    return idf_chart(site.curves.depths.leading, site.results.periods) if site.curves.exist else None
 
 
 def design_levels(site: Site) -> Chart | None:

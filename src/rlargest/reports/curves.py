@@ -13,7 +13,7 @@ from rlargest.reports.language import say
 from rlargest.reports.warnings import OF_THE_PERIODS, design_sentences, sentences
 from rlargest.reports.wording import which
 from rlargest.settings.sections import Config
-from rlargest.stats.regional.sliding import sliding_factor
+from rlargest.stats.regional.depths import Depths
 
 NOTICEABLE = 0.0005  # A level that was moved by less than this share is not marked.
 
@@ -23,6 +23,7 @@ class SiteCurves:
     """Arrays are `(duration, period)`. `analyses` has the site's results for each duration, where they are at hand."""
 
     stored: Curves
+    depths: Depths
     timing: Timing
     analyses: Sequence[Analysis] = ()
 
@@ -36,16 +37,6 @@ class SiteCurves:
         """Whether any duration has more than the annual maxima."""
         return any(own.largest.r_max > 1 for own in self.analyses)
 
-    def per_hour(self, depth: np.ndarray) -> np.ndarray:
-        """Intensities."""
-        return depth / np.array([duration.hours for duration in self.timing.durations])[:, None]
-
-    @property
-    def sliding(self) -> np.ndarray:
-        """The depths in windows that slide freely."""
-        factors = [sliding_factor(duration.minutes // self.timing.step) for duration in self.timing.durations]
-        return self.stored.depth * np.array(factors)[:, None]
-
     @cached_property
     def moved(self) -> np.ndarray:
         """The share by which each depth was moved up or down, or 0."""
@@ -56,9 +47,7 @@ class SiteCurves:
         """Each warning about the data or the design level, after the durations that have it."""
         no_level = say("page.beware.no_level", years=config.design.min_years)
         lacking = self._grouped(lambda own: [no_level] if own.design.design_basis == NO_DESIGN else [])
-        return lacking + self._grouped(
-            lambda own: design_sentences(own, config) + sentences(own, config, ["short_record"])
-        )
+        return lacking + self._grouped(lambda own: design_sentences(own, config))
 
     def notes_on_periods(self, config: Config) -> list[tuple[str, str]]:
         """Which periods lie far beyond the record, after the durations for which that holds."""

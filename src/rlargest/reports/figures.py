@@ -73,7 +73,7 @@ PARTS, MAY_BE_EMPTY = (Layer, Axis, Panel, Chart), (tuple, str)
 def plain(value: Any) -> Any:
     """Lists, dicts and numbers, with arrays rounded to five digits or whole numbers. What is not set is left out."""
     if isinstance(value, np.ndarray):
-        return (_rounded(value) if value.dtype.kind == "f" else value).tolist()
+        return (rounded(value) if value.dtype.kind == "f" else value).tolist()
     if isinstance(value, PARTS):
         return {
             key: own if isinstance(own, str | bool) else plain(own)
@@ -85,6 +85,7 @@ def plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _rounded(values: np.ndarray) -> np.ndarray:
-    scale = SCALES[DECADES.searchsorted(np.abs(values))]
+def rounded(values: np.ndarray, digits: int = 5) -> np.ndarray:
+    """To five significant digits or fewer, but never before the point."""
+    scale = np.maximum(SCALES[DECADES.searchsorted(np.abs(values))] / 10 ** (5 - digits), 1)
     return np.rint(values * scale) / scale

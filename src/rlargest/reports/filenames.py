@@ -22,10 +22,18 @@ def page_stems(results: Results, wanted: str | list[str]) -> dict[str, str]:
     return file_stems(sorted(set(wanted), key=lambda site: results.ids[site]))
 
 
-def file_stems(ids: Collection[str]) -> dict[str, str]:
-    """A plain id is its own name. Others, and those that differ only in case, get ASCII and a digest."""
+def file_stems(ids: Collection[str], any_letters: bool = False) -> dict[str, str]:
+    """A plain id is its own name. Others, and those that differ only in case, get ASCII and a digest.
+
+    With `any_letters`, for files that no page links to, the letters of any script count as plain.
+    """
     alike = Counter(site.lower() for site in ids)
-    return {site: site if PLAIN.fullmatch(site) and alike[site.lower()] == 1 else _coded(site) for site in ids}
+
+    def is_plain(site: str) -> bool:
+        in_ascii = re.sub(r"[^\W\x00-\x7f]|(?<=\w) (?=\w)", "a", site) if any_letters else site
+        return bool(PLAIN.fullmatch(in_ascii)) and alike[site.lower()] == 1
+
+    return {site: site if is_plain(site) else _coded(site) for site in ids}
 
 
 def _coded(site: str) -> str:

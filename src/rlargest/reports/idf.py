@@ -5,23 +5,17 @@ import numpy as np
 from rlargest.quantities.durations import DAY
 from rlargest.reports.figures import Axis, Chart, Layer, Panel
 from rlargest.reports.language import say
-from rlargest.reports.site import Site
+from rlargest.stats.regional.depths import Depths
 
 RAMP = np.array([(86, 180, 233), (0, 114, 178), (0, 158, 115), (230, 159, 0), (213, 94, 0), (122, 25, 90)])  # RGB
 TICK_GAP = 0.04  # The least share of the axis between two labels.
 
 
-def idf_curves(site: Site) -> Chart | None:
-    """A curve and its band for each period, the longest first, as they lie."""
-    curves, periods = site.curves, site.results.periods
-    if not curves.exist:
-        return None
-    known = np.isfinite(curves.stored.depth).any(axis=1)
-    level, low, high = (
-        curves.per_hour(depth)[known]
-        for depth in (curves.stored.depth, curves.stored.depth_low, curves.stored.depth_high)
-    )
-    x, x_axis = _duration_axis(np.array([duration.minutes for duration in curves.timing.durations])[known])
+def idf_chart(depths: Depths, periods: np.ndarray) -> Chart:
+    """For one site, a curve and its band for each period: the longest first, as they lie."""
+    known = np.isfinite(depths.level).any(axis=1)
+    level, low, high = ((depth / depths.hours)[known] for depth in (depths.level, depths.low, depths.high))
+    x, x_axis = _duration_axis(depths.minutes[known])
     bands, lines = [], []
     for j, colour in reversed(list(enumerate(_colours(len(periods))))):
         label = say("chart.idf.period", period=periods[j])

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from rlargest.records.analysis import Origin
 from rlargest.reports.language import say
 from rlargest.reports.scope import Scope, scope_of
 from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import is_calendar_day, length, notable_duration, trend_test, windows
-from rlargest.settings.sections import Extract, Select
+from rlargest.settings.sections import Select
 from rlargest.store.opening import Results
 
 CITATION = (
@@ -21,7 +20,7 @@ def methods(results: Results) -> str:
     """A paragraph for a report or a paper."""
     scope = scope_of(results)
     parts = [
-        *_how_extracted(results.config.extract, results.origin, scope.r_max),
+        *_how_extracted(results, scope.r_max),
         *(_how_analysed(results, scope) if scope.has_fits else ()),
         *(_how_designed(results, scope) if scope.has_design else ()),
         say("methods.version", version=results.versions["rlargest"]),
@@ -29,12 +28,23 @@ def methods(results: Results) -> str:
     return " ".join(parts)
 
 
-def _how_extracted(extract: Extract, origin: Origin, r_max: int) -> Iterator[str]:
+def design_methods(results: Results) -> str:
+    """The same without the sites' own fits, on which design levels do not depend."""
+    scope = scope_of(results)
+    extracted = _how_extracted(results, scope.design_ranks)
+    return " ".join(
+        [*extracted, *_how_designed(results, scope), say("methods.version", version=results.versions["rlargest"])]
+    )
+
+
+def _how_extracted(results: Results, r_max: int) -> Iterator[str]:
+    extract, origin, is_sliding = results.config.extract, results.origin, results.config.input.sliding is True
     yield say("methods.largest_daily" if is_calendar_day(origin) else "methods.largest", r_max=r_max)
     if notable_duration(origin):
         lengths = [length(duration.label) for duration in origin.timing.durations]
         yield say("methods.durations" if len(lengths) > 1 else "methods.one_duration", lengths=", ".join(lengths))
-        yield windows(origin)
+        if not is_sliding:
+            yield windows(origin)
         if origin.daily and r_max > 1:
             yield say("methods.no_overlap")
     if extract.year_starts > 1:

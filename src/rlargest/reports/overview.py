@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from rlargest.quantities.durations import UNSTATED
 from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import NO_R
 from rlargest.records.results import BASES, NO_DESIGN, Families, Sites
@@ -35,7 +36,7 @@ from rlargest.stats.selection.family_choice import is_clear
 from rlargest.store.opening import Results
 
 WORKBOOK = "results.xlsx"
-OF_ALL_DURATIONS = ("design.csv", "idf.csv")
+OF_ALL_DURATIONS = ("design.csv", "idf.csv", "idf_polynomial.csv", "surface.nc")
 MOST_ROWS = 20_000  # A run with more sites gets an overview whose size does not grow with them.
 EXTREMES = 25  # Its table has so many of the highest levels, and of the lowest.
 MOST_PAGES = 1000  # And the sites that have a page, unless there are more of them than this.
@@ -102,7 +103,11 @@ def index_page(
 
 
 def _tables_in(folder: str, files: list[str]) -> list[str]:
-    return [name for name in files if name.endswith((".csv", ".geojson")) and name.rpartition("/")[0] == folder]
+    return [
+        name
+        for name in files
+        if name.endswith((".csv", ".geojson", "surface.nc")) and name.rpartition("/")[0] == folder
+    ]
 
 
 def _section(
@@ -159,6 +164,7 @@ def _section(
         models=models,
         quartiles=quartiles,
         r_max=r_max,
+        has_clock_steps=results.origin.own != UNSTATED and results.config.input.sliding is not True,
         scope=scope,
         regional=TypicalR.of(sites.regional) if scope.regional_sites else None,
         fewest_sites=FEWEST_SITES,

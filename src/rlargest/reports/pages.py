@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import distribution
 from pathlib import Path
 
+from markupsafe import Markup
+
 from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import slices
 from rlargest.reports.charts import ACROSS_RANKS, charts_of
@@ -45,6 +47,11 @@ def _page(site: Site) -> str:
     charts = charts_of(site, without=() if site.r_max > 1 else ACROSS_RANKS)
     data = {"charts": {name: plain(chart) for name, chart in charts.items()}}
     return render("site.html", site.results, site=site, charts=charts, data=data, root="../", simulated=site.simulated)
+
+
+def style_sheet() -> Markup:
+    """For a page that has to stand alone."""
+    return Markup((Path(__file__).parent / "assets/style.css").read_text(encoding="utf-8"))
 
 
 def assets() -> dict[str, bytes]:

@@ -11,7 +11,7 @@ from pydantic_core import to_json
 
 from rlargest.reports import wording
 from rlargest.reports.language import say, spoken
-from rlargest.reports.methods import methods
+from rlargest.reports.methods import design_methods, methods
 from rlargest.reports.warnings import name_of_test
 from rlargest.store.opening import Results
 
@@ -42,7 +42,7 @@ def _environment() -> jinja2.Environment:
     environment.filters["embedded"] = _embedded
     environment.tests |= {"known": wording.is_known}
     environment.globals |= {"wording": wording, "name_of_test": name_of_test, "say": say, "spoken": spoken}
-    environment.globals |= {"methods": methods, "say_marked_up": _say_marked_up}
+    environment.globals |= {"methods": methods, "design_methods": design_methods, "say_marked_up": _say_marked_up}
     return environment
 
 

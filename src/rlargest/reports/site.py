@@ -12,6 +12,7 @@ from rlargest.records.analysis import Analysis
 from rlargest.records.results import OUTSIDE
 from rlargest.reports.curves import SiteCurves
 from rlargest.reports.design import SiteDesign
+from rlargest.reports.formulas import SiteFormulas, formulas_of
 from rlargest.reports.language import say
 from rlargest.reports.warnings import OF_THE_CHOICE, OF_THE_PERIODS, OF_THE_TESTS, sentences
 from rlargest.reports.wording import design_name, length, why_left_out
@@ -20,6 +21,7 @@ from rlargest.stats.models.model import Model, location_and_log_scale
 from rlargest.stats.selection.family_choice import CLEAR_LEAD
 from rlargest.stats.selection.probabilities import PROBABILITIES
 from rlargest.stats.selection.sample import Sample
+from rlargest.store.gauges import depths_of
 from rlargest.store.opening import Results
 
 
@@ -56,7 +58,9 @@ class Site:
         self.ranks = np.arange(1, self.r_max + 1)
         self.x = stored.largest.value[self.used, : self.r_max]
         self.design = SiteDesign(stored.design, results.periods)
-        self.curves = SiteCurves(stored.curves, results.origin.timing, by_duration)
+        self.curves = SiteCurves(stored.curves, depths_of(stored, results), results.origin.timing, by_duration)
+        position = results.origin.timing.durations.index(results.origin.own) if results.axes.durations else 0
+        self.depths = self.curves.depths.one_duration(position)  # Of the page's own duration.
         self.unit = f"\N{NO-BREAK SPACE}{results.unit}" if results.unit else ""  # To follow a number.
         self.design_name = design_name(results, stored.design.design_basis)
 
@@ -78,6 +82,11 @@ class Site:
     def notes_on_r(self) -> list[str]:
         """What limits the tests and their choice. It holds at many sites, so it is no warning."""
         return sentences(self.stored, self.results.config, OF_THE_CHOICE + OF_THE_TESTS)
+
+    @property
+    def formulas(self) -> list[SiteFormulas]:
+        """The best first."""
+        return formulas_of(self.stored.formulas)
 
     @property
     def families(self) -> list[FamilyRow]:

@@ -8,10 +8,11 @@ from PIL import Image, ImageDraw, ImageFilter
 from rlargest.errors import InputError
 from rlargest.records.results import Sites
 from rlargest.reports import backdrop
-from rlargest.reports.geography import View, has_coordinates
+from rlargest.reports.geography import View
 from rlargest.reports.meshes import laid_out
-from rlargest.stats.regional.idf import curves_of, rising
-from rlargest.stats.regional.ungauged import Gauges, Network
+from rlargest.stats.regional.idf import rising_between_gauges
+from rlargest.stats.regional.ungauged import Network
+from rlargest.store.gauges import gauges_of
 from rlargest.store.opening import Results
 
 PIXELS = 180  # Along the longer side.
@@ -34,40 +35,39 @@ def raster(view: View) -> tuple[np.ndarray, np.ndarray]:
     return np.linspace(view.west, view.east, across), np.linspace(view.south, view.north, up)
 
 
-def gauges_of(results: Results) -> list[Gauges]:
-    """For each duration."""
-    stored = results.analysis()
-    sites, curves = stored.sites, curves_of(stored, results.axes)
-    who, durations = (sites.site, sites.lat, sites.lon, stored.listing.region), range(curves.depth.shape[1])
-    return [Gauges(*who, curves.depth_statistics[:, j], curves.depth[:, j], curves.depth_high[:, j]) for j in durations]
+def networks_of(results: Results) -> list[Network]:
+    """For each duration. A grid has none, nor has a run with too few gauges."""
+    if results.origin.grid or results.size > MOST_GAUGES:
+        return []
+    try:
+        return list(map(Network, gauges_of(results)))
+    except InputError:
+        return []
+
+
+def levels_between(networks: list[Network], lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """`(place, duration, period)`. A place is NaN if it is far from the gauges of any duration."""
+    level, distance = (
+        np.stack(own, axis=1) for own in zip(*(own.levels_near(lat, lon) for own in networks), strict=True)
+    )
+    level[np.isnan(level).any(axis=(1, 2))] = np.nan
+    return rising_between_gauges(level, distance)
 
 
 def surfaces_of(results: Results, view: View | None = None) -> dict[str, list[Surface]]:
-    """By the duration's label, one for each period. A grid has none, nor has a run with too few gauges."""
+    """By the duration's label, one for each period."""
+    if not (networks := networks_of(results)):
+        return {}
     sites = results.read(Sites)
-    if results.origin.grid or results.size > MOST_GAUGES or not has_coordinates(sites).any():
-        return {}
-    try:
-        networks = [Network(gauges, results.periods) for gauges in gauges_of(results)]
-    except InputError:
-        return {}
     view, _ = laid_out(sites, results.shape, view)
     x, y = raster(view)
     land = _land(view, x, y)
     ashore, wanted = np.asarray(land) > 0, np.asarray(land.filter(ImageFilter.MaxFilter(5))) > 0
     lat, lon = view.places(*np.meshgrid(x, y))
-    found = []
-    for network in networks:  # A place is left out if it is far from the gauges of any duration.
-        if not wanted.any():
-            return {}
-        level = np.full((*wanted.shape, len(results.periods)), np.nan)
-        level[wanted] = network.levels_near(lat[wanted], lon[wanted])
-        wanted = ~np.isnan(level[..., 0])
-        found.append(level)
-    if not (wanted & ashore).any():
-        return {}
     levels = np.full((*wanted.shape, len(networks), len(results.periods)), np.nan)
-    levels[wanted] = rising(np.stack([level[wanted] for level in found], axis=1))
+    levels[wanted] = levels_between(networks, lat[wanted], lon[wanted])
+    if np.isnan(levels[ashore]).all():
+        return {}
     durations = results.origin.timing.durations if results.axes.durations else [results.origin.own]
     return {
         duration.label: [Surface(x, y, levels[:, :, j, t], ashore) for t in range(len(results.periods))]

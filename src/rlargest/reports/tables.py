@@ -14,14 +14,14 @@ import pyarrow.csv
 
 from rlargest.extract.completeness import reason_text, six_digits
 from rlargest.quantities.calendars import date_text
-from rlargest.quantities.durations import Timing, labelled
+from rlargest.quantities.durations import labelled
 from rlargest.records.analysis import Analysis, Axes
 from rlargest.records.fields import WHOLE
 from rlargest.records.results import FITTED, OUTSIDE
 from rlargest.reports.warnings import all_sentences
 from rlargest.settings.sections import Config
-from rlargest.stats.regional.idf import as_curves
-from rlargest.stats.regional.sliding import sliding_factor
+from rlargest.stats.regional.depths import Depths
+from rlargest.store.gauges import depths_of
 from rlargest.store.opening import Results
 from rlargest.store.variables import Variable, variables
 
@@ -138,7 +138,7 @@ def _checks(results: Results) -> Columns:
 
 
 def _batches(results: Results, name: str) -> Iterator[Columns]:
-    """Of summary, design, all_durations, checks or one of the DETAILS."""
+    """Of summary, design, all_durations, idf_polynomial, checks or one of the DETAILS."""
     if name == "checks":
         yield _checks(results)
         return
@@ -150,31 +150,42 @@ def _batches(results: Results, name: str) -> Iterator[Columns]:
             yield DETAILS[name](batch, results.axes)
         elif name == "summary":
             yield summary(batch, results.axes, results.config)
+        elif name == "idf_polynomial":
+            yield _polynomials(batch, results.axes)
         else:
-            timing, curves = results.origin.timing, batch.curves
-            if name == "design":
-                timing, curves = Timing((results.origin.own,), timing.step), as_curves(batch.design)
-            yield design_table(
-                batch.sites.site, timing, results.periods, curves.depth, curves.depth_low, curves.depth_high
-            )
+            depths, origin = depths_of(batch, results), results.origin
+            if name == "design" and results.axes.durations:
+                depths = depths.one_duration(origin.timing.durations.index(origin.own))
+            yield design_table(batch.sites.site, depths, results.periods)
 
 
-def design_table(
-    sites: np.ndarray, timing: Timing, periods: np.ndarray, level: np.ndarray, low: np.ndarray, high: np.ndarray
-) -> Columns:
+def _polynomials(batch: Analysis, axes: Axes) -> Columns:
+    site, period = where = np.nonzero(~np.isnan(batch.formulas.polynomial_error))
+    coefficients = batch.formulas.polynomial[where]
+    return {
+        "site": batch.sites.site[site],
+        "period": axes.labels["period"][period],
+        **{f"c{power}": own for power, own in enumerate(coefficients.T)},
+        "max_error": batch.formulas.polynomial_error[where],
+    }
+
+
+def design_table(sites: np.ndarray, depths: Depths, periods: np.ndarray) -> Columns:
     """A row for each `(site, duration, period)` that has a level. A table of ranks states no duration."""
-    site, duration, period = where = np.nonzero(~np.isnan(level))
-    hours = np.array([own.hours for own in timing.durations])
-    factors = [sliding_factor(own.minutes // timing.step) if own.minutes else np.nan for own in timing.durations]
+    site, duration, period = where = np.nonzero(~np.isnan(depths.level))
+    hours, sliding = depths.hours[duration, 0], depths.of_sliding
     return {
         "site": sites[site],
-        "duration_h": hours[duration],
+        "duration_h": hours,
         "period": periods[period],
-        "level": level[where],
-        "low": low[where],
-        "high": high[where],
-        "level_sliding": level[where] * np.array(factors)[duration],
-        "intensity": level[where] / hours[duration],
+        "level": depths.level[where],
+        "low": depths.low[where],
+        "high": depths.high[where],
+        "level_sliding": sliding.level[where],
+        "intensity": depths.level[where] / hours,
+        "low_sliding": sliding.low[where],
+        "high_sliding": sliding.high[where],
+        "intensity_sliding": sliding.level[where] / hours,
     }
 
 
@@ -195,10 +206,10 @@ def write_table(path: Path, results: Results, name: str, all_digits: bool) -> No
         write_rows(file, batches if all_digits else map(_to_seven_digits, batches))
 
 
-def write_rows(file: BinaryIO, batches: Iterable[Columns]) -> None:
+def write_rows(file: BinaryIO, batches: Iterable[Columns], with_header: bool = True) -> None:
     """The header, and then every batch."""
     for number, columns in enumerate(batches):
-        if not number:
+        if with_header and not number:
             file.write(",".join(columns).encode() + b"\n")
         cells = pa.table({header: _cells(array) for header, array in columns.items()})
         pyarrow.csv.write_csv(cells, file, pyarrow.csv.WriteOptions(include_header=False))

@@ -18,9 +18,9 @@ OF_THE_CHOICE = ("ties", "jittered_for_ad", "methods_disagree", "reached_r_max",
 OF_THE_TESTS = ("ed_short_record", "ed_familywise", "score_multiplier", "weak_test")
 OF_THE_PERIODS = ("far_beyond_record",)
 OF_THE_SITE = tuple(name for name in WARNINGS if name not in (*OF_THE_CHOICE, *OF_THE_TESTS, *OF_THE_PERIODS))
-OF_DATA_AND_DESIGN = (
+OF_A_DESIGN_LEVEL = (
     *("implausible_values", "years_left_out", "record_beyond_design", "unlike_neighbours", "depth_falls"),
-    *("beyond_world_record", "doubtful_input"),
+    *("beyond_world_record", "doubtful_input", "short_record"),
 )
 
 
@@ -143,7 +143,7 @@ def sentences(site: Analysis, config: Config, among: Collection[str] | None = No
 
 def design_sentences(site: Analysis, config: Config) -> list[str]:
     """One site's warnings about its data and its design level, without those about its own fit and its r."""
-    found = sentences(site, config, OF_DATA_AND_DESIGN)
+    found = sentences(site, config, OF_A_DESIGN_LEVEL)
     return [say("warnings.bad_data", problem=site.sites.problem), *found] if site.sites.problem else found
 
 

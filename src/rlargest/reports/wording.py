@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from markupsafe import Markup
 
 from rlargest.example import SIMULATED
 from rlargest.quantities.durations import DAY, UNSTATED, Duration, Timing, step_text
 from rlargest.records.analysis import Analysis, Origin
-from rlargest.records.results import FORMULAS, REASONS, SHORT_ROW, SIGNED, Sites
+from rlargest.records.results import REASONS, SHORT_ROW, SIGNED, Sites
 from rlargest.reports.geography import has_coordinates
 from rlargest.reports.language import say
 from rlargest.reports.scanning import SITES_AT_ONCE
@@ -70,6 +69,11 @@ def length(label: str) -> str:
     return say(f"words.lengths.{unit}", count=int(label.removesuffix(unit)))
 
 
+def minutes(count: float) -> str:
+    """A length in words: in hours where they are whole."""
+    return length(Duration.of(round(count)).label)
+
+
 def duration_name(origin: Origin) -> str:
     """What these results are for, such as "the calendar day" or "6 hours". Empty where that is not stated."""
     if origin.own == UNSTATED:
@@ -99,19 +103,6 @@ def which(durations: Sequence[Duration], timing: Timing) -> str:
 def windows(origin: Origin) -> str:
     """How the totals were cut from the record."""
     return say("words.windows" if origin.daily else "words.windows_assumed", step=length(step_text(origin.step)))
-
-
-def formula(a: float, b: float, n: float) -> Markup:
-    """a/(tⁿ + b), as it is written by hand."""
-    power = {1.0: "t", 0.5: "√t"}.get(n) or Markup("t<sup>{}</sup>").format(number(n))
-    if b == 0:
-        return Markup("{} / {}").format(number(a, 5), power)
-    return Markup("{} / ({} {} {})").format(number(a, 5), power, "+" if b > 0 else "−", number(abs(b)))
-
-
-def formula_titles() -> list[str]:
-    """In the order in which the formulas are stored."""
-    return [say(f"page.formulas.{name}") for name in FORMULAS]
 
 
 def why_left_out(code: int, count: int) -> str:

@@ -1,50 +1,123 @@
-"""`results.xlsx`: the summary, the design depths and intensities, and the settings."""
+"""`results.xlsx`: the design tables first, then what they rest on. A place's workbook shares some of its sheets."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
-import xlsxwriter
 
 from rlargest.records.analysis import Analysis
 from rlargest.records.fields import DATA
-from rlargest.reports import tables
+from rlargest.records.results import POWERS
+from rlargest.reports import tables, wording
+from rlargest.reports.formulas import POLYNOMIAL, SiteFormulas, formulas_of
 from rlargest.reports.language import catalogue, say, spoken
 from rlargest.reports.rendering import settings_of
-from rlargest.reports.warnings import name_of_test
-from rlargest.stats.regional.idf import curves_of
+from rlargest.reports.sheets import Column, write_book
+from rlargest.reports.warnings import all_sentences, name_of_test
+from rlargest.stats.regional.depths import Depths
+from rlargest.store.gauges import depths_of
 from rlargest.store.opening import Results
 
-MOST_ROWS = 1_048_575  # That a sheet can hold under its header.
 HEADER = re.compile(r"(?P<name>.+?)(?:_(?P<period>[0-9][0-9.e+]*))?(?P<limit>_low|_high)?")
 COORDINATES = ("lat", "lon", "duration_h")
+Labels = Mapping[str, np.ndarray]  # The columns that say whose a row is, with an entry for each site.
 
 
-@dataclass(frozen=True)
-class Column:
-    """A heading, the cells under it, and the digits that Excel shows. The cells keep all theirs."""
-
-    heading: str
-    values: np.ndarray
-    shown: str = "General"
-
-
-def write_workbook(path: Path, results: Results) -> None:
-    """Of a run's headline results, which hold the levels of every duration."""
+def write_workbook(path: Path, results: Results, by_duration: Sequence[Results]) -> None:
+    """From a run's headline results, and those of every duration."""
     sites = results.analysis()
-    depths, intensities = _by_period(sites, results)
-    sheets = {"summary": _summary(sites, results), "depths": depths, "intensities": intensities}
-    if np.isnan(results.origin.own.hours):
-        del sheets["intensities"]
+    labels = {"site": sites.sites.site, "name": sites.sites.name}
+    sheets = depth_sheets(labels, depths_of(sites, results), results.periods, results)
+    if results.axes.durations:
+        best = [formulas_of(sites.formulas[site])[:1] for site in range(results.size)]
+        sheets["formulas"] = formula_sheet(labels, best, results.periods)
+    sheets["maxima"], sheets["warnings"] = _maxima(labels, by_duration), _warnings(labels, by_duration)
+    sheets["summary"] = [*_summary(sites, results), *_duration(np.full(results.size, results.origin.own.hours))]
+    write_book(path, sheets | {"settings": settings_sheet(results)})
+
+
+def depth_sheets(labels: Labels, depths: Depths, periods: np.ndarray, results: Results) -> dict[str, list[Column]]:
+    """The depths and the intensities, with a row for each site and duration. Those to design with come first."""
+    site, duration = rows = np.nonzero(~np.isnan(depths.level[..., 0]))
+    hours, unit = depths.hours[duration], results.unit
+    first = [*_whose(labels, site), *_duration(hours[:, 0])]
+
+    def across(name: str, values: np.ndarray, unit: str, limit: str | None = None) -> list[Column]:
+        headings, shown = (_heading(name, f"{period:.10g}", limit) for period in periods), _digits(name, values)
+        return [
+            Column(f"{own} ({unit})" if unit else own, column, shown)
+            for own, column in zip(headings, values.T, strict=True)
+        ]
+
+    def with_limits(name: str, own: Depths) -> list[Column]:
+        return (
+            across(name, own.level[rows], unit)
+            + across(name, own.low[rows], unit, "_low")
+            + across(name, own.high[rows], unit, "_high")
+        )
+
+    if np.isnan(depths.minutes[0]):
+        return {"depths": first + with_limits("design", depths)}
+    sheets = {
+        "depths": first + with_limits("sliding", depths.of_sliding),
+        "intensities": first + across("sliding_intensity", depths.sliding[rows] / hours, f"{unit}/h"),
+    }
+    if depths.has_clock_steps:
+        sheets["depths"] += across("clock", depths.level[rows], unit)
+    return sheets
+
+
+def formula_sheet(labels: Labels, by_site: Sequence[Sequence[SiteFormulas]], periods: np.ndarray) -> list[Column]:
+    """A row for each site, formula and period."""
+    rows = [(site, own, j) for site, formulas in enumerate(by_site) for own in formulas for j in range(len(periods))]
+    constants = np.full((len(rows), 3 + POWERS), np.nan)
+    for row, (_, own, j) in zip(constants, rows, strict=True):
+        row[slice(3, None) if own.kind == POLYNOMIAL else slice(3)] = own.constants[j]
+    names = ["a", "b", "n", *(f"c{power}" for power in range(POWERS))]
+    return [
+        *_whose(labels, np.array([site for site, _, _ in rows], int)),
+        Column(_heading("formula"), np.array([own.title for _, own, _ in rows], object)),
+        Column(say("page.period"), np.array([periods[j] for _, _, j in rows])),
+        Column(_heading("max_error"), np.array([own.error[j] for _, own, j in rows]), "0.0%"),
+        *map(Column, names, constants.T),
+        Column(say("chart.idf.intensity"), np.array([own.written(j) for _, own, j in rows], object)),
+    ]
+
+
+def settings_sheet(results: Results) -> list[Column]:
+    """With the versions."""
     keys, values = np.array([*settings_of(results), *results.versions.items()], dtype=object).T
-    sheets["settings"] = [Column(say("workbook.setting"), keys), Column(say("workbook.value"), values)]
-    with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime(2000, 1, 1)})  # So that the same results give the same file.
-        for name, columns in sheets.items():
-            _write_sheet(book, say(f"workbook.sheets.{name}"), columns)
+    return [Column(say("workbook.setting"), keys), Column(say("workbook.value"), values)]
+
+
+def _whose(labels: Labels, sites: np.ndarray) -> list[Column]:
+    return [Column(_heading(name), values[sites]) for name, values in labels.items()]
+
+
+def _duration(hours: np.ndarray) -> list[Column]:
+    """No column where it is not stated."""
+    return [] if len(hours) and np.isnan(hours).all() else [Column(_heading("duration_h"), hours)]
+
+
+def _maxima(labels: Labels, by_duration: Sequence[Results]) -> list[Column]:
+    """A row for each site and year, and a column for each duration."""
+    maxima = np.stack([own.analysis().largest.value[:, :, 0] for own in by_duration], axis=2)
+    site, year = np.nonzero(~np.isnan(maxima).all(axis=2))
+    titles = (wording.duration_name(own.origin) or say("chart.labels.maxima") for own in by_duration)
+    columns = [
+        Column(wording.with_unit(title.capitalize(), by_duration[0]), values)
+        for title, values in zip(titles, maxima[site, year].T, strict=True)
+    ]
+    return [*_whose(labels, site), Column(say("chart.labels.year"), by_duration[0].years[year]), *columns]
+
+
+def _warnings(labels: Labels, by_duration: Sequence[Results]) -> list[Column]:
+    """A row for each site and duration that has any."""
+    said = np.array([list(map(" ".join, all_sentences(own.analysis(), own.config))) for own in by_duration], object).T
+    site, duration = np.nonzero(said != "")
+    hours = np.array([own.origin.own.hours for own in by_duration])
+    return [*_whose(labels, site), *_duration(hours[duration]), Column(_heading("warnings"), said[site, duration])]
 
 
 def _summary(sites: Analysis, results: Results) -> list[Column]:
@@ -79,50 +152,3 @@ def _digits(name: str, values: np.ndarray) -> str:
         return "General"
     decimals = int(np.clip(3 - np.floor(np.log10(np.median(sizes) or 1)), 0, 4))
     return f"0.{'0' * decimals}" if decimals else "0"
-
-
-def _by_period(sites: Analysis, results: Results) -> tuple[list[Column], list[Column]]:
-    """The design table with a row for each site and duration: its depths, and its intensities."""
-    curves, count = curves_of(sites, results.axes), len(results.periods)
-    levels = (curves.depth, curves.depth_low, curves.depth_high)
-    table = tables.design_table(np.arange(results.size), results.origin.timing, results.periods, *levels)
-    rows = table["site"][::count]
-    who = {"site": sites.sites.site[rows], "name": sites.sites.name[rows], "duration_h": table["duration_h"][::count]}
-    labels = [Column(_heading(name), values) for name, values in who.items()]
-
-    def across(header: str, name: str, unit: str, limit: str | None = None) -> list[Column]:
-        by_period, shown = table[header].reshape(-1, count).T, _digits(name, table[header])
-        headings = (_heading(name, f"{period:.10g}", limit) for period in results.periods)
-        return [
-            Column(f"{heading} ({unit})" if unit else heading, values, shown)
-            for heading, values in zip(headings, by_period, strict=True)
-        ]
-
-    unit = results.unit
-    depths = across("level", "design", unit) + across("low", "design", unit, "_low")
-    depths += across("high", "design", unit, "_high") + across("level_sliding", "sliding", unit)
-    return labels + depths, labels + across("intensity", "intensity", f"{unit}/h")
-
-
-def _write_sheet(book: xlsxwriter.Workbook, title: str, columns: Sequence[Column]) -> None:
-    sheet = book.add_worksheet(title)
-    heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1, "bg_color": "#eef2f6"})
-    sheet.freeze_panes(1, 2 if len(columns) > 2 else 0)
-    sheet.set_row(0, 48 if len(columns) > 2 else None)
-    for j, column in enumerate(columns):
-        is_text = column.values.dtype == object
-        style = book.add_format({"num_format": "@" if is_text else column.shown})
-        longest = max(map(len, column.values), default=0) if is_text else 0
-        sheet.set_column(j, j, min(max(longest + 2, 13), 50), style)
-        sheet.write_string(0, j, column.heading, heading)
-        # Each type has its own call, because `write` would make a formula or a link of some text.
-        for i, value in enumerate(column.values[:MOST_ROWS].tolist(), 1):
-            if is_text and value:
-                sheet.write_string(i, j, value)
-            elif isinstance(value, bool):
-                sheet.write_boolean(i, j, value)
-            elif value in (np.inf, -np.inf):
-                sheet.write_string(i, j, str(value))
-            elif value not in ("", None) and value == value:
-                sheet.write_number(i, j, value)
-    sheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})

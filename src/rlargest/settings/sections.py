@@ -83,6 +83,9 @@ class Input(Section):
         description="running totals that restart each day (true), every 6h, ..., or at any time (running)",
     )
     rolling: Text | None = Field(default=None, description="each value is the total of this long, such as 60min")
+    sliding: bool | Literal["auto"] = Field(
+        default="auto", description="true if a table's maxima are of sliding windows already; auto: of clock steps"
+    )
     units: Text | None = Field(default=None, description="mm, inches, 0.1 mm, kg m-2 s-1, ...; where files state none")
     blank: Literal["auto", "dry", "missing"] = Field(
         default="auto", description="an empty cell is: auto | dry | missing"

@@ -43,6 +43,8 @@ def open_results(path: str | PathLike[str]) -> "xarray.Dataset":
     dataset["value"].attrs.update(pooling)
     if "region" in dataset and any(dataset["region"].to_numpy().flat):
         dataset = dataset.set_coords("region")
+    if "elevation" in dataset and dataset["elevation"].notnull().any():
+        dataset = dataset.set_coords("elevation")
     for variable in dataset.variables.values():
         variable.encoding.pop("coordinates", None)  # It would name the labels, if the dataset were saved.
     dataset.set_close(stored.close)
@@ -93,6 +95,12 @@ class Results:
 
     def __exit__(self, *exception: object) -> None:
         self.dataset.close()
+
+    @property
+    def run_folder(self) -> Path:
+        """Where the run's other results would be."""
+        folder = self.path.resolve().parent
+        return folder.parents[1] if folder.parent.name == "durations" else folder
 
     def read(self, kind: type[R], rows: slice = ALL, columns: slice = ALL) -> R:
         """One record, for some rows of the grid or some sites of the list."""

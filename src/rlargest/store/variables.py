@@ -28,7 +28,7 @@ class Variable:
 def variables(record: Record, axes: Axes) -> list[Variable]:
     """The published variables, in the order of their fields. None is loaded until its values are used."""
     found = []
-    absent = {dim for dim in ("duration", "formula", "family") if not axes.sizes[dim]}
+    absent = {dim for dim in ("duration", "formula", "power", "family") if not axes.sizes[dim]}
     for name, about in record.declared().items():
         if absent & {*about.dims, about.only_with}:
             continue

@@ -38,6 +38,8 @@ ELEVATION = (
     r"(m|ft|feet|masl)?"
 )
 FOOT = 0.3048
+ELEVATIONS = (-450, 8900)  # m. Beyond these lie only codes such as −999.
+PLAIN = re.compile(r"-?[0-9]{1,3}\.[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class Axis:
 
 def parse_angle(text: str, role: str) -> float:
     """Degrees from a spelling such as -33.9, 33.9 S or 33°54'00"S. Raises ValueError for anything else."""
+    if PLAIN.fullmatch(text):
+        return float(text)
     text = unicodedata.normalize("NFKC", text[:60].translate(MARKS)).lower().strip(" ,;")
     sign = 0
     for side, letters in zip((1, -1), SIDES[role], strict=True):
@@ -211,4 +215,4 @@ def parse_elevations(sheet: Sheet, column: int | None, unit: str = "") -> np.nda
             metres[row] = float(found[1].replace(",", ".")) * {"m": 1, None: to_metres}.get(found[2], FOOT)
         elif text and text.lower() not in MISSING:
             sheet.notes.append(f"{sheet.place(row)}: the elevation {text[:40]!r} is no number, and was not used.")
-    return np.where((metres > -450) & (metres < 8900), metres, np.nan)  # Beyond these lie only codes such as −999.
+    return np.where((metres > ELEVATIONS[0]) & (metres < ELEVATIONS[1]), metres, np.nan)

@@ -1,10 +1,14 @@
-"""Formulas for the intensity i in a duration t, all of the form a/(tⁿ + b)."""
+"""Formulas for the intensity i in a duration t: four of the form a/(tⁿ + b), and a polynomial in ln t."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from rlargest.records.results import POWERS, SlidingFormulas
+
 EXPONENTS = (0.05, 2.0)  # The general formula's n is sought between these.
+CLOSE = 0.01  # The error at which a polynomial needs no higher degree.
+SWING = 0.02  # How much further than at the durations themselves it may stray between them.
 
 
 class Formula(NamedTuple):
@@ -31,6 +35,40 @@ def fit_formulas(t: np.ndarray, intensity: np.ndarray) -> Formula:
         error = np.abs(np.where(known[..., None, :], ratio - 1, 0)).max(axis=-1)
     enough = count[..., None] >= np.array([2, 2, 2, 3])
     return Formula(*(np.where(enough, own, np.nan) for own in (a, b, n, error)))
+
+
+def fit_sliding(minutes: np.ndarray, depth: np.ndarray) -> SlidingFormulas:
+    """All five, for `(site, duration, period)` depths."""
+    intensity = depth.mT * 60 / minutes
+    return SlidingFormulas(*fit_formulas(minutes, intensity), *fit_polynomials(minutes / 60, intensity))
+
+
+def fit_polynomials(hours: np.ndarray, intensity: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For `(..., duration)` intensities, the c of ln i = Σ cₖ(ln t)ᵏ, and the largest relative error."""
+    curves = intensity.reshape(-1, len(hours))
+    coefficients, error = np.full((len(curves), POWERS), np.nan), np.full(len(curves), np.nan)
+    patterns, pattern_of = np.unique(curves > 0, axis=0, return_inverse=True)
+    for number, known in enumerate(patterns):
+        if known.sum() >= 4:  # On fewer durations, a polynomial adds nothing to the other formulas.
+            rows = pattern_of.ravel() == number
+            coefficients[rows], error[rows] = _polynomials(np.log(hours[known]), np.log(curves[rows][:, known]))
+    return coefficients.reshape(*intensity.shape[:-1], POWERS), error.reshape(intensity.shape[:-1])
+
+
+def _polynomials(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The degree rises until the fit is close. A degree is passed over if its curve swings between the durations."""
+    fine = np.linspace(x[0], x[-1], 60)
+    straight = y @ np.array([np.interp(fine, x, one) for one in np.eye(len(x))])
+    best, least = np.zeros((len(y), POWERS)), np.full(len(y), np.inf)
+    for terms in range(2, min(POWERS, len(x) - 1) + 1):
+        at_durations, between = (np.vander(own, terms, increasing=True) for own in (x, fine))
+        c = y @ np.linalg.pinv(at_durations).T
+        error, curve = np.abs(np.expm1(c @ at_durations.T - y)).max(axis=1), c @ between.T
+        slope = np.diff(curve) / np.diff(fine)  # Intensity has to fall, and depth to rise.
+        is_sound = ((slope < 0) & (slope > -1)).all(axis=1) & (np.abs(curve - straight).max(axis=1) < error + SWING)
+        taken = (is_sound | (terms == 2)) & (error < least) & (least > CLOSE)
+        best[taken, :terms], least[taken] = c[taken], error[taken]
+    return best, least
 
 
 def _line(x: np.ndarray, y: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

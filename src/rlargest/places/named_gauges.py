@@ -1,0 +1,126 @@
+"""The gauges that an answer names: those that have a say and carry a warning, and those nearby that are not used."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute
+from scipy import sparse
+
+from rlargest.errors import InputError
+from rlargest.places.answers import Answers, Surface
+from rlargest.records.analysis import Analysis
+from rlargest.records.results import WARNINGS, Cautions
+from rlargest.reports.language import say
+from rlargest.reports.warnings import OF_A_DESIGN_LEVEL, design_sentences
+from rlargest.reports.wording import which
+from rlargest.stats.regional.ungauged import having_a_say
+from rlargest.store.opening import Results
+
+
+class NamedGauges:
+    """It collects them from answers. The results of the other durations stay open until it is closed."""
+
+    def __init__(self, surface: Surface) -> None:
+        self.surface, self.results = surface, surface.results
+        self.sites = self.results.analysis().sites
+        self.files = list(map(self._results_of, range(len(surface.networks))))
+        self.analyses = [own and _without_other_spikes(own) for own in self.files]
+        mask = sum(1 << WARNINGS.index(name) for name in OF_A_DESIGN_LEVEL)
+        self.is_warned = [
+            network.gauges.is_odd | (own is not None and (own.cautions.warnings & mask) > 0)
+            for network, own in zip(surface.networks, self.analyses, strict=True)
+        ]
+        self.met: set[tuple[int, int, bool]] = set()  # The site, the duration, and whether it has a say.
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for own in self.files:
+            if own and own is not self.results:
+                own.dataset.close()
+
+    def _results_of(self, duration: int) -> Results | None:
+        """None if they do not lie beside these, as where one file was copied."""
+        results, wanted = self.results, self.results.origin.timing.durations[duration]
+        if wanted == results.origin.own:
+            return results
+        with suppress(InputError):
+            own = Results(results.run_folder / "durations" / wanted.label / "results.nc")
+            depth = results.analysis().curves.depth[:, duration]
+            if np.array_equal(own.analysis().design.design, depth, equal_nan=True) or results.origin.grid:
+                return own
+            own.dataset.close()
+        return None
+
+    def columns(self, answers: Answers) -> tuple[np.ndarray, np.ndarray]:
+        """For each place and each duration that was asked: the ids of the warned gauges, and of the unused ones."""
+        brackets = list(zip(*answers.depths.bracket(self.surface.question.minutes), strict=True))
+        is_answered = np.array([site not in answers.refused for site in answers.points.ids])[:, None]
+        warned, unused = {}, {}
+        for j in {int(j) for pair in brackets for j in pair}:
+            warned[j] = sparse.csr_array(having_a_say(answers.weights[j]) * self.is_warned[j] * is_answered) > 0
+            unused[j] = sparse.csr_array(answers.passed_over[j] * is_answered) > 0
+            for has_say, named in ((True, warned[j]), (False, unused[j])):
+                self.met |= {(site, j, has_say) for site in np.unique(named.indices).tolist()}
+        return (
+            np.column_stack([self._ids(warned[shorter] + warned[longer]) for shorter, longer in brackets]),
+            np.column_stack([self._ids(unused[shorter] + unused[longer]) for shorter, longer in brackets]),
+        )
+
+    def _ids(self, named: sparse.csr_array) -> np.ndarray:
+        named.sort_indices()
+        lists = pa.ListArray.from_arrays(
+            named.indptr.astype(np.int32), pa.array(self.sites.site[named.indices], pa.string())
+        )
+        return pyarrow.compute.binary_join(lists, "; ").to_numpy(zero_copy_only=False)
+
+    def sentences(self, most: int) -> Iterator[str]:
+        """On so many of the gauges that have been met, the unused ones first. They are then forgotten."""
+        timing, said = self.results.origin.timing, defaultdict(list)
+        met = sorted(self.met, key=lambda one: (one[2], one[0], one[1]))
+        sites = list(dict.fromkeys(site for site, _, _ in met))
+        for site, j, has_say in (one for one in met if one[0] in sites[:most]):
+            for sentence in self._why(site, j, has_say):
+                said[site, has_say, sentence].append(timing.durations[j])
+        for (site, has_say, sentence), durations in said.items():
+            gauge = (
+                f"{self.sites.name[site]} ({self.sites.site[site]})" if self.sites.name[site] else self.sites.site[site]
+            )
+            gauge += f" [{which(durations, timing)}]" if len(timing.durations) > 1 else ""
+            yield say("place.gauge_warned" if has_say else "place.gauge_unused", gauge=gauge, why=sentence)
+        if len(sites) > most:
+            yield say("place.more_gauges", count=len(sites) - most)
+        self.met.clear()
+
+    def _why(self, site: int, duration: int, has_say: bool) -> list[str]:
+        gauges, analysis = self.surface.networks[duration].gauges, self.analyses[duration]
+        if has_say:
+            sentences = design_sentences(analysis[site], self.results.config) if analysis else []
+            return sentences or [say("warnings.unlike_neighbours")]
+        if self.sites.problem[site]:
+            return [say("warnings.bad_data", problem=self.sites.problem[site])]
+        if np.isnan(gauges.level[site, 0] + gauges.typical[site]):
+            return [say("place.no_level", years=self.results.config.design.min_years)]
+        return [say("place.far_from_others")]
+
+
+def _without_other_spikes(results: Results) -> Analysis:
+    """A spike is among the remarks of every duration, but concerns only its own."""
+    sites, origin = results.analysis(), results.origin
+    others = [
+        own for own in origin.findings if own.check.endswith("spike") and own.duration not in ("", origin.own.label)
+    ]
+    if not others:
+        return sites
+    remark, warnings = sites.sites.remark.copy(), sites.cautions.warnings.copy()
+    for finding in others:
+        row = results.ids[finding.site]
+        remark[row] = remark[row].replace(finding.text, "").strip()
+    warnings[remark == ""] &= ~(1 << WARNINGS.index("doubtful_input"))
+    return replace(sites, sites=replace(sites.sites, remark=remark), cautions=Cautions(warnings))

@@ -1,0 +1,96 @@
+"""Design depths over durations: in clock steps, in sliding windows, and between the durations that were analysed."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from rlargest.quantities.durations import Timing
+
+
+def sliding_factors(timing: Timing, is_sliding: bool) -> np.ndarray:
+    """For each duration, from clock steps, which cut storms, to a window that slides freely.
+
+    It is Korean practice's factor, which is 1.136 for one step. It is NaN where the duration is not stated.
+    """
+    if is_sliding:
+        return np.ones(len(timing.durations))
+    steps = np.array([own.minutes // timing.step if own.minutes else np.nan for own in timing.durations])
+    return 0.1346 * steps**-1.417 + 1.0014
+
+
+@dataclass(frozen=True)
+class Depths:
+    """Arrays over `(..., duration, period)`. `sliding` is the one to design with."""
+
+    minutes: np.ndarray  # NaN where the duration is not stated.
+    level: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    sliding: np.ndarray
+
+    @classmethod
+    def of(cls, timing: Timing, is_sliding: bool, level: np.ndarray, low: np.ndarray, high: np.ndarray) -> Self:
+        """From levels in clock steps. A longer sliding window holds every shorter one, so its depth is no less."""
+        scaled = level * sliding_factors(timing, is_sliding)[:, None]
+        sliding = np.where(np.isnan(scaled), np.nan, np.fmax.accumulate(scaled, axis=-2))
+        return cls(np.array([60 * own.hours for own in timing.durations]).round(), level, low, high, sliding)
+
+    @property
+    def _arrays(self) -> tuple[np.ndarray, ...]:
+        return self.level, self.low, self.high, self.sliding
+
+    @property
+    def hours(self) -> np.ndarray:
+        """`(duration, 1)`."""
+        return self.minutes[:, None] / 60
+
+    @property
+    def has_clock_steps(self) -> bool:
+        """Whether the sliding depths are known, and are larger than the levels."""
+        return bool((self.sliding > 1.001 * self.level).any())
+
+    @property
+    def of_sliding(self) -> Self:
+        """With the sliding depths as the levels. The limits move with them, and leave out the error of the factor."""
+        factor = np.divide(self.sliding, self.level, out=self.sliding + 1, where=self.level != 0)
+        return type(self)(self.minutes, self.sliding, self.low * factor, self.high * factor, self.sliding)
+
+    @property
+    def leading(self) -> Self:
+        """With the depths to design with as the levels. Those are the sliding ones, if the duration is stated."""
+        return self if np.isnan(self.minutes[0]) else self.of_sliding
+
+    def __getitem__(self, sites: Any) -> Self:
+        return type(self)(self.minutes, *(own[sites] for own in self._arrays))
+
+    def one_duration(self, position: int) -> Self:
+        """With the duration's axis kept."""
+        return type(self)(self.minutes[[position]], *(own[..., [position], :] for own in self._arrays))
+
+    def some_periods(self, positions: np.ndarray) -> Self:
+        """By their positions."""
+        return type(self)(self.minutes, *(own[..., positions] for own in self._arrays))
+
+    def times(self, factor: float | np.ndarray) -> Self:
+        """Everything, multiplied."""
+        return type(self)(self.minutes, *(own * factor for own in self._arrays))
+
+    def summed(self, weights: np.ndarray) -> Self:
+        """The weighted sum over the first axis, which is kept."""
+        return type(self)(self.minutes, *(np.tensordot(weights, own, 1)[None] for own in self._arrays))
+
+    def bracket(self, minutes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The positions of the durations next below and above these. Both are that of a duration which is held."""
+        if len(self.minutes) == 1:
+            return np.zeros(len(minutes), int), np.zeros(len(minutes), int)
+        return np.searchsorted(self.minutes, minutes, "right") - 1, np.searchsorted(self.minutes, minutes)
+
+    def at(self, minutes: np.ndarray) -> Self:
+        """At durations within the range that is held. Between two of those, depth is a power of the duration."""
+        shorter, longer = self.bracket(minutes)
+        gap = np.log(self.minutes[longer] / self.minutes[shorter])
+        share = np.divide(np.log(minutes / self.minutes[shorter]), gap, out=np.zeros(len(gap)), where=gap > 0)[:, None]
+        return type(self)(
+            minutes, *(own[..., shorter, :] ** (1 - share) * own[..., longer, :] ** share for own in self._arrays)
+        )
