@@ -57,6 +57,11 @@ def test_a_grid_with_two_durations(grid, tmp_path):
     assert complaints(grid / "results.nc", tmp_path / "report.json") == []
 
 
+@pytest.mark.system
+def test_the_surface(example, tmp_path):
+    assert complaints(example[0] / "surface.nc", tmp_path / "report.json") == []
+
+
 def test_labels_come_back_as_coordinates_that_can_be_saved(example, tmp_path):
     with netCDF4.Dataset(shutil.copy(example[0] / "results.nc", tmp_path)) as raw:
         assert all(raw[dim].dtype is not str and raw[dim].long_name for dim in raw.dimensions if dim in raw.variables)

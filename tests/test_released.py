@@ -1,12 +1,14 @@
 """What was released keeps working: its names, its stored results and its numbers."""
 
 import inspect
+import io
 import json
 import subprocess
 from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import typer
 import xarray as xr
@@ -127,7 +129,9 @@ def test_a_folder_that_the_last_release_left_can_be_rerun(tmp_path):
     run(*arguments, "--set", "report.sites=[101]", cwd=tmp_path)
     after = contents(out)
     assert before.keys() - after.keys() == {"reports/102.html", "reports/103.html"}
-    assert after["design.csv"] == before["design.csv"]
+    old, new = (pd.read_csv(io.BytesIO(own["design.csv"])) for own in (before, after))
+    assert new.iloc[:, : old.shape[1]].drop(columns="level_sliding").equals(old.drop(columns="level_sliding"))
+    assert new.level_sliding.equals(old.groupby(["site", "period"]).level_sliding.cummax())
     assert not [*out.glob("work/receipts/*"), *out.glob("work/steps/**/0.nc"), *out.glob("work/steps/**/1d.nc")]
 
 

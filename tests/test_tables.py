@@ -231,9 +231,9 @@ def test_levels(out, expected):
 
 def test_design(out, expected):
     known = rows(expected, ["period"], {"level": "design", "low": "design_low", "high": "design_high"})
-    assert_table(
-        out / "design.csv", known.assign(duration_h=24, level_sliding=1.136 * known.level, intensity=known.level / 24)
-    )
+    known = known.assign(duration_h=24, intensity=known.level / 24)
+    known = known.join(1.136 * known[["level", "low", "high", "intensity"]], rsuffix="_sliding")
+    assert_table(out / "design.csv", known)
     found = read_csv(out / "design.csv")
     assert ((found.low < found.level) & (found.level < found.high)).all()
     assert_same(np.sqrt(found.low * found.high), known.level, "the middle of the limits")

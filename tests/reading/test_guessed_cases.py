@@ -58,7 +58,8 @@ def test_a_rainfall_file(row):
 def test_a_list(row, tmp_path):
     path, outcome = CASES / "lists" / row["file"], row["outcome"]
     if row["file"].startswith("points"):
-        entries = read_places(str(path))
+        points = read_places(str(path))
+        entries = {site: points[row] for row, site in enumerate(points.ids)}
     else:
         arguments = ("inspect", network(tmp_path / "a.csv", ("101", "102"), years=1), "--set", f"input.stations={path}")
         printed = run(*arguments, expect=int(outcome == "refuse"))

@@ -105,4 +105,4 @@ def test_what_a_spreadsheet_adds_to_a_list(tmp_path):
     (path := tmp_path / "a.csv").write_text(text, "utf-8")
     first, second, _ = read_stations(str(path)).entries.values()
     assert (first.lon, first.elevation, second.elevation) == (-99, 2240.5, 1138) and np.isnan(second.lat)
-    assert list(read_places(str(path))) == ["A dam", "B"]
+    assert list(read_places(str(path)).ids) == ["A dam", "B"]

@@ -10,8 +10,9 @@ import numpy as np
 class Page:
     def __init__(self, path):
         self.html = path.read_text(encoding="utf-8")
-        self.data = json.loads(re.search(r'<script id="data"[^>]*>(.*?)</script>', self.html)[1])
-        self.text = as_text(self.html.partition("<script id=")[0])
+        data = re.search(r'<script id="data"[^>]*>(.*?)</script>', self.html)
+        self.data = data and json.loads(data[1])
+        self.text = as_text(re.sub("(?s)<style>.*</style>", "", self.html.partition("<script id=")[0]))
 
     def numbers(self, pattern):
         """The numbers that stand where `pattern` has a #."""
@@ -42,6 +43,15 @@ def as_text(markup):
 
 def numbers_in(text):
     return np.array(re.findall(NUMBER, text), dtype=float)
+
+
+def evaluated(formula, hours):
+    """The intensities of a formula as it is written."""
+    code = formula.partition("= ")[2].replace("−", "-").replace("^", "**").replace("√t", "t**0.5")
+    if not formula.startswith("ln i"):
+        return eval(code, {"t": 60.0 * np.asarray(hours)})
+    code = re.sub(r" \(ln t\)(.)", lambda found: f"*x**{'⁰¹²³⁴⁵⁶'.index(found[1])}", code).replace(" ln t", "*x")
+    return np.exp(eval(code, {"x": np.log(np.asarray(hours))}))
 
 
 def cells(column):

@@ -132,7 +132,7 @@ def test_the_index(out, design):
 
 def test_daily_rain_is_for_the_calendar_day(example):
     text = Page(example[0] / "reports/9001.html").text
-    assert "for the calendar day. For the sliding 24 hours, which hold more, use level_sliding" in text
+    assert "to design with, for any 24 hours" in text and "The clock step here is the calendar day" in text
 
 
 @pytest.mark.parametrize(

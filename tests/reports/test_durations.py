@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from reports.by_duration import HOURS, MAXIMA, PERIODS
-from reports.published import Page, numbers_in
+from reports.published import Page, evaluated, numbers_in
 from samples import read_csv, run
 
 from rlargest import InputError, plots
@@ -40,16 +40,19 @@ def test_the_depth_table_equals_the_csv_files(several, page, design, site):
     level, hours = design.level.to_numpy(), np.array(HOURS)[:, None]
     assert [row.split()[0] for row in page.rows("depths")] == list(map(str, HOURS))
     assert shown(page, "depths", 3) == approx(level, rel=5e-4)
-    assert shown(page, "limits", 6) == approx(np.stack([design.low, design.high], -1).reshape(-1, 6), rel=5e-4)
-    assert shown(page, "intensities", 3) == approx(level / hours, rel=5e-4)
-    assert shown(page, "sliding", 3) == approx(level * (0.1346 * hours**-1.417 + 1.0014), rel=5e-4)
-    years, trends = zip(*(row.split()[5:7] for row in page.rows("depths")), strict=True)
+    sliding = np.maximum.accumulate(level * (0.1346 * hours**-1.417 + 1.0014))
+    limits = np.stack([design.low, design.high], -1) * (sliding / level)[..., None]
+    assert shown(page, "sliding", 3) == approx(sliding, rel=5e-4) and design.level_sliding.to_numpy() == approx(sliding)
+    assert shown(page, "limits", 6) == approx(limits.reshape(-1, 6), rel=5e-4)
+    assert shown(page, "intensities", 3) == approx(sliding / hours, rel=5e-4)
+    years, trends = zip(*(row.split()[5:7] for row in page.rows("sliding")), strict=True)
     assert list(map(int, years)) == MAXIMA.loc[site].count().tolist()
     summaries = [read_csv(several / f"durations/{own}h/summary.csv").set_index("site") for own in HOURS]
     assert [trend == "yes" for trend in trends] == [summary.trend_p[site] < 0.05 for summary in summaries]
     assert "its shortest duration, 1 hour, is assumed" in page.text and "calendar day" not in page.text
     assert "The rest of this page is for 24 hours" in page.text
-    assert page.numbers("100-year design rainfall # mm") == approx([design.level.loc[24, 100]], rel=5e-4)
+    assert page.numbers("100-year design rainfall # mm") == approx([sliding[-1, -1]], rel=5e-4)
+    assert page.numbers("as recorded: # mm") == approx([level[-1, -1]], rel=5e-4)
 
 
 @each_site
@@ -61,22 +64,18 @@ def test_the_curves_and_their_bands(several, page, design, site):
     }
     for period in PERIODS:
         band, line = (layer for layer in panel["layers"] if layer["group"] == f"{period} years")
-        expected = np.array([design[column][period] / HOURS for column in ("level", "low", "high")])
+        expected = np.array([design[f"{column}_sliding"][period] / HOURS for column in ("level", "low", "high")])
         assert line["x"] == HOURS and np.array([line["y"], band["low"], band["high"]]) == approx(expected, rel=1e-4)
         assert approx(np.array([HOURS, expected[0]]), rel=1e-4) == drawn[f"{period} years"].T
 
 
 @pytest.mark.parametrize("site", ["a"])
 def test_each_formula_as_written_has_the_error_beside_it(page, design):
-    body = page.html.partition('<table id="formulas">')[2].partition("</table>")[0].partition("<tbody>")[2]
-    minutes = 60.0 * np.array(HOURS)
-    for period, row in zip(PERIODS, body.split("</tr>")[:-1], strict=True):
-        cells = [cell.partition(">")[2] for cell in row.split("</td>")[1:-1]]
-        assert len(cells) == 8
-        for text, error in zip(cells[::2], cells[1::2], strict=True):
-            code = text.replace("<sup>", "**").replace("</sup>", "").replace("√t", "t**0.5").replace("−", "-")
-            worst = np.abs(eval(code, {"t": minutes}) / design.intensity[period] - 1).max()
-            assert 100 * worst == approx(float(error.rstrip("%")), abs=0.15)
+    rows = [re.search(r"(\d+) (i = .*) (\S+)%", row).groups() for row in page.rows("formulas")]
+    for period, formula, error in rows:
+        worst = np.abs(evaluated(formula, HOURS) / design.intensity_sliding[int(period)] - 1).max()
+        assert 100 * worst == approx(float(error), abs=0.15)
+    assert (np.diff(np.array([float(error) for _, _, error in rows]).reshape(4, len(PERIODS)).max(axis=1)) >= 0).all()
 
 
 @pytest.mark.parametrize("site", ["crossing"])

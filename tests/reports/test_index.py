@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from places.asking import at_points
 from pytest import approx
 from reports.browsing import chromium
 from reports.known import FITTED, PLACES, R
@@ -12,14 +13,12 @@ from reports.published import Page, numbers_in
 from reports.test_themes import holds
 from samples import read_csv
 
-from rlargest.commands.places import design_at
-from rlargest.readers.stations import Station
 from rlargest.reports.filenames import page_stems
 from rlargest.reports.language import speaking
 from rlargest.reports.overview import index_page
 from rlargest.reports.pages import assets
-from rlargest.reports.surfaces import gauges_of
 from rlargest.stats.regional.ungauged import Network
+from rlargest.store.gauges import gauges_of
 from rlargest.store.opening import Results
 
 METHODS = {"CCDF": "r_ccdf", "spacings": "r_spacings", "ED": "r_ed", "CCDF, familywise": "r_familywise"}
@@ -116,20 +115,22 @@ def test_the_duration_switches_the_map_the_table_and_the_links_and_keeps_the_cho
         assert f"durations/{label}/summary.csv" in links and all((several / link).is_file() for link in links)
 
 
-def test_the_shading_is_what_rlargest_at_gives(several, visit):
+def test_the_shading_is_what_rlargest_at_gives(several, visit, tmp_path):
     page = visit(several)
-    for label, hours, period in (("1h", 1, 2), ("24h", 24, 100)):
+    for label, period in (("1h", 2), ("24h", 100)):
         page.click(f"[for=pick-{label}]")
         page.select_option("#map-period", f"{period} years")
         drawn, labels = page.evaluate("document.getElementById('map').data[0]"), legend(page)
         z = np.array(drawn["z"], float)
         pixels = {f"{i} {j}": (i, j) for i, j in np.argwhere(~np.isnan(z))[::37]}
-        places = {name: Station("", drawn["y"][i], drawn["x"][j]) for name, (i, j) in pixels.items()}
-        table, refused = design_at(several, places)
-        levels = pd.DataFrame(table).query(f"duration_h == {hours} and period == {period}").set_index("site").level
-        assert len(levels) > 100 and not refused
+        places = pd.DataFrame(
+            [(drawn["y"][i], drawn["x"][j]) for i, j in pixels.values()], list(pixels), ["lat", "lon"]
+        )
+        levels = at_points(several, tmp_path, places, "--duration", label, "--period", period).set_index("site").level
+        assert len(levels) == len(pixels) > 100
         for name, pixel in pixels.items():
-            assert holds(labels[drawn["colorscale"][2 * int(z[pixel])][1]], levels[name])
+            shown = labels[drawn["colorscale"][2 * int(z[pixel])][1]]
+            assert any(holds(shown, levels[name] * rounding) for rounding in (0.9995, 1.0005))  # It prints 4 digits.
 
 
 def test_the_shading_stops_out_at_sea(out):
@@ -141,9 +142,9 @@ def test_the_shading_stops_out_at_sea(out):
 def test_the_shading_stops_far_from_any_gauge(out):
     """The gauges lie 85 km apart, and the second place is 180 km from the nearest."""
     with Results(out) as results:
-        network = Network(*gauges_of(results), results.periods)
+        network = Network(*gauges_of(results))
     lat, lon = np.array([35.5, 36.5]), np.array([127, 129.4])
-    (near, far), asked = network.levels_near(lat, lon), network.at(lat, lon).level
+    (near, far), asked = network.levels_near(lat, lon)[0], network.at(lat, lon, lat * np.nan).level
     assert near == approx(asked[0]) and np.isnan(far).all() and np.isfinite(asked).all()
 
 

@@ -78,9 +78,11 @@ def column(page, number, table="sites"):
 def test_a_station_page_equals_the_summary(example, visit):
     row = read_csv(example[0] / "summary.csv").query("model == 'rgev11'").iloc[0]
     page = visit(example[0] / f"reports/{row.site}.html")
-    ids = ["r", "level", "low", "high", "design", "design-low", "design-high"]
+    ids = ["r", "level", "low", "high", "sliding-depth", "sliding-low", "sliding-high"]
     columns = ["r", *(f"{name}_100{limit}" for name in ("level", "design") for limit in ("", "_low", "_high"))]
-    assert [float(page.inner_text(f"#{name}")) for name in ids] == pytest.approx(row[columns].tolist(), rel=5e-4)
+    expected = (row[columns] * [1, 1, 1, 1, 1.136, 1.136, 1.136]).tolist()
+    assert [float(page.inner_text(f"#{name}")) for name in ids] == pytest.approx(expected, rel=5e-4)
+    assert float(page.inner_text("#design")) == pytest.approx(row.design_100, rel=5e-4)
     levels = page.locator("#levels td:nth-child(2)").all_inner_texts()
     assert list(map(float, levels)) == pytest.approx(row.filter(regex=r"^level_\d+$").tolist(), rel=5e-4)
     assert " ".join(page.locator("#warnings li").all_inner_texts()) == ("" if pd.isna(row.warnings) else row.warnings)
@@ -118,7 +120,7 @@ def widths_filled(page):
 def test_a_page_follows_the_readers_questions(out, several, visit):
     page = visit(several / "reports/b.html")
     assert sections(page) == ["answer", "beware", "curves", "evidence", "record", "method"]
-    assert not page.is_visible("#answer #r") and page.is_visible("#answer #depths")
+    assert not page.is_visible("#answer #r") and page.is_visible("#answer #sliding")
     assert "far beyond" in page.inner_text("#depth-notes") and "far beyond" not in page.inner_text("#beware")
     assert not page.is_visible(".settings")
     page.click("#method summary")
@@ -153,7 +155,7 @@ def test_a_page_prints_whole_on_a4(several, visit, tmp_path):
     assert list(map(float, size)) == pytest.approx([595, 842], abs=1.5) and all(sheets)
     assert all(any(title in sheet and caption[:30] in sheet for sheet in sheets) for title, caption in figures)
     # The folded parts, a table that was not picked, and the legend at the right edge of the widest figure.
-    for words in ("Talbot", "Computed with rlargest", "slides freely (mm)", "100 years 10 years 2 years"):
+    for words in ("Talbot", "Computed with rlargest", "as recorded (mm)", "100 years 10 years 2 years"):
         assert words in " ".join(sheets)
     assert not page.is_visible(".settings")
 
@@ -179,7 +181,7 @@ def test_the_index_sorts_searches_and_opens_a_site(example, visit):
 
 def test_the_depth_table_shows_one_view_at_a_time_and_fits_a_phone(several, visit):
     page = visit(several / "reports/a.html", width=375)
-    for name in ("limits", "intensities", "sliding", "depths"):
+    for name in ("limits", "intensities", "depths", "sliding"):
         page.click(f"[for=show-{name}]")
         assert [table.get_attribute("id") for table in page.locator(".tabs table:visible").all()] == [name]
         assert page.locator(f"#{name} tbody tr").count() == 3

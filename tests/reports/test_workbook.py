@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from reports.by_duration import HOURS
 from samples import read_csv
 
 from rlargest.reports.language import speaking
@@ -26,6 +27,7 @@ def folder(request):
 
 def test_the_summary_is_the_csv_file(folder):
     sheet, table = sheets(folder / "results.xlsx")["Summary"], read_csv(folder / "summary.csv")
+    assert set(sheet.pop("Duration (h)")) == {24}
     assert sheet.shape == table.shape and not set(sheet) & set(table)
     assert list(sheet).index("100-year design level (mm)") == list(table).index("design_100")
     pd.testing.assert_frame_equal(sheet.set_axis(table.columns, axis=1), table, check_dtype=False, rtol=1e-14)
@@ -34,18 +36,37 @@ def test_the_summary_is_the_csv_file(folder):
 def test_depths_and_intensities_are_the_design_table(folder):
     book, table = sheets(folder / "results.xlsx"), read_csv(folder / "design.csv")
     headings = {
-        "level": "design level (mm)",
-        "low": "design level, lower 95% limit (mm)",
-        "high": "design level, upper 95% limit (mm)",
+        "level": "depth in clock steps (mm)",
+        "low_sliding": "sliding depth, lower 95% limit (mm)",
+        "high_sliding": "sliding depth, upper 95% limit (mm)",
         "level_sliding": "sliding depth (mm)",
-        "intensity": "intensity (mm/h)",
+        "intensity_sliding": "sliding intensity (mm/h)",
     }
     for period, rows in table.groupby("period"):
         for column, heading in headings.items():
-            sheet = book["Intensities" if column == "intensity" else "Design depths"]
+            sheet = book["Intensities" if "intensity" in column else "Design depths"]
             assert sheet[["Site", "Duration (h)"]].values.tolist() == rows[["site", "duration_h"]].values.tolist()
             assert_allclose(sheet[f"{period}-year {heading}"], rows[column], rtol=1e-14)
     assert book["Settings"].set_index("Setting").Value["design.min_years"] == "5"
+
+
+def test_it_opens_on_the_depths_to_design_with_under_headings_that_line_up(folder):
+    sheet = openpyxl.load_workbook(folder / "results.xlsx").active
+    assert [cell.value for cell in sheet[1][2:4]] == ["Duration (h)", "2-year sliding depth (mm)"]
+    assert [cell.alignment.horizontal for cell in sheet[1][:4]] == ["left", "left", "right", "right"]
+
+
+def test_it_has_every_durations_maxima_and_warnings_and_the_best_formula(several):
+    book, formulas = sheets(several / "results.xlsx"), read_csv(several / "idf.csv")
+    maxima = book["Annual maxima"].set_index(["Site", "Year"])
+    for hours in HOURS:
+        largest, summary = (read_csv(several / f"durations/{hours}h/{name}.csv") for name in ("largest", "summary"))
+        assert_allclose(maxima.filter(regex=f"^{hours} hour").squeeze().dropna(), largest.value)
+        assert (
+            book["Warnings"].query("`Duration (h)` == @hours").Warnings.tolist() == summary.warnings.dropna().tolist()
+        )
+    least = formulas.groupby(["site", "formula"]).max_error_sliding.max().groupby("site").min()
+    assert_allclose(book["Formulas"].groupby("Site")["Largest error"].max(), least)
 
 
 def test_users_text_stays_text_under_korean_headings(example, tmp_path):
@@ -54,12 +75,12 @@ def test_users_text_stays_text_under_korean_headings(example, tmp_path):
         for row, text in enumerate(texts):
             stored["site_label"][row] = stored["name"][row] = text
     with Results(tmp_path) as results, speaking("ko"):
-        write_workbook(tmp_path / "a.xlsx", results)
+        write_workbook(tmp_path / "a.xlsx", results, [results])
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert book.sheetnames == ["요약", "확률강우량", "강우강도", "설정"]
-    for sheet in book.worksheets[:3]:
+    assert book.sheetnames == ["확률강우량", "강우강도", "연최대치", "주의사항", "요약", "설정"]
+    for sheet in (book["확률강우량"], book["강우강도"], book["요약"]):
         cells = [cell for row in sheet["A2:B6"] for cell in row]
         assert [cell.value for cell in cells[::2]] == texts == [cell.value for cell in cells[1::2]]
         assert all(cell.data_type == "s" and not cell.hyperlink for cell in cells) and sheet.freeze_panes == "C2"
-    assert book["확률강우량"]["D1"].value == "재현기간 2년 확률강우량 (mm)"
+    assert book["확률강우량"]["D1"].value == "재현기간 2년 임의시간 확률강우량 (mm)"
     assert book["확률강우량"]["D2"].number_format == "0.0"

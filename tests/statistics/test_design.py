@@ -162,8 +162,9 @@ def test_one_bad_site_moves_no_other(kind, sites, either_kernel):
     x[0] = spoiled(kind, x[0])
     found = design_levels(x, lat, lon)
     assert_allclose(limits(found)[:, 1:], limits(design_levels(x[1:], lat[1:], lon[1:])), rtol=1e-9)
-    place = [(lat[0], lon[0])]
-    assert_allclose(*(limits(design_levels(x[i:], lat[i:], lon[i:], at=place)) for i in (0, 1)), rtol=1e-9)
+    # The surface may pass through the site, but it does not move the country 6 km away.
+    with_it, without = (design_levels(x[i:], lat[i:], lon[i:], at=[(lat[0] + 0.055, lon[0])]).level for i in (0, 1))
+    assert_allclose(with_it, without, rtol=0.02)
     if kind in ("dry", "constant"):
         assert found.design_basis[0] == "none" and np.isnan(limits(found)[:, 0]).all()
     else:
@@ -217,19 +218,14 @@ def test_values_of_any_sign_move_with_their_origin():
     assert ((found.low < truth) & (truth < found.high)).mean() > 0.85
 
 
-def test_a_place_is_the_weighted_mean_of_its_eight_nearest_gauges():
+def test_a_place_has_its_nearest_gauge_and_an_interval_that_widens_with_the_distance():
     x, lat, lon = world()
-    final = design_levels(x, lat, lon).pool_final.values
     phi, lam = np.radians(lat), np.radians(lon - 127.5)
     d = 6371 * np.arccos(np.sin(phi) * np.sin(np.radians(36)) + np.cos(phi) * np.cos(np.radians(36)) * np.cos(lam))
-    near = np.argsort(d)[:8]
-    b, rho, t, t3 = final[near].T
-    log_mean, t, t3 = np.average([b + np.log(rho), t, t3], axis=1, weights=1 / (d[near] ** 2 + 4))
-    growth = stats.genextreme.isf(1 / PERIODS, **distr.gev.lmom_fit(lmom_ratios=[1, t, t3]))
-    found = design_levels(x, lat, lon, PERIODS, at=[(36, 127.5), (38.3, 129.7)])
-    assert_allclose(found.level[0], np.exp(log_mean) * growth, rtol=1e-5)
+    near, found = np.argsort(d), design_levels(x, lat, lon, PERIODS, at=[(36, 127.5), (38.3, 129.7)])
     assert found.nearest[0] == near[0] and found.distance[0] == pytest.approx(d.min())
-    assert (found.high / found.low)[1, 0] > (found.high / found.low)[0, 0]
+    away = design_levels(x, lat, lon, [2], at=[(lat[3] + north, lon[3]) for north in (0, 0.002, 0.01, 0.04)])
+    assert (np.diff((away.high / away.low)[:, 0]) > 0).all()
     assert_allclose(limits(found)[:, 0], limits(design_levels(x, lat, lon, PERIODS, at=(36, 127.5)))[:, 0])
 
 
@@ -257,7 +253,7 @@ def test_labels_are_followed():
         ({"at": [(35.7, 139.7)]}, r"row 0 \(35.7, 139.7\): it is [\d,]+ km from the nearest site"),
         ({"at": [(127, 36)]}, "latitude first"),
         ({"at": [(36, np.nan)]}, "no place"),
-        ({"at": [1, 2, 3]}, "rows of"),
+        ({"at": [1, 2, 3, 4]}, "rows of"),
         ({"lat": None, "lon": None, "at": [(36, 127)]}, "need 3 sites with coordinates"),
         ({"lon": None}, "Give both"),
         ({"lat": [36, 37]}, "each of the 60 sites"),

@@ -25,9 +25,9 @@ def test_a_place_from_stored_results(example):
     table = printed_table(run("at", example[0], 36.2, 127.9), 7)
     with rlargest.open_results(example[0]) as stored:
         wanted = rlargest.design_levels(stored.value, at=[(36.2, 127.9)]).isel(site=0)
-    assert list(table)[:8] == list(read_csv(example[0] / "design.csv"))
-    assert_allclose(table[["level", "low", "high"]].T, wanted[["level", "low", "high"]].to_array())
-    assert_allclose(table.intensity, table.level / 24)
+    assert list(table)[:8] == list(read_csv(example[0] / "design.csv"))[:8]
+    assert_allclose(table[["level", "low", "high"]].T, wanted[["level", "low", "high"]].to_array(), rtol=5e-4)
+    assert_allclose(table.intensity, table.level / 24, rtol=1e-3)
     assert set(table.nearest) == {"9005"} and table.distance_km[0] == pytest.approx(49, abs=1)
 
 

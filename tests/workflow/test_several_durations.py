@@ -41,21 +41,24 @@ def test_each_duration_has_the_whole_analysis(several):
 def test_the_design_table_and_the_formulas(several):
     out, _ = several
     design, formulas = read_csv(out / "design.csv"), read_csv(out / "idf.csv")
-    assert list(design) == ["site", "duration_h", "period", "level", "low", "high", "level_sliding", "intensity"]
+    assert list(design)[:8] == ["site", "duration_h", "period", "level", "low", "high", "level_sliding", "intensity"]
     for hours, own in design.groupby("duration_h"):
         summary = read_csv(out / f"durations/{hours // 24}d/summary.csv")
         assert_allclose(own[own.period == 100][["level", "low"]], summary[["design_100", "design_100_low"]])
-        assert_allclose(own.level_sliding / own.level, 0.1346 * (hours / 24) ** -1.417 + 1.0014)
+        scaled = design.level * (0.1346 * (design.duration_h / 24) ** -1.417 + 1.0014)
+        assert_allclose(own.level_sliding, scaled.groupby([design.site, design.period]).cummax()[own.index])
         assert_allclose(own.intensity * hours, own.level)
-    assert list(formulas) == ["site", "period", "formula", "a", "b", "n", "max_error"] and len(formulas) == 24
+    assert list(formulas)[:7] == ["site", "period", "formula", "a", "b", "n", "max_error"] and len(formulas) == 24
     both = formulas.merge(design)
-    missed = (both.a / ((60 * both.duration_h) ** both.n + both.b) / both.intensity - 1).abs()
-    assert_allclose(missed.groupby([both.site, both.period, both.formula]).transform("max"), both.max_error, atol=1e-9)
+    for kind in ("", "_sliding"):
+        a, b, n, error, intensity = (both[name + kind] for name in ("a", "b", "n", "max_error", "intensity"))
+        missed = (a / ((60 * both.duration_h) ** n + b) / intensity - 1).abs()
+        assert_allclose(missed.groupby([both.site, both.period, both.formula]).transform("max"), error, atol=1e-9)
 
 
 def test_a_place_gets_every_duration(several):
     out, _ = several
-    table = pd.read_csv(io.StringIO(run("at", out / "results.nc", 36, 127)))
+    table = pd.read_csv(io.StringIO(run("at", out / "results.nc", 36, 127)), nrows=6)
     gauge = read_csv(out / "design.csv").query("site == '101'")
     assert_allclose(table[["duration_h", "period", "level"]], gauge[["duration_h", "period", "level"]], rtol=0.01)
     assert (np.diff(table.level.to_numpy().reshape(3, 2), axis=0) >= 0).all()

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -83,19 +84,20 @@ class Asking:
     def __init__(self, results: Results, question: Question, where: Where, output: Output) -> None:
         self.results, self.where, self.output = results, where, output
         self.language = language_of(results.run_folder, output.language)
-        self.basins, self.points = {}, None
+        self.basins: dict[str, Any] = {}
+        self.refused: dict[str, str] = {}
+        self.points = None
         if where.basin:
             from rlargest.readers.basins import read_basins  # Places need no GIS library.
 
-            self.basins = read_basins(where.basin)
+            self.basins, self.refused = read_basins(where.basin)
         else:
             self.points = where.read()
-        self.ids = list(self.basins) if self.points is None else self.points.ids
+        self.ids = [*self.basins, *self.refused] if self.points is None else self.points.ids
         if output.folder and len(self.ids) > MOST_REPORTS:
             raise InputError(f"--out writes a report for each place, and at most {MOST_REPORTS}. Give fewer places.")
         self.surface = Surface(results, question)
         self.notes = dict.fromkeys([say("base.simulated")] if is_simulated(results) else [])
-        self.refused: dict[str, str] = {}
 
     def answers(self) -> Iterator[Answers]:
         """In batches; or one place at a time, where each gets a report."""
@@ -170,7 +172,8 @@ def print_depths(results: Results, question: Question, where: Where, output: Out
 
     with NamedGauges(asking.surface) as gauges:
         shown = WITH_NO_DURATION if np.isnan(question.minutes[0]) else ON_A_TERMINAL
-        print_tables(tables(), (*["site"][: len(asking.ids) - 1], *shown, "nearest", "distance_km"))
+        first = ["site"] if len(asking.ids) > 1 else []
+        print_tables(tables(), (*first, *shown, "nearest", "distance_km"))
         asking.finish(gauges)
 
 

@@ -25,7 +25,7 @@ def _print_aligned(columns: Columns) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=None, pad_edge=False)
+    table = Table(box=None, padding=(0, 1, 0, 0), pad_edge=False)
     for header, values in columns.items():
         table.add_column(
             header.replace("_", "\n"), justify="left" if values.dtype == object else "right", overflow="fold"

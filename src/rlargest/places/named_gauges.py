@@ -1,7 +1,7 @@
 """The gauges that an answer names: those that have a say and carry a warning, and those nearby that are not used."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Self
@@ -16,10 +16,12 @@ from rlargest.places.answers import Answers, Surface
 from rlargest.records.analysis import Analysis
 from rlargest.records.results import WARNINGS, Cautions
 from rlargest.reports.language import say
-from rlargest.reports.warnings import OF_A_DESIGN_LEVEL, design_sentences
-from rlargest.reports.wording import which
+from rlargest.reports.warnings import OF_A_DESIGN_LEVEL, sentences
+from rlargest.reports.wording import listed, which
 from rlargest.stats.regional.ungauged import having_a_say
 from rlargest.store.opening import Results
+
+COMMON = ("short_record", "years_left_out")
 
 
 class NamedGauges:
@@ -29,7 +31,7 @@ class NamedGauges:
         self.surface, self.results = surface, surface.results
         self.sites = self.results.analysis().sites
         self.files = list(map(self._results_of, range(len(surface.networks))))
-        self.analyses = [own and _without_other_spikes(own) for own in self.files]
+        self.analyses = [_without_other_spikes(own) if own else None for own in self.files]
         mask = sum(1 << WARNINGS.index(name) for name in OF_A_DESIGN_LEVEL)
         self.is_warned = [
             network.gauges.is_odd | (own is not None and (own.cautions.warnings & mask) > 0)
@@ -81,33 +83,50 @@ class NamedGauges:
         return pyarrow.compute.binary_join(lists, "; ").to_numpy(zero_copy_only=False)
 
     def sentences(self, most: int) -> Iterator[str]:
-        """On so many of the gauges that have been met, the unused ones first. They are then forgotten."""
-        timing, said = self.results.origin.timing, defaultdict(list)
-        met = sorted(self.met, key=lambda one: (one[2], one[0], one[1]))
-        sites = list(dict.fromkeys(site for site, _, _ in met))
-        for site, j, has_say in (one for one in met if one[0] in sites[:most]):
-            for sentence in self._why(site, j, has_say):
-                said[site, has_say, sentence].append(timing.durations[j])
-        for (site, has_say, sentence), durations in said.items():
-            gauge = (
-                f"{self.sites.name[site]} ({self.sites.site[site]})" if self.sites.name[site] else self.sites.site[site]
-            )
-            gauge += f" [{which(durations, timing)}]" if len(timing.durations) > 1 else ""
-            yield say("place.gauge_warned" if has_say else "place.gauge_unused", gauge=gauge, why=sentence)
+        """On the gauges that have been met, which are then forgotten. So many get sentences of their own.
+
+        Warnings that many gauges share get one sentence for all, so that the others stand out.
+        """
+        durations, sharing = defaultdict(list), {name: set[int]() for name in COMMON}
+        for site, j, has_say in sorted(self.met, key=lambda one: (one[2], one[0], one[1])):
+            for why in self._warnings(site, j) if has_say else [self._why_unused(site, j)]:
+                durations[site, has_say, why].append(j)
+            if has_say and (analysis := self.analyses[j]):
+                for name in COMMON:
+                    if analysis.cautions.warnings[site] & 1 << WARNINGS.index(name):
+                        sharing[name].add(site)
+        sites = list(dict.fromkeys(site for site, _, _ in durations))
+        for (site, has_say, why), own in durations.items():
+            if site in sites[:most]:
+                yield say(
+                    "place.gauge_warned" if has_say else "place.gauge_unused", gauge=self._named(site, own), why=why
+                )
         if len(sites) > most:
             yield say("place.more_gauges", count=len(sites) - most)
+        for name in (name for name in COMMON if sharing[name]):
+            yield say(f"place.{name}", gauges=listed([self._named(site) for site in sorted(sharing[name])], most))
         self.met.clear()
 
-    def _why(self, site: int, duration: int, has_say: bool) -> list[str]:
-        gauges, analysis = self.surface.networks[duration].gauges, self.analyses[duration]
-        if has_say:
-            sentences = design_sentences(analysis[site], self.results.config) if analysis else []
-            return sentences or [say("warnings.unlike_neighbours")]
+    def _named(self, site: int, durations: Sequence[int] = ()) -> str:
+        timing, name = self.results.origin.timing, self.sites.name[site]
+        title = f"{name} ({self.sites.site[site]})" if name else self.sites.site[site]
+        if not durations or len(timing.durations) == 1:
+            return title
+        return f"{title} [{which([timing.durations[j] for j in durations], timing)}]"
+
+    def _warnings(self, site: int, duration: int) -> list[str]:
+        """Without the results of its duration, it is known only whether a gauge is odd."""
+        if analysis := self.analyses[duration]:
+            return sentences(analysis[site], self.results.config, set(OF_A_DESIGN_LEVEL) - set(COMMON))
+        return [say("warnings.unlike_neighbours")]
+
+    def _why_unused(self, site: int, duration: int) -> str:
+        gauges = self.surface.networks[duration].gauges
         if self.sites.problem[site]:
-            return [say("warnings.bad_data", problem=self.sites.problem[site])]
+            return say("warnings.bad_data", problem=self.sites.problem[site])
         if np.isnan(gauges.level[site, 0] + gauges.typical[site]):
-            return [say("place.no_level", years=self.results.config.design.min_years)]
-        return [say("place.far_from_others")]
+            return say("place.no_level", years=self.results.config.design.min_years)
+        return say("place.far_from_others")
 
 
 def _without_other_spikes(results: Results) -> Analysis:

@@ -20,18 +20,24 @@ INSTALL = "Install the GIS libraries with pip install pyogrio pyproj, or export 
 Feature = tuple[Any, Mapping[str, Any]]  # A shapely geometry or None, and its attributes.
 
 
-def read_basins(path: Path) -> dict[str, Any]:
-    """By name. A file's only polygon may be named after the file, and several by their numbers."""
+def read_basins(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
+    """The polygons by name, and why each of the other features is refused.
+
+    A file's only polygon may be named after the file, and several by their numbers.
+    """
     if not path.exists():
         raise InputError(f"{path}: there is no such file. Check --basin.")
     features, crs = _geojson(path) if path.suffix.lower() in (".geojson", ".json") else _through_gdal(path)
     if not features:
         raise InputError(f"{path}: it holds no feature. Give a file with the basin's polygon.")
     names = _names(path, [attributes for _, attributes in features])
-    return {
-        name: _checked(geometry, crs, f"{path}, basin {name}")
-        for name, (geometry, _) in zip(names, features, strict=True)
-    }
+    basins, refused = {}, {}
+    for name, (geometry, _) in zip(names, features, strict=True):
+        try:
+            basins[name] = _checked(geometry, crs)
+        except InputError as error:
+            refused[name] = str(error)
+    return basins, refused
 
 
 def _geojson(path: Path) -> tuple[list[Feature], str | None]:
@@ -90,35 +96,35 @@ def _names(path: Path, attributes: list[Mapping[str, Any]]) -> list[str]:
     return [path.stem] if len(attributes) == 1 else [f"{path.stem}-{number + 1}" for number in range(len(attributes))]
 
 
-def _checked(geometry: Any, crs: str | None, label: str) -> Any:
+def _checked(geometry: Any, crs: str | None) -> Any:
     if geometry is None or geometry.is_empty or geometry.geom_type not in ("Polygon", "MultiPolygon"):
         kind = "empty" if geometry is None or geometry.is_empty else f"a {geometry.geom_type}"
-        raise InputError(f"{label}: it is {kind}, not a polygon. Give the basin's area, or use --points for places.")
+        raise InputError(f"it is {kind}, not a polygon. Give the basin's area, or use --points for places.")
     if not geometry.is_valid:
         reason = shapely.is_valid_reason(geometry)
-        raise InputError(f"{label}: its polygon is invalid ({reason}). Repair it in a GIS, as with Fix Geometries.")
+        raise InputError(f"its polygon is invalid ({reason}). Repair it in a GIS, as with Fix Geometries.")
     if crs:
-        geometry = _in_degrees(geometry, crs, label)
+        geometry = _in_degrees(geometry, crs)
     west, south, east, north = geometry.bounds
     if not (max(abs(south), abs(north)) <= 90 and max(abs(west), abs(east)) <= 360):
         raise InputError(
-            f"{label}: ({west:g}, {south:g}) is no longitude and latitude. Put the longitude first, or export the "
+            f"({west:g}, {south:g}) is no longitude and latitude. Put the longitude first, or export the "
             "polygon with its coordinate system stated."
         )
     if any(np.ptp(shapely.get_coordinates(part)[:, 0]) > 180 for part in shapely.get_parts(geometry)):
-        raise InputError(f"{label}: it crosses 180°, or spans half of the globe. Cut it in two at 180°.")
+        raise InputError("it crosses 180°, or spans half of the globe. Cut it in two at 180°.")
     return shapely.force_2d(geometry)
 
 
-def _in_degrees(geometry: Any, crs: str, label: str) -> Any:
+def _in_degrees(geometry: Any, crs: str) -> Any:
     try:
         import pyproj
     except ImportError:
-        raise InputError(f"{label}: its coordinate system is not WGS 84. {INSTALL}") from None
+        raise InputError(f"its coordinate system is not WGS 84. {INSTALL}") from None
     try:
         transformer = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise InputError(f"{label}: its coordinate system cannot be converted. Export it in WGS 84.") from None
+        raise InputError("its coordinate system cannot be converted. Export it in WGS 84.") from None
     # A straight side is a curve in degrees.
     return shapely.transform(
         shapely.segmentize(geometry, geometry.length / 500), transformer.transform, interleaved=False

@@ -85,7 +85,9 @@ class IndexMap:
         for number, theme in enumerate(design):
             layer = self._layer(theme, label, f"{{}} {results.unit}".strip())
             words = say("index.map.years", count=f"{results.periods[number]:.10g}")
-            layers.append(layer | {"kind": "design", "period": words, "leading": number == results.axes.headline})
+            layers.append(
+                layer | {"kind": "design", "note": "", "period": words, "leading": number == results.axes.headline}
+            )
         if theme_of_region := themes.regional_theme(results):
             layer = self._layer(theme_of_region, say("index.map.regional"), "r = {}")
             low, high = (

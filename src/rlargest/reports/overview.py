@@ -7,7 +7,6 @@ from itertools import combinations
 
 import numpy as np
 
-from rlargest.quantities.durations import UNSTATED
 from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import NO_R
 from rlargest.records.results import BASES, NO_DESIGN, Families, Sites
@@ -164,7 +163,6 @@ def _section(
         models=models,
         quartiles=quartiles,
         r_max=r_max,
-        has_clock_steps=results.origin.own != UNSTATED and results.config.input.sliding is not True,
         scope=scope,
         regional=TypicalR.of(sites.regional) if scope.regional_sites else None,
         fewest_sites=FEWEST_SITES,

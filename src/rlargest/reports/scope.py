@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from rlargest.quantities.durations import UNSTATED
 from rlargest.records.arrays import NO_R
 from rlargest.records.results import NO_DESIGN, POOLED, SIGNED
 from rlargest.stats.regional.jackknife import common_ranks
@@ -21,6 +22,7 @@ class Scope:
     design_ranks: int  # That give the design level its scale.
     is_pooled: bool
     has_prior: bool
+    has_clock_steps: bool  # The levels are then smaller than the sliding depths to design with.
     regional_sites: int  # That have a regional r.
 
 
@@ -40,6 +42,7 @@ def scope_of(results: Results) -> Scope:
             design_ranks=common_ranks(r_max) if has_amounts else 1,
             is_pooled=bool((basis == POOLED).any()),
             has_prior=bool((sites.design.prior_weight > 0).any()),
+            has_clock_steps=results.origin.own != UNSTATED and results.config.input.sliding is not True,
             regional_sites=int(np.count_nonzero(sites.regional.r_regional != NO_R)),
         )
     return _known[results]

@@ -183,10 +183,11 @@ def design_themes(results: Results, surfaces: Sequence[Surface] = ()) -> Iterato
     sites = results.analysis()
     name = wording.design_name(results, sites.design.design_basis)
     duration, legend = wording.duration_name(results.origin), wording.with_unit(name.capitalize(), results)
+    notes = (say("maps.clock_steps"),) if scope_of(results).has_clock_steps else ()
     for number, (period, level) in enumerate(zip(results.periods, sites.design.design.T, strict=True)):
         title = say("maps.design_for" if duration else "maps.design", period=period, name=name, duration=duration)
         theme = graded(f"design_{period:.10g}", title, legend, Grading(level, "YlGnBu"))
-        yield replace(theme, surface=surfaces[number]) if surfaces else theme
+        yield replace(theme, surface=surfaces[number] if surfaces else None, notes=notes)
 
 
 def _when_levels_apply(models: set[str], family: str) -> str:

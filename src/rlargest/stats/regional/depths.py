@@ -87,10 +87,39 @@ class Depths:
         return np.searchsorted(self.minutes, minutes, "right") - 1, np.searchsorted(self.minutes, minutes)
 
     def at(self, minutes: np.ndarray) -> Self:
-        """At durations within the range that is held. Between two of those, depth is a power of the duration."""
+        """At durations within the range that is held."""
         shorter, longer = self.bracket(minutes)
-        gap = np.log(self.minutes[longer] / self.minutes[shorter])
-        share = np.divide(np.log(minutes / self.minutes[shorter]), gap, out=np.zeros(len(gap)), where=gap > 0)[:, None]
-        return type(self)(
-            minutes, *(own[..., shorter, :] ** (1 - share) * own[..., longer, :] ** share for own in self._arrays)
+        if (shorter == longer).all():
+            return type(self)(minutes, *(own[..., shorter, :] for own in self._arrays))
+        width = self.minutes[longer] - self.minutes[shorter]
+        share = np.divide(minutes - self.minutes[shorter], width, out=np.zeros(len(width)), where=width > 0)[:, None]
+        level, low, high, sliding = (
+            np.maximum.accumulate(_between(self.minutes, own, shorter, longer, share), axis=-1) for own in self._arrays
         )
+        level = np.minimum(level, sliding)
+        return type(self)(minutes, level, np.minimum(low, level), np.maximum(high, level), sliding)
+
+
+def _between(
+    minutes: np.ndarray, depth: np.ndarray, shorter: np.ndarray, longer: np.ndarray, share: np.ndarray
+) -> np.ndarray:
+    """A curve through the depths that is close to a power of the duration. `share` is the way to the longer duration.
+
+    A plain power law on each stretch would make the slope jump up at some durations. This is the rational quadratic of
+    Delbourgo and Gregory, whose slope falls wherever the slopes of the straight lines between the depths do.
+    """
+    t = minutes[:, None]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        chord, exponent = (
+            np.diff(depth, axis=-2) / np.diff(t, axis=0),
+            np.diff(np.log(depth), axis=-2) / np.diff(np.log(t), axis=0),
+        )
+    absent = np.full_like(chord[..., :1, :], np.nan)
+    chord_before, chord_after = np.concatenate([absent, chord], axis=-2), np.concatenate([chord, absent], axis=-2)
+    exponents = np.concatenate([absent, exponent], axis=-2), np.concatenate([exponent, absent], axis=-2)
+    slope = (np.fmin(*exponents) + np.fmax(*exponents)) / 2 * depth / t
+    slope = np.fmax(np.fmin(slope, chord_before), chord_after)
+    start, end, straight = depth[..., shorter, :], depth[..., longer, :], chord_after[..., shorter, :]
+    a, b = np.fmax(slope[..., shorter, :] - straight, 0), np.fmax(straight - slope[..., longer, :], 0)
+    bulge = share * (1 - share) * a * b / (a * share + b * (1 - share) + 1e-300)
+    return start + share * (end - start) + (t[longer] - t[shorter]) * bulge

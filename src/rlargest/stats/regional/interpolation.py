@@ -14,11 +14,10 @@ from rlargest.stats.regional.covariance import Covariance, blocks_of, inverse_fr
 from rlargest.stats.regional.places import tree_of
 
 ONE_PATCH, CORE, PATCH = 800, 100, 400  # Gauges. A larger network is kriged in patches around cores of so many.
-BLENDED, OVERLAP = (
-    6,
-    1.3,
-)  # A place takes from the patches whose centres are within so many times the nearest's distance.
+BLENDED = 6  # The most patches that a place takes from.
+OVERLAP = 1.3  # Their centres are within so many times the distance of the nearest.
 USUAL_MISS = 2  # Standard errors. What a gauge is missed by beyond these is taken to be its own.
+FAR_MISS = 4  # Standard errors. A gauge that is missed by more hardly counts beyond its cone.
 CONE = 5.0  # km
 ROUGHNESS = 3  # Spacings between gauges, within which they say how rough the surface is at a place.
 CELLS = 8  # Of a grid, that give a place its value.
@@ -66,6 +65,7 @@ class Patch:
         missed, expected = inverse @ (gauges.typical - gauges.typical.mean()) / precision, 1 / precision - gauges.is_odd
         self.surprise = (inverse @ centred / precision[:, None]) ** 2 / expected[:, None]
         self.own_variance = np.maximum(missed**2 - USUAL_MISS**2 * expected * ~gauges.is_odd, 0)
+        self.damped = members[missed**2 > FAR_MISS**2 * expected]
         self.coned = np.flatnonzero(self.own_variance)
         self.inverse = _inverse(among, self.own_variance) if len(self.coned) else inverse
         self.pull = self.inverse @ centred
@@ -134,6 +134,14 @@ class Kriging:
             places, share = shares.indices[column], shares.data[column, None]
             for few in slices(len(places), AT_ONCE // len(patch.members) + 1):
                 yield patch, places[few], share[few]
+
+    def damped_among(self, gauges: np.ndarray) -> np.ndarray:
+        """Those that lie so far from what the others predict that they count only close by."""
+        patch = self.centres.query(self.gauges.points[gauges])[1]
+        is_damped = np.zeros(len(gauges), bool)
+        for number in np.unique(patch).tolist():
+            is_damped |= (patch == number) & np.isin(gauges, self._patch(number).damped)
+        return gauges[is_damped]
 
     def values(self, points: np.ndarray, z: np.ndarray) -> np.ndarray:
         """Those of `estimate`, for a fraction of the work."""

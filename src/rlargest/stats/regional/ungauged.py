@@ -146,7 +146,8 @@ class Network:
     def at(self, lat: np.ndarray, lon: np.ndarray, elevation: np.ndarray) -> Places:
         """Elevations are in metres, or NaN. Each place's result depends on no other place."""
         points = in_space(lat, lon)
-        value, squared, weights = self._interpolated(points, elevation)
+        has_z = ~np.isnan(elevation) & self.has_elevations
+        value, squared, weights = self._interpolated(points, elevation, has_z)
         weights = sparse.csr_array(weights / (weights.sum(axis=1)[:, None] + 1e-30))
         # Away from a gauge, its own sampling error is partly averaged out, and partly counted in the kriging variance.
         counted = SHARED + (1 - SHARED) * (weights * weights).sum(axis=1)[:, None]
@@ -155,14 +156,13 @@ class Network:
         reach = np.maximum(LEAST_REACH, SPACINGS * spacing)
         value[distance > reach] = np.nan
         level, low, high = np.maximum.accumulate(np.exp([value, value - below, value + above]), axis=-1)
-        passed_over = self._passed_over(points, weights)
+        passed_over = self._passed_over(points, has_z, weights)
         return Places(level, low, high, weights, passed_over, self.gauges.site[gauge], distance, reach)
 
     def _interpolated(
-        self, points: np.ndarray, elevation: np.ndarray
+        self, points: np.ndarray, elevation: np.ndarray, has_z: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, sparse.csr_array]:
         """With elevation wherever both they and the place have it."""
-        has_z = ~np.isnan(elevation) & self.has_elevations
         found = []
         if not has_z.all():
             found.append(self._flat.estimate(points[~has_z], np.zeros(np.count_nonzero(~has_z))))
@@ -188,12 +188,16 @@ class Network:
     def _tree_of_all(self) -> KDTree:
         return tree_of(self.points[self._placed])
 
-    def _passed_over(self, points: np.ndarray, weights: sparse.csr_array) -> sparse.csr_array:
+    def _passed_over(self, points: np.ndarray, has_z: np.ndarray, weights: sparse.csr_array) -> sparse.csr_array:
         """The nearest gauges that are not used, or are odd and hardly count. In a grid, only the place's own cell."""
-        if len(self._placed) == len(self.used) and not self._is_odd.any():
-            return sparse.csr_array(weights.shape)
         gauge = self._placed[nearest(self._tree_of_all, points, 1 if self.is_grid else NEAREST)[1]]
-        row, nth = np.nonzero(~np.isin(gauge, self.used) | (self.gauges.is_odd[gauge] & (not self.is_grid)))
+        counts_little = ~np.isin(gauge, self.used) | (self.gauges.is_odd[gauge] & (not self.is_grid))
+        for in_relief in np.unique(has_z):
+            if isinstance(kriging := self._in_relief if in_relief else self._flat, Kriging):
+                rows = has_z == in_relief
+                damped = kriging.damped_among(self._averaging[:, np.unique(gauge[rows])].nonzero()[0])
+                counts_little[rows] |= np.isin(gauge[rows], self._averaging[damped].indices)
+        row, nth = np.nonzero(counts_little)
         near = sparse.csr_array((np.ones(len(row)), (row, gauge[row, nth])), weights.shape)
         return sparse.csr_array(near - near.multiply(having_a_say(weights) > 0))
 

@@ -1,4 +1,4 @@
-"""Levels between the gauges: `places.py accuracy`, `coverage`, `official`, `canada` or `speed`."""
+"""Levels between the gauges: `ungauged.py accuracy`, `coverage`, `official`, `canada` or `speed`."""
 
 import os
 import pickle
