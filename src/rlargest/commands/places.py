@@ -125,7 +125,8 @@ class Asking:
         with speaking(self.language):
             gauges.met = set()
             gauges.columns(answers)
-            warnings, storm = list(gauges.sentences(most=100)), shape and self.storm(answers, shape)
+            warnings = list(gauges.sentences(most=100))
+            storm = self.storm(answers, shape) if shape else None
             report = Report(self.surface, answers, storm, list(notes_on(answers, self.surface)), warnings)
             files = {".html": report.page(), ".xlsx": report.workbook()} | more
         gauges.met = met

@@ -58,7 +58,7 @@ class Surface:
         depths = Depths.of(timing, self.results.config.input.sliding is True, level, low, high)
         depths = depths.some_periods(np.searchsorted(self.periods, question.periods)).times(question.areal_factor or 1)
         shorter, longer = depths.bracket(question.minutes)
-        refused = {}
+        refused: dict[str, str] = {}
         for j in range(shorter.min(), longer.max() + 1):
             refused |= {points.ids[i]: found[j].refusal(i) for i in np.flatnonzero(np.isnan(level[:, j, 0]))}
         if refused:

@@ -64,7 +64,7 @@ class Patch:
         # What each gauge's prediction from the others misses by, and the variance that the covariance expects of that.
         missed, expected = inverse @ (gauges.typical - gauges.typical.mean()) / precision, 1 / precision - gauges.is_odd
         self.surprise = (inverse @ centred / precision[:, None]) ** 2 / expected[:, None]
-        self.own_variance = np.maximum(missed**2 - USUAL_MISS**2 * expected * ~gauges.is_odd, 0)
+        self.own_variance = np.maximum(missed**2 - USUAL_MISS**2 * expected, 0) + gauges.is_odd
         self.damped = members[missed**2 > FAR_MISS**2 * expected]
         self.coned = np.flatnonzero(self.own_variance)
         self.inverse = _inverse(among, self.own_variance) if len(self.coned) else inverse
