@@ -51,16 +51,6 @@ def test_the_guides_commands_run(page, tmp_path):
     assert ("확률강우량" in (tmp_path / "results/index.html").read_text(encoding="utf-8")) == (".ko" in page)
 
 
-@pytest.mark.system
-def test_the_commands_for_places_run(several, tmp_path):
-    (tmp_path / "results").symlink_to(several)
-    (tmp_path / "dams.csv").write_text("name,lat,lon\ndam,36.35,127.38\n")
-    geojson(tmp_path / "basin.geojson", polygon(BASIN))
-    for line in blocks("places.md", "sh")[0].splitlines():
-        run(*shlex.split(line)[1:], cwd=tmp_path)
-    assert {own.suffix for own in (tmp_path / "report").glob("basin*")} == {".html", ".xlsx", ".dat"}
-
-
 def test_the_example_config_is_valid():
     (block,) = blocks("running.md", "yaml")
     assert checked(Config, **yaml.safe_load(block)).model.covariates.scale == ["warming"]

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.testing import assert_allclose
 from places.asking import BASIN, ask, geojson, polygon
 from reports.published import Page, evaluated, numbers_in
+from samples import blocks, run
 
 
 def test_a_place(gauges, listed, tmp_path):
@@ -54,3 +55,12 @@ def test_one_duration_gives_no_storm_and_says_why(example, tmp_path):
     ask("at", example[0], 36.2, 127.9, "--out", tmp_path)
     text = Page(next(tmp_path.glob("*.html"))).text
     assert "Simulated data" in text and "need a shorter duration" in text and "Intensity formulas" not in text
+
+
+def test_the_docs_commands_run(gauges, tmp_path):
+    (tmp_path / "results").symlink_to(gauges)
+    (tmp_path / "dams.csv").write_text("name,lat,lon\ndam,36.35,127.38\n")
+    geojson(tmp_path / "basin.geojson", polygon(BASIN))
+    for line in blocks("places.md", "sh")[0].splitlines():
+        run(*line.split()[1:], cwd=tmp_path)
+    assert {own.suffix for own in (tmp_path / "report").glob("basin*")} == {".html", ".xlsx", ".dat"}
