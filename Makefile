@@ -35,6 +35,7 @@ benchmarks: .venv/installed
 	$(BIN)/python benchmarks/stations.py
 	for part in real simulated speed; do $(BIN)/python benchmarks/design.py $$part; done
 	for part in accuracy coverage official canada; do $(BIN)/python benchmarks/ungauged.py $$part; done
+	for part in simulated speed; do $(BIN)/python benchmarks/change.py $$part; done
 	for part in agreement regional families; do $(BIN)/python benchmarks/maps.py $$part; done
 	$(BIN)/python benchmarks/hours.py
 	$(BIN)/python benchmarks/checks.py

@@ -26,6 +26,7 @@ from rlargest.stats.quality import far_sites
 from rlargest.stats.regional.design import Request, estimate_design
 from rlargest.stats.regional.idf import join_durations
 from rlargest.stats.regional.jackknife import common_ranks, summarise
+from rlargest.stats.regional.region_trend import clear_trend
 from rlargest.stats.regional.scratch import chunks
 from rlargest.store.shards import R, Shard, write_shard
 
@@ -90,6 +91,7 @@ def _pool(paths: list[list[str]], stations: StationList, config: Config) -> Pool
     design = estimate_design(summaries, sites.lat, sites.lon, listing.region, request)
     one_period = replace(request, periods=request.periods[[axes.headline]])
     pooling = Pooling(listing.region, one_period, ranks, config.design.min_years, design.design[:, axes.headline])
+    origin = replace(origin, trend=clear_trend(summaries, np.array(axes.years)))
     return Pooled(sites, listing, discovery, design, pooling, axes, origin, unusable)
 
 

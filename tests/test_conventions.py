@@ -62,6 +62,12 @@ def test_the_surface(example, tmp_path):
     assert complaints(example[0] / "surface.nc", tmp_path / "report.json") == []
 
 
+@pytest.mark.system
+def test_a_comparison(grid, tmp_path):
+    run("compare", grid, grid, "--out", tmp_path)
+    assert complaints(tmp_path / "change.nc", tmp_path / "report.json") == []
+
+
 def test_labels_come_back_as_coordinates_that_can_be_saved(example, tmp_path):
     with netCDF4.Dataset(shutil.copy(example[0] / "results.nc", tmp_path)) as raw:
         assert all(raw[dim].dtype is not str and raw[dim].long_name for dim in raw.dimensions if dim in raw.variables)

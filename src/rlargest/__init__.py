@@ -10,6 +10,7 @@ from rlargest.errors import InputError
 from rlargest.version import WORKFLOW, __version__
 
 if TYPE_CHECKING:
+    from rlargest.api.change import design_change
     from rlargest.api.extraction import extract_largest
     from rlargest.api.functions import check_trend, compare_families, fit, recording_step, return_levels, select_r
     from rlargest.api.regional import design_levels, regional_r, repeatability
@@ -24,6 +25,7 @@ __all__ = [
     "__version__",
     "check_trend",
     "compare_families",
+    "design_change",
     "design_levels",
     "extract_largest",
     "fit",
@@ -49,6 +51,8 @@ def __getattr__(name: str) -> Any:
         home = "rlargest.stats.models.samplers"
     elif name == "open_results":
         home = "rlargest.store.opening"
+    elif name == "design_change":
+        home = "rlargest.api.change"
     elif name == "extract_largest":
         home = "rlargest.api.extraction"
     elif name in ("design_levels", "regional_r", "repeatability"):

@@ -35,6 +35,12 @@ PlaceWords = Annotated[
 Basin = Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons: GeoJSON, a shapefile or a GeoPackage.")]
 Elevation = Annotated[float | None, typer.Option(metavar="M", help="Of the place, or the basin's mean, in metres.")]
 ArealFactor = Annotated[float | None, typer.Option(metavar="F", help="Your areal reduction factor, such as 0.9.")]
+Degrees = Annotated[
+    float | None, typer.Option("--warming", metavar="DEGREES", help="In °C, beyond the record's years.")
+]
+Rate = Annotated[
+    str | None, typer.Option(metavar="PERCENT|arr2024", help="More rain for each °C of warming.", show_default="7")
+]
 Reports = Annotated[str | None, typer.Option(metavar="DIR", help="Write a page and a workbook for each place there.")]
 ReportLanguage = Annotated[str, typer.Option(help="Of what is written: en or ko.", show_default="the run's")]
 
@@ -83,7 +89,9 @@ def run(
             )
     launch("Snakefile", settings, plan_run(settings), cores, profile, snakemake_arguments, verbose)
     if not is_question(snakemake_arguments) and Path(settings.output, "index.html").exists():
-        print(*summary_lines(Path(settings.output)), sep="\n")
+        again = [*(inputs or ()), *(["--config", str(config)] if config else [])]
+        again += [word for own in overrides or () if not own.startswith("extract.years=") for word in ("--set", own)]
+        print(*summary_lines(Path(settings.output), again), sep="\n")
 
 
 @app.command()
@@ -115,6 +123,8 @@ def at(
         list[str] | None,
         typer.Option("--duration", help="Such as 90min or 6h, within the run's range.", show_default="the run's"),
     ] = None,
+    degrees: Degrees = None,
+    rate: Rate = None,
     areal_factor: ArealFactor = None,
     out: Reports = None,
     language: ReportLanguage = "auto",
@@ -122,12 +132,13 @@ def at(
     """Print the design table for any place or basin. Design with level_sliding. Into a file or a pipe it is CSV."""
     from rlargest.commands.places import Output, Where, print_depths
     from rlargest.places.question import Question
+    from rlargest.places.warming import Warming
     from rlargest.store.opening import Results
 
     where = Where(place or (), points, basin, elevation)
     where.require_one_kind("LAT and LON, --points FILE, or --basin FILE")
     with Results(results) as stored:
-        question = Question.of(stored, periods or (), durations or (), areal_factor)
+        question = Question.of(stored, periods or (), durations or (), areal_factor, Warming.of(degrees, rate))
         print_depths(stored, question, where, Output(out, language))
 
 
@@ -147,6 +158,8 @@ def storm(
     percentile: Annotated[float | None, typer.Option(help="The percent of occurrence there, such as 50.")] = None,
     file_format: Annotated[str, typer.Option("--format", metavar="csv|swmm", help="Of the output.")] = "csv",
     elevation: Elevation = None,
+    degrees: Degrees = None,
+    rate: Rate = None,
     areal_factor: ArealFactor = None,
     out: Reports = None,
     language: ReportLanguage = "auto",
@@ -155,6 +168,7 @@ def storm(
     from rlargest.commands.places import Output, Where, print_storms
     from rlargest.places.question import Question, minutes_in
     from rlargest.places.storms import Shape
+    from rlargest.places.warming import Warming
     from rlargest.readers.patterns import read_pattern
     from rlargest.store.opening import Results
 
@@ -167,8 +181,21 @@ def storm(
     curve = None if pattern == "alternating" else read_pattern(Path(pattern), column, quartile, percentile)
     shape = Shape(minutes_in(duration, "--duration"), minutes_in(step, "--step"), curve)
     with Results(results) as stored:
-        question = Question.of(stored, [period], [duration], areal_factor)
+        question = Question.of(stored, [period], [duration], areal_factor, Warming.of(degrees, rate))
         print_storms(stored, question, where, Output(out, language), shape, swmm=file_format == "swmm")
+
+
+@app.command()
+def compare(
+    before: Stored,
+    after: Stored,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("change"),
+    language: ReportLanguage = "auto",
+) -> None:
+    """Say how the design levels change between two runs of the same stations or grid."""
+    from rlargest.commands.comparing import compare_runs
+
+    print(*compare_runs(before, after, out, language), sep="\n")
 
 
 @app.command()

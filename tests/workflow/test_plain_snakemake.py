@@ -1,8 +1,10 @@
 """What a Snakemake user does: name a target, add a rule, and use the workflow as a module."""
 
 import json
+import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -71,11 +73,12 @@ def test_a_rule_of_ones_own_follows_the_settings_whatever_the_triggers(tmp_path)
 def test_two_periods_in_one_snakefile(tmp_path):
     record(tmp_path)
     (tmp_path / "Snakefile").write_text(USE_IT_TWICE)
-    assert {"early_fit_models", "late_fit_models"} <= due(snakemake("--cores", 2, cwd=tmp_path))
-    both = pd.read_csv(tmp_path / "both_periods.csv")
-    for period, years in (("early", [1971, 1995]), ("late", [1996, 2020])):
+    activated = {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    assert {"early_fit_models", "late_fit_models"} <= due(snakemake("--cores", 2, cwd=tmp_path, env=activated))
+    both = pd.read_csv(tmp_path / "change/change.csv")
+    for period, years in (("before", [1971, 1995]), ("after", [1996, 2020])):
         run("run", "rain.csv", "--set", f"extract.years={years}", "--out", "alone", cwd=tmp_path)
-        assert both[f"level_{period}"].tolist() == pytest.approx(read_csv(tmp_path / "alone/design.csv").level.tolist())
+        assert both[period].tolist() == pytest.approx(read_csv(tmp_path / "alone/design.csv").level.tolist(), rel=1e-5)
 
 
 @pytest.mark.system

@@ -14,7 +14,20 @@ from rlargest.errors import InputError
 
 P = ParamSpec("P")
 Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
-OVER_SITES = ("x", "t", "years", "location", "scale", "lat", "lon", "elevation", "region", "selection")  # Arguments.
+OVER_SITES = (
+    "x",
+    "before",
+    "after",
+    "t",
+    "years",
+    "location",
+    "scale",
+    "lat",
+    "lon",
+    "elevation",
+    "region",
+    "selection",
+)  # Arguments.
 IS_GRID = "cells_of_a_grid"  # An attribute of x, once its cells are listed as sites.
 
 
@@ -98,16 +111,17 @@ def takes_grids(function: Callable[P, Labelled]) -> Callable[P, Labelled]:
     @functools.wraps(function)
     def on_any_sites(*args: P.args, **kwargs: P.kwargs) -> Labelled:
         given = signature.bind(*args, **kwargs).arguments
-        x: Any = given["x"]
+        first = next(iter(signature.parameters))
+        x: Any = given[first]
         if isinstance(x, np.ndarray) and x.ndim > 3:
-            x = given["x"] = xr.DataArray(x, dims=[*(f"dim_{i}" for i in range(x.ndim - 2)), "year", "rank"])
+            x = given[first] = xr.DataArray(x, dims=[*(f"dim_{i}" for i in range(x.ndim - 2)), "year", "rank"])
         if not isinstance(x, xr.DataArray) or x.ndim <= 3:
             return function(*args, **kwargs)
         grid = Grid.of(x)
         if "lat" in signature.parameters:
             grid.require_one_cell_a_place()
         listed: Any = {name: grid.as_sites(own, name) if name in OVER_SITES else own for name, own in given.items()}
-        listed["x"] = listed["x"].assign_attrs({IS_GRID: True})
+        listed[first] = listed[first].assign_attrs({IS_GRID: True})
         result = function(**listed)  # type: ignore[call-arg]
         has_other_places = "lat" in signature.parameters and given.get("at") is not None
         return result if has_other_places or "site" not in result.dims else grid.restored(result)

@@ -77,7 +77,7 @@ def design_levels(
     values = Values(x)
     axes = Axes(periods=tuple(checked(LevelsSection, periods=periods).periods))
     (lat, lon), regions = site_coordinates(values, x, lat, lon), site_regions(values, x, region)
-    request, min_years = _design_request(x, axes.periods, prior, min_years)
+    request, min_years = design_request(x, axes.periods, prior, min_years)
     pooled = design.estimate_design(summarise_all(values.x, min_years), lat, lon, regions, request)
     if at is None:
         dataset = dataset_of(values, axes, pooled).rename(design="level", design_low="low", design_high="high")
@@ -99,7 +99,7 @@ def design_levels(
     return dataset.assign_coords(lat=("site", where[:, 0]), lon=("site", where[:, 1]))
 
 
-def _design_request(x: Any, periods: Sequence[float], prior: str, min_years: int | None) -> tuple[design.Request, int]:
+def design_request(x: Any, periods: Sequence[float], prior: str, min_years: int | None) -> tuple[design.Request, int]:
     """And the fewest years. What the arguments leave open is taken from the attributes of x."""
     attrs = x.attrs if isinstance(x, xr.DataArray) else {}
     given = {key: attrs[f"design_{key}"] for key in DesignSection.model_fields if f"design_{key}" in attrs}
@@ -135,7 +135,7 @@ def regional_r(
     values, periods = Values(x), checked(LevelsSection, periods=[period]).periods
     (lat, lon), regions = site_coordinates(values, x, lat, lon), site_regions(values, x, region)
     model, _ = model_of(values, None, family, None, None)
-    request, design_years = _design_request(x, periods, prior, None)
+    request, design_years = design_request(x, periods, prior, None)
     pooled = design.estimate_design(summarise_all(values.x, design_years), lat, lon, regions, request)
     r_max = np.where(_long_enough(values, min_years), ranks_of(values.x), 0)
     level = best_r.stationary_levels(values.x, model.family, periods[0])

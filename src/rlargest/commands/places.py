@@ -139,7 +139,11 @@ class Asking:
         periods = self.surface.question.periods
         j = nearest_to_a_century(periods)
         return storms.design_storm(
-            answers.points.ids[0], answers.depths[0].some_periods(np.array([j])), periods[j], shape
+            answers.points.ids[0],
+            answers.depths[0].some_periods(np.array([j])),
+            periods[j],
+            shape,
+            self.surface.question,
         )
 
     def finish(self, gauges: NamedGauges) -> None:
@@ -210,7 +214,9 @@ def print_storms(results: Results, question: Question, where: Where, output: Out
 def _rain_file(storm: Storm, asking: Asking, station: str, swmm: bool, is_first: bool) -> bytes:
     """One storm's part of it."""
     if swmm:
-        return "".join(storms.swmm_lines(storm, station)).encode()
+        warming = asking.surface.question.warming
+        comment = f"; {warming.sentence}\n".replace("°C", "deg C") if warming and is_first else ""
+        return (comment + "".join(storms.swmm_lines(storm, station))).encode()
     table = storm.table | adjustments(asking.surface, len(storm.blocks))
     if len(asking.ids) > 1:
         table["site"] = np.full(len(storm.blocks), storm.site, dtype=object)

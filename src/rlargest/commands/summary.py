@@ -1,12 +1,13 @@
 """What `rlargest run` prints when it has finished."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from rlargest.records.results import BASES, Design, Models, Sites
+from rlargest.reports.changed_record import comparing_commands, trend_sentence
 from rlargest.reports.findings_on_r import regional_sentence, repeatability_sentences
 from rlargest.reports.scope import scope_of
 from rlargest.reports.warnings import name_of_test
@@ -16,8 +17,8 @@ from rlargest.store.opening import Results
 MOST_LINES, MOST_FINDINGS = 8, 5
 
 
-def summary_lines(folder: Path) -> Iterator[str]:
-    """What was read, what was fitted, and where the report is."""
+def summary_lines(folder: Path, arguments: Sequence[str]) -> Iterator[str]:
+    """What was read, what was fitted, and where the report is. `arguments` would repeat the run."""
     with Results(folder) as results:
         sites = results.read(Sites)
         yield from (f"Read {count} × {summary}" for summary, count in results.origin.formats.items())
@@ -42,6 +43,9 @@ def summary_lines(folder: Path) -> Iterator[str]:
             yield f"Map of r by {name_of_test(results.axes.tests[0])}: {repeatability_sentences(results)[0]}"
             yield f"Regional r: {regional_sentence(results)}"
         yield from _findings(results, folder)
+        if changed := trend_sentence(results):
+            yield f"Warning: {changed}"
+            yield from (f"  {command}" for command in comparing_commands(results, arguments))
     yield f"Report: {folder / 'index.html'}"
 
 

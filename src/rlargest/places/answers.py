@@ -22,7 +22,7 @@ class Answers:
     """For some places. The depths and the lists run over the run's own durations, and the periods that were asked."""
 
     points: Points  # A basin stands at the mean of its area.
-    depths: Depths  # NaN where a place is refused.
+    depths: Depths  # Without any warming. NaN where a place is refused.
     nearest: np.ndarray
     distance: np.ndarray
     weights: list[sparse.csr_array]  # (place, site)

@@ -7,7 +7,9 @@ from typing import Self
 import numpy as np
 
 from rlargest.errors import InputError
+from rlargest.places.warming import Warming
 from rlargest.quantities.durations import UNSTATED, parse_duration, step_text
+from rlargest.stats.regional.depths import Depths
 from rlargest.store.opening import Results
 
 LONGEST_PERIOD, MOST_ASKED = 1e7, 200
@@ -20,10 +22,16 @@ class Question:
     periods: np.ndarray
     minutes: np.ndarray
     areal_factor: float | None = None
+    warming: Warming | None = None
 
     @classmethod
     def of(
-        cls, results: Results, periods: Sequence[float], durations: Sequence[str], areal_factor: float | None = None
+        cls,
+        results: Results,
+        periods: Sequence[float],
+        durations: Sequence[str],
+        areal_factor: float | None = None,
+        warming: Warming | None = None,
     ) -> Self:
         """With no periods or no durations, those of the run."""
         for period in periods:
@@ -37,7 +45,16 @@ class Question:
             )
         minutes = [_within_the_run(text, results) for text in durations]
         minutes = minutes or [own.minutes or np.nan for own in results.origin.timing.durations]
-        return cls(np.unique(periods or results.periods).astype(float), np.unique(minutes).astype(float), areal_factor)
+        if warming and warming.rate is None and np.isnan(minutes[0]):
+            raise InputError(
+                f"{results.path}: its duration is not stated, and ARR's rates need it. Give --rate a number."
+            )
+        years = np.unique(periods or results.periods).astype(float)
+        return cls(years, np.unique(minutes).astype(float), areal_factor, warming)
+
+    def depths_at(self, depths: Depths, minutes: np.ndarray) -> Depths:
+        """From those of the run's own durations and climate, to these durations and any warming."""
+        return self.warming.applied(depths, minutes) if self.warming else depths.at(minutes)
 
 
 def minutes_in(text: str, option: str) -> int:

@@ -45,12 +45,12 @@ class Report:
     @cached_property
     def depths(self) -> Depths:
         """At the durations that were asked, with the place's axis."""
-        return self.answers.depths.at(self.surface.question.minutes)
+        return self.surface.question.depths_at(self.answers.depths, self.surface.question.minutes)
 
     @cached_property
     def formulas(self) -> list[SiteFormulas]:
         """They are fitted to all of the run's durations, whichever were asked."""
-        depths = self.answers.depths
+        depths = self.surface.question.depths_at(self.answers.depths, self.answers.depths.minutes)
         return formulas_of(fit_sliding(depths.minutes, depths.sliding)[0]) if len(depths.minutes) > 1 else []
 
     @cached_property
@@ -108,6 +108,9 @@ class Report:
             sheets["formulas"] = workbook.formula_sheet(labels, [self.formulas], periods)
         if self.storm:
             sheets["storm"] = [Column(say(f"storm.columns.{name}"), own) for name, own in self.storm.table.items()]
+        if warming := self.surface.question.warming:
+            for columns in sheets.values():
+                columns.append(Column(say("index.notes"), np.full(len(columns[0].values), warming.sentence, object)))
         sheets["gauges"] = [
             Column(say(f"place.gauges.{name}"), np.array(own, object if isinstance(own[0], str) else float), shown)
             for name, own, shown in zip(Gauge._fields, zip(*self.gauges, strict=True), GAUGE_DIGITS, strict=True)

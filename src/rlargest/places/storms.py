@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rlargest.errors import InputError
+from rlargest.places.question import Question
 from rlargest.quantities.durations import step_text
 from rlargest.readers.patterns import Pattern
 from rlargest.reports import wording
@@ -64,9 +65,10 @@ class Storm:
         return {"start_min": start, "end_min": start + self.step, "depth": self.blocks.round(DECIMALS)}
 
 
-def design_storm(site: str, depths: Depths, period: float, shape: Shape) -> Storm:
+def design_storm(site: str, depths: Depths, period: float, shape: Shape, question: Question) -> Storm:
     """From one place's sliding depths, which are `(duration, 1)`."""
-    steps, total = shape.minutes // shape.step, float(depths.at(np.array([shape.minutes])).sliding[0, 0])
+    steps = shape.minutes // shape.step
+    total = float(question.depths_at(depths, np.array([shape.minutes])).sliding[0, 0])
     what = {
         "period": period,
         "duration": wording.minutes(shape.minutes),
@@ -76,7 +78,7 @@ def design_storm(site: str, depths: Depths, period: float, shape: Shape) -> Stor
     if pattern := shape.pattern:
         blocks = by_pattern(total, pattern.time, pattern.cumulative, steps)
         return Storm(site, period, shape.step, blocks, [say("storm.by_pattern", pattern=pattern.name, **what)])
-    by_length = depths.at(shape.step * np.arange(1, steps + 1)).sliding[:, 0]
+    by_length = question.depths_at(depths, shape.step * np.arange(1, steps + 1)).sliding[:, 0]
     if np.isnan(by_length).any():
         raise InputError(
             f"{site}: no gauge of the shorter durations is near enough. Use a longer --step, or --pattern."

@@ -18,7 +18,7 @@ BEYOND = 200  # m above or below all gauges, from which an elevation is noted.
 def place_table(answers: Answers, surface: Surface, gauges: NamedGauges) -> Columns:
     """A row for each place, duration and period."""
     points, question = answers.points, surface.question
-    depths = answers.depths.at(question.minutes)
+    depths = question.depths_at(answers.depths, question.minutes)
     row, duration, _ = np.nonzero(~np.isnan(depths.level))
     design = design_table(points.ids, depths, question.periods)
     columns = [
@@ -35,13 +35,21 @@ def place_table(answers: Answers, surface: Surface, gauges: NamedGauges) -> Colu
 
 def adjustments(surface: Surface, rows: int) -> Columns:
     """Columns that say what the depths were multiplied by."""
-    factor = surface.question.areal_factor
-    return {} if factor is None else {"areal_factor": np.full(rows, factor)}
+    factor, warming = surface.question.areal_factor, surface.question.warming
+    columns = {} if factor is None else {"areal_factor": np.full(rows, factor)}
+    if warming:
+        columns |= {
+            "warming_c": np.full(rows, warming.degrees),
+            "warming_note": np.full(rows, warming.sentence, object),
+        }
+    return columns
 
 
 def notes_on(answers: Answers, surface: Surface) -> Iterator[str]:
     """What the reader has to know of these answers, but for their gauges."""
     question, results, elevation = surface.question, surface.results, answers.points.elevation
+    if question.warming:
+        yield question.warming.sentence
     if answers.polygon is not None:
         yield say("place.basin_mean")
     if question.areal_factor is not None:

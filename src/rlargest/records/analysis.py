@@ -115,6 +115,16 @@ def nearest_to_a_century(periods: np.ndarray) -> int:
 
 
 @dataclass(frozen=True)
+class RegionTrend:
+    """A clear trend of the region as a whole, between these years."""
+
+    rises: bool
+    p: float
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
 class Origin:
     """What kind of input a run had."""
 
@@ -126,12 +136,14 @@ class Origin:
     durations: tuple[str, ...] = ()  # Of the whole run.
     step: int = DAY  # Minutes by which windows moved.
     findings: Sequence[Finding] = ()  # Of the quality checks.
+    trend: RegionTrend | None = None
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         """As it is stored."""
         given = json.loads(text)
-        return cls(**given | {"findings": [Finding(**finding) for finding in given.get("findings", ())]})
+        findings = [Finding(**finding) for finding in given.get("findings", ())]
+        return cls(**given | {"findings": findings, "trend": given.get("trend") and RegionTrend(**given["trend"])})
 
     @property
     def own(self) -> Duration:

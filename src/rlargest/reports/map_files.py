@@ -15,6 +15,7 @@ from matplotlib.offsetbox import OffsetBox
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
+from rlargest.records.results import Sites
 from rlargest.reports import meshes, wording
 from rlargest.reports.fonts import reduced_fonts
 from rlargest.reports.geography import has_coordinates
@@ -35,9 +36,14 @@ def map_files(results: Results, group: str) -> dict[str, bytes]:
     if not has_coordinates(sites).any():
         return {}
     themes = [with_source(theme, results) for theme in themes_of(results, group)]
+    return rendered(themes, sites, results.shape, wording.is_simulated(results))
+
+
+def rendered(themes: list[Theme], sites: Sites, shape: tuple[int, ...], simulated: bool) -> dict[str, bytes]:
+    """Each theme as PNG and PDF, in the folder `maps`."""
     texts = [text for own in themes for text in (own.title, own.legend, *own.notes, *(c.label for c in own.classes))]
     with reduced_fonts("".join([*texts, "°−", say("maps.simulated")])) as fonts, print_style(fonts):
-        renderer = MapRenderer(Atlas(sites, results.shape, wording.is_simulated(results)))
+        renderer = MapRenderer(Atlas(sites, shape, simulated))
         return {f"maps/{own.name}.{kind}": content for own in themes for kind, content in renderer.files(own).items()}
 
 

@@ -11,6 +11,7 @@ from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import NO_R
 from rlargest.records.results import BASES, NO_DESIGN, Families, Sites
 from rlargest.reports import wording
+from rlargest.reports.changed_record import comparing_commands, trend_sentence
 from rlargest.reports.figures import COLOURS, Axis, Chart, Layer, Panel, plain
 from rlargest.reports.findings_on_r import TypicalR, error_over_sites, repeatability_sentences
 from rlargest.reports.language import say
@@ -174,6 +175,8 @@ def _section(
         of_the_periods=_said_once(sites, OF_THE_PERIODS),
         cautions=[(title_of(name), len(rows)) for name, rows in flagged(sites)],
         notes=wording.region_notes(results),
+        changed=trend_sentence(results),
+        comparing=comparing_commands(results),
         maps=maps,
         tables=tables,
     )

@@ -25,9 +25,9 @@ def render(template: str, results: Results, **values: Any) -> Markup:
     return Markup(_environment().get_template(template).render(results=results, settings=settings, **values))
 
 
-def settings_of(results: Results) -> list[tuple[str, str]]:
-    """The run's settings that have a value, and that value in words."""
-    return list(_settings(results.stored_config))
+def settings_of(results: Results, with_defaults: bool = False) -> list[tuple[str, str]]:
+    """The run's settings that have a value, and that value in words. The defaults are for keys newer than the run."""
+    return list(_settings(results.config.model_dump(mode="json") if with_defaults else results.stored_config))
 
 
 @cache

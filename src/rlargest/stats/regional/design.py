@@ -40,8 +40,37 @@ class Request:
         return cls(np.array(periods, dtype=float), prior, settings.pool == "auto")
 
 
-def estimate_design(sites: Summaries, lat: np.ndarray, lon: np.ndarray, region: np.ndarray, request: Request) -> Design:
-    """Pool the sites of each region. The others have their own record, and the prior if they are amounts."""
+@dataclass(frozen=True)
+class Errors:
+    """Where the error of each log level comes from."""
+
+    influence: np.ndarray  # (site, period, year)
+    from_prior: np.ndarray  # (site, period): what a tail that is one spread from the prior adds.
+    pull: np.ndarray  # (site, 1): how far pooling moved the scale, b.
+    pull_influence: np.ndarray  # (site, 1, year)
+
+    @classmethod
+    def none(cls, sites: int, periods: int, years: int) -> Self:
+        """To be filled in."""
+        shapes = ((sites, periods, years), (sites, periods), (sites, 1), (sites, 1, years))
+        return cls(*(filled(shape, 0, np.float32) for shape in shapes))
+
+    def __getitem__(self, sites: np.ndarray | slice) -> Self:
+        return type(self)(**{name: array[sites] for name, array in vars(self).items()})
+
+
+def estimate_design(
+    sites: Summaries,
+    lat: np.ndarray,
+    lon: np.ndarray,
+    region: np.ndarray,
+    request: Request,
+    errors: Errors | None = None,
+) -> Design:
+    """Pool the sites of each region. The others have their own record, and the prior if they are amounts.
+
+    Any `errors` are filled in.
+    """
     sizes = {"period": len(request.periods), "quantity": 4}
     design = Design.lazily(
         lambda name, about: filled((len(lat), *map(sizes.__getitem__, about.dims)), about.kind.fill, about.kind.dtype)
@@ -62,10 +91,10 @@ def estimate_design(sites: Summaries, lat: np.ndarray, lon: np.ndarray, region: 
         lenders = design.discordance[members] <= APART
         if lenders.sum() > 1:
             pool = Pool(sites.some(members), lat[members], lon[members], lenders)
-            _estimate(design, members, pool.sites, pool, request)
+            _estimate(design, members, pool.sites, pool, request, errors)
             basis[members] = np.where((design.pool_share[members] < 0.999).any(axis=1), POOLED, LONE)
     left = np.flatnonzero(usable & np.isnan(design.prior_weight))
-    _estimate(design, left, sites.some(left), None, request)
+    _estimate(design, left, sites.some(left), None, request, errors)
     return design
 
 
@@ -80,13 +109,15 @@ def _no_pull(sites: Summaries) -> Pull:
     return Pull(sites.value, none + np.nan, none, none + 1, np.zeros_like(sites.influence))
 
 
-def _estimate(design: Design, members: np.ndarray, sites: Summaries, pool: Pool | None, request: Request) -> None:
+def _estimate(
+    design: Design, members: np.ndarray, sites: Summaries, pool: Pool | None, request: Request, errors: Errors | None
+) -> None:
     """Fill in the record at `members`."""
     variance, excess = (filled((len(members), len(request.periods)), 0) for _ in range(2))
     least = _least_t3_variance(sites, pool)
     for rows in chunks(len(members)):
         pull = pool.pull(rows) if pool else _no_pull(sites[rows])
-        variance[rows], excess[rows] = _levels(design, members[rows], sites[rows], pull, least[rows], request)
+        variance[rows], excess[rows] = _levels(design, members[rows], sites[rows], pull, least[rows], request, errors)
     if pool:
         _add_real_differences(variance, excess, pool)
     student = stdtrit(np.arange(sites.n.max(initial=0)), 0.975)
@@ -109,7 +140,13 @@ def _least_t3_variance(sites: Summaries, pool: Pool | None) -> np.ndarray:
 
 
 def _levels(
-    design: Design, members: np.ndarray, sites: Summaries, pull: Pull, least: np.ndarray, request: Request
+    design: Design,
+    members: np.ndarray,
+    sites: Summaries,
+    pull: Pull,
+    least: np.ndarray,
+    request: Request,
+    errors: Errors | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Fill in all but the limits. Return the variance from sampling and the prior, and the pull beyond chance."""
     moved = pull.weight * (sites.value - pull.regional)
@@ -120,8 +157,11 @@ def _levels(
     value = curve.bounded(value + shift, sites.signed)
     influence[:, T3] *= (1 - g)[:, None]
     slope = curve.gradient(value, sites.signed, request.periods)
-    from_prior = (slope[..., T3] * g[:, None] * (request.prior.spread if request.prior else 0)) ** 2
+    from_prior = slope[..., T3] * g[:, None] * (request.prior.spread if request.prior else 0)
     excess = (slope @ moved[..., None])[..., 0] ** 2 - curve.variance_along(slope, pull.influence)
+    if errors:
+        errors.influence[members], errors.from_prior[members] = slope @ influence, from_prior
+        errors.pull[members], errors.pull_influence[members] = moved[:, [B]], pull.influence[:, [B]]
 
     design.design[members] = curve.levels(value, sites.signed, request.periods)
     design.record_chance[members] = curve.chance_of_record(sites.record, sites.n, value, sites.signed)
@@ -134,7 +174,7 @@ def _levels(
     design.pool_bandwidth[members] = pull.bandwidth
     design.pool_weight[members] = pull.weight
     design.pool_share[members] = pull.share
-    return curve.variance_along(slope, influence) + from_prior, excess
+    return curve.variance_along(slope, influence) + from_prior**2, excess
 
 
 def _add_real_differences(variance: np.ndarray, excess: np.ndarray, pool: Pool) -> None:

@@ -1,0 +1,1 @@
+"""How design levels change between two runs."""

@@ -1,0 +1,100 @@
+"""A comparison as CSV tables and as CF NetCDF."""
+
+import codecs
+import io
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import xarray as xr
+
+from rlargest.change.comparison import Compared, Comparison
+from rlargest.records.analysis import AXIS_TITLES
+from rlargest.records.arrays import slices
+from rlargest.records.results import Sites
+from rlargest.reports.figures import rounded
+from rlargest.reports.tables import Columns, write_rows
+from rlargest.reports.wording import is_simulated
+from rlargest.version import __version__
+
+DIGITS, SITES_AT_ONCE = 6, 10_000
+TITLES = {
+    "before": "design level before",
+    "after": "design level after",
+    "factor": "change factor: the design level after, over that before",
+    "low": "lower 95% limit of the change factor",
+    "high": "upper 95% limit of the change factor",
+    "p": "two-sided p-value of no change; empty where the runs share years",
+    "q": "p-value adjusted for false discoveries across sites",
+}
+
+
+def _of_sites(own: Compared) -> Columns:
+    return {"before": own.before, "after": own.after, **vars(own.change.sites), "q": own.change.q}
+
+
+def site_table(comparison: Comparison) -> bytes:
+    """`change.csv`: a row for each duration, site and period that has a factor."""
+    sites = comparison.after.read(Sites)
+
+    def batches() -> Iterator[Columns]:
+        for own in comparison.durations:
+            for few in slices(comparison.after.size, SITES_AT_ONCE):
+                row, period = np.nonzero(~np.isnan(own.change.sites.factor[few]))
+                row += few.start
+                table = {name: getattr(sites, name)[row] for name in ("site", "name", "lat", "lon")}
+                table |= {"duration_h": np.full(len(row), own.duration.hours), "period": comparison.periods[period]}
+                table |= {name: rounded(values[row, period], DIGITS) for name, values in _of_sites(own).items()}
+                yield table | {"changed": np.ma.masked_array(own.changed[row, period], np.isnan(table["q"]))}
+
+    return _csv(batches())
+
+
+def region_table(comparison: Comparison) -> bytes:
+    """`change_region.csv`: a row for each duration and period."""
+    return _csv(
+        {"duration_h": np.full(len(comparison.periods), own.duration.hours), "period": comparison.periods}
+        | {name: rounded(values, DIGITS) for name, values in vars(own.change.region).items()}
+        | {"sites": np.isfinite(own.change.sites.factor).sum(axis=0)}
+        | {"sites_changed": np.ma.masked_array(own.changed.sum(axis=0), np.isnan(own.change.region.p))}
+        for own in comparison.durations
+    )
+
+
+def _csv(batches: Iterable[Columns]) -> bytes:
+    (file := io.BytesIO()).write(codecs.BOM_UTF8)
+    write_rows(file, batches)
+    return file.getvalue()
+
+
+def netcdf_file(comparison: Comparison, notes: list[str]) -> bytes:
+    """`change.nc`, on the later run's own sites or grid."""
+    after, durations = comparison.after, comparison.durations
+    with xr.open_dataset(after.path, decode_coords="all") as stored:
+        mapping = {key: own for key, own in stored["design"].encoding.items() if key == "grid_mapping"}
+        frame = stored.coords.to_dataset()
+    dataset = frame.drop_dims({*AXIS_TITLES} & {*frame.dims} - {*after.dims}).load()
+    hours = np.array([own.duration.hours for own in durations])
+    for dim, labels in {"duration": hours, "period": comparison.periods}.items():
+        dataset[dim] = (dim, labels, {"long_name": AXIS_TITLES[dim]})
+    for name, title in TITLES.items():
+        values = np.stack([_of_sites(own)[name].T for own in durations]).astype(np.float32)
+        unit = after.unit if name in ("before", "after") else "1"
+        about = {"long_name": title} | ({"units": unit} if unit else {})
+        dims, shape = ("duration", "period", *after.dims), (*values.shape[:2], *after.shape)
+        dataset[name] = xr.Variable(dims, values.reshape(shape), about, mapping | {"zlib": True, "complevel": 1})
+    for name in vars(durations[0].change.region):
+        about = {"long_name": f"{TITLES[name]}, for the region as a whole", "units": "1"}
+        dataset[f"region_{name}"] = (dims[:2], [getattr(own.change.region, name) for own in durations], about)
+    if np.isnan(hours[0]):
+        dataset = dataset.isel(duration=0, drop=True)
+    for own in dataset.coords.values():
+        own.encoding.setdefault("_FillValue", None)
+    is_example = is_simulated(comparison.before) or is_simulated(after)
+    dataset.attrs = {
+        "Conventions": "CF-1.10",
+        "title": "Change of the design levels" + (", from simulated data" if is_example else ""),
+        "source": f"rlargest {__version__}",
+        "history": f"Written by rlargest {__version__}",
+        "comment": " ".join(notes),
+    }
+    return bytes(dataset.to_netcdf(engine="netcdf4"))
