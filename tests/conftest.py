@@ -32,6 +32,7 @@ def pytest_collection_modifyitems(items):
     slowest += ["test_pages", "test_plain_snakemake", "test_full_disk", "test_failures", "test_publishing"]
     slowest += ["test_reruns", "test_design", "test_released", "test_fitting", "test_grid_storage", "test_docs"]
     slowest += ["test_several_durations", "test_index", "test_places_and_validation", "test_advice"]
+    slowest += ["test_surface", "test_report", "test_compare", "test_korean_pages", "test_storms", "test_warming"]
     items.sort(key=lambda item: slowest.index(item.path.stem) if item.path.stem in slowest else len(slowest))
     # xdist hands out tests two at a time, so each of the four longest is paired with one of the shortest.
     system = [item for item in items if item.get_closest_marker("system")]

@@ -1,6 +1,7 @@
 """A message that names a setting is followed, and the result is then right."""
 
 import re
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,9 @@ from samples import rain, read_csv, run, table
 from rlargest import InputError
 from rlargest.extract.completeness import why_no_year
 from rlargest.readers.covariates import read_covariates
+from rlargest.settings import advice
 from rlargest.settings.checking import checked
+from rlargest.settings.loading import load_config
 from rlargest.settings.sections import Config, Covariates, Extract
 
 RAIN = rain("1991-01-01", "2000-12-31")
@@ -247,3 +250,9 @@ def test_a_covariate_that_lacks_years(tmp_path):
     with pytest.raises(InputError, match=r"no value for 2000\. Add them, or narrow extract\.years"):
         covariates.for_years(np.arange(2000, 2004), needed=np.ones(4, bool))
     assert covariates.for_years(np.arange(2001, 2004), needed=np.ones(3, bool))[:, 0].tolist() == [1, 3, 2]
+
+
+@pytest.mark.parametrize("name", ["rain\x7f", "\x80강수", "a\x85b\u2028c", "a\ufffe"])
+def test_advice_that_names_odd_characters_can_be_pasted(name):
+    _, setting = shlex.split(advice.arguments({"input.columns.value": name}))
+    assert load_config(None, [setting], ()).input.columns.value == name

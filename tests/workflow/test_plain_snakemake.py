@@ -74,7 +74,9 @@ def test_two_periods_in_one_snakefile(tmp_path):
     record(tmp_path)
     (tmp_path / "Snakefile").write_text(USE_IT_TWICE)
     activated = {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    assert {"early_fit_models", "late_fit_models"} <= due(snakemake("--cores", 2, cwd=tmp_path, env=activated))
+    assert {"early_fit_models", "late_fit_models"} <= due(
+        snakemake("--cores", 2, "--executor", "rlargest", cwd=tmp_path, env=activated)
+    )
     both = pd.read_csv(tmp_path / "change/change.csv")
     for period, years in (("before", [1971, 1995]), ("after", [1996, 2020])):
         run("run", "rain.csv", "--set", f"extract.years={years}", "--out", "alone", cwd=tmp_path)

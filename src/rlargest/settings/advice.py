@@ -50,4 +50,9 @@ def _as_yaml(value: Any) -> str:
     is_word = isinstance(value, str) and re.fullmatch(r"\w([\w./+ -]*\w)?", value)
     if is_word and not NOT_TEXT.fullmatch(value):
         return str(value)
-    return json.dumps(value, ensure_ascii=False)
+    return "".join(map(_printable, json.dumps(value, ensure_ascii=False)))
+
+
+def _printable(character: str) -> str:
+    """YAML refuses control characters that JSON leaves as they are."""
+    return character if character.isprintable() else f"\\U{ord(character):08x}"
