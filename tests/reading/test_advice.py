@@ -255,4 +255,4 @@ def test_a_covariate_that_lacks_years(tmp_path):
 @pytest.mark.parametrize("name", ["rain\x7f", "\x80강수", "a\x85b\u2028c", "a\ufffe"])
 def test_advice_that_names_odd_characters_can_be_pasted(name):
     _, setting = shlex.split(advice.arguments({"input.columns.value": name}))
-    assert load_config(None, [setting], ()).input.columns.value == name
+    assert load_config(None, [setting], ()).input.columns.value == [name]
