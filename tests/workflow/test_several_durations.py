@@ -70,3 +70,9 @@ def test_other_durations_reread_nothing_and_a_bad_one_starts_no_job(several):
     assert "rule extract_largest" in due and "rule read_input" not in due
     refused = run(*arguments, "--set", "extract.durations=[1h]", "--out", "other", cwd=out.parent, expect=1)
     assert "shorter than" in refused and not (out.parent / "other").exists()
+
+
+def test_a_comparison_covers_every_duration(several, tmp_path):
+    run("compare", several[0], several[0], "--out", tmp_path)
+    both = read_csv(several[0] / "design.csv").merge(read_csv(tmp_path / "change.csv"), "left")
+    assert_allclose(both.after, both.level, rtol=1e-5)

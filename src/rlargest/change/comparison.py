@@ -113,7 +113,7 @@ def _period(path: Path, run: Results, periods: np.ndarray, as_sliding: bool) -> 
     """The levels are the stored ones. Their errors are not stored, so the sites are pooled again."""
     with Results(path) as results:
         config, origin, sites = results.config, results.origin, results.analysis()
-        if config != run.config or results.size != run.size:
+        if path != run.path and not results.is_of_one_run_with(run):
             raise InputError(f"{path}: it is not from the same run as {run.path}. Run the pipeline again.")
         values = (batch.largest.value for batch in results.batches(SITES_AT_ONCE))
         ranks = common_ranks(results.read(Largest).r_max)

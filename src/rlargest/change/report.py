@@ -18,7 +18,7 @@ from rlargest.reports.wording import is_simulated
 
 STEPS = (0.5, 1, 2, 5, 10, 20, 25, 50, 100)  # Percent, between the classes of a map.
 CLASSES = 4  # On each side of no change.
-MOST_ROWS = 100  # Sites in the page's table.
+MOST_ROWS = 25  # Sites in the page's table.
 
 
 def report_files(comparison: Comparison) -> dict[str, bytes]:

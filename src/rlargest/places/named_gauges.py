@@ -54,8 +54,7 @@ class NamedGauges:
             return results
         with suppress(InputError):
             own = Results(results.run_folder / "durations" / wanted.label / "results.nc")
-            depth = results.analysis().curves.depth[:, duration]
-            if np.array_equal(own.analysis().design.design, depth, equal_nan=True) or results.origin.grid:
+            if own.is_of_one_run_with(results):
                 return own
             own.dataset.close()
         return None

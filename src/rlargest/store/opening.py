@@ -102,6 +102,11 @@ class Results:
         folder = self.path.resolve().parent
         return folder.parents[1] if folder.parent.name == "durations" else folder
 
+    def is_of_one_run_with(self, other: Self) -> bool:
+        """For the files of two durations. Each holds the depths of all durations; of a grid, one row is compared."""
+        rows = slice(self.shape[0] // 2, self.shape[0] // 2 + 1) if self.origin.grid else ALL
+        return np.array_equal(self.analysis(rows).curves.depth, other.analysis(rows).curves.depth, equal_nan=True)
+
     def read(self, kind: type[R], rows: slice = ALL, columns: slice = ALL) -> R:
         """One record, for some rows of the grid or some sites of the list."""
 
