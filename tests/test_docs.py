@@ -25,6 +25,7 @@ def results(example, tmp_path, monkeypatch):
     return shutil.copy(example[0] / "results.nc", tmp_path / "results")
 
 
+@pytest.mark.system
 def test_the_python_examples_run(results):
     names, grid = {}, rainy_grid(3, 4, years=25)
     grid.to_netcdf("rain.nc")

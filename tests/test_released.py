@@ -76,6 +76,7 @@ def test_new_results_keep_every_stored_variable(example, release):
 
 
 @pytest.mark.parametrize("name", STORED)
+@pytest.mark.system
 def test_stored_results_open_whole_and_plot(name, tmp_path):
     with rlargest.open_results(DATA / name) as opened, xr.open_dataset(DATA / name) as plain:
         assert opened.attrs == plain.attrs
@@ -104,6 +105,8 @@ def kma(data, tmp_path_factory):
     return read_csv(out / "summary.csv")
 
 
+@pytest.mark.system
+@pytest.mark.xdist_group("released")  # One worker makes the run for both formats.
 def test_the_kma_network_gives_what_it_gave(kma, released):
     ours, theirs = kma, read_csv(released / "kma_summary.csv")
     for name, column in theirs.drop(columns="warnings", errors="ignore").items():

@@ -292,6 +292,7 @@ def test_valid_ranges(save, scale, bad, attrs):
     check(path)
 
 
+@pytest.mark.system
 def test_the_long_form_of_grid_mapping_reaches_the_results(save, tmp_path):
     own = rainy_grid(1, 2, years=20, grid_mapping="other: x y crs: lat lon")
     own["other"], own["crs"] = 0, xr.DataArray(0, attrs={"grid_mapping_name": "latitude_longitude"})

@@ -153,6 +153,7 @@ def analysed(folder, frame, *settings):
     return printed, read_csv(folder / "results/checks.csv").set_index("site"), levels
 
 
+@pytest.mark.system
 def test_a_run_lists_each_planted_fault_with_its_effect(tmp_path):
     clean = storms()
     frame = scaled(scaled(scaled(clean, "101", 1990, 1999, 10), "102", 2001, 2003, 1 / 25.4), "103", 2006, 2020, 1.6)

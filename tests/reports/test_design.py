@@ -187,6 +187,7 @@ def test_the_warnings_fire_on_planted_sites_alone(unitless):
     assert "Unlike its neighbours 3" in Page(unitless / "index.html").rows("cautions")
 
 
+@pytest.mark.system
 def test_without_pooling_the_site_and_the_prior_are_named(tmp_path):
     out = publish_planted(tmp_path, ORDINARY[:3], "design.pool=none", "input.units=mm", "levels.periods=[100]")
     page = Page(out / "reports/usual0.html")

@@ -30,17 +30,19 @@ def installed(package, folder):
     return folder / "env/bin"
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_every_rule(from_a_table, tmp_path, source):
+def test_a_wheel_runs_every_rule_and_git_installs_the_same_files(from_a_table, tmp_path):
     (home := tmp_path / "Kim's 강수 data").mkdir()
-    package = f"git+{ROOT.as_uri()}"
-    if source == "wheel":  # build makes the wheel from the sdist, which so is tested too.
-        subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
-        (package,) = tmp_path.glob("*.whl")
-    programs = installed(package, home)
-    command = [programs / "rlargest"] if source == "git" else [programs / "python", "-m", "rlargest"]
-    rlargest(*from_a_table[0], command=command, cwd=home)
+    # build makes the wheel from the sdist, which so is tested too.
+    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
+    programs = installed(*tmp_path.glob("*.whl"), home)
+    rlargest(*from_a_table[0], command=[programs / "rlargest"], cwd=home)
     assert_same_results(from_a_table[1], home / "results")
+    assert package_files(installed(f"git+{ROOT.as_uri()}", tmp_path)) == package_files(programs)
+
+
+def package_files(programs):
+    (package,) = programs.parent.glob("lib/*/site-packages/rlargest")
+    return {path.relative_to(package) for path in package.rglob("*") if "__pycache__" not in path.parts}
 
 
 @pytest.mark.skipif(not shutil.which("micromamba"), reason="there is no micromamba on the PATH")

@@ -74,5 +74,7 @@ def test_other_durations_reread_nothing_and_a_bad_one_starts_no_job(several):
 
 def test_a_comparison_covers_every_duration(several, tmp_path):
     run("compare", several[0], several[0], "--out", tmp_path)
-    both = read_csv(several[0] / "design.csv").merge(read_csv(tmp_path / "change.csv"), "left")
+    both = read_csv(several[0] / "design.csv").merge(
+        read_csv(tmp_path / "change.csv"), "left", ["site", "duration_h", "period"]
+    )
     assert_allclose(both.after, both.level, rtol=1e-5)
