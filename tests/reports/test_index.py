@@ -192,6 +192,7 @@ def test_in_korean_no_english_is_left_and_it_fits_a_phone(out, visit, tmp_path):
         "essel",
         "mith",
     }
+    names |= {"early", "late", "change", "compare", "years", "largest"}  # In the commands that compare two periods.
     for option in range(page.locator("#map-layer option").count()):
         page.select_option("#map-layer", index=option)
         text = page.inner_text("#view") + " ".join(points(page).said)

@@ -143,7 +143,7 @@ rule assess_r:
         pooled=files(POOLED, duration=RUN.durations),
     output:
         regional=temp_if_large(files(ASSESSED, duration=RUN.durations, part="regional")),
-        repeated=files(ASSESSED, duration=RUN.durations, part="repeated"),
+        repeated=temp_if_large(files(ASSESSED, duration=RUN.durations, part="repeated")),
     log:
         WORK / "logs/assess_r.log",
     priority: 1
