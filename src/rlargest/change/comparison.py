@@ -12,6 +12,7 @@ from rlargest.quantities.durations import Duration
 from rlargest.records.analysis import nearest_to_a_century
 from rlargest.records.arrays import NO_R
 from rlargest.records.results import Largest
+from rlargest.reports import wording
 from rlargest.stats.regional.change import Change, Period, change_between
 from rlargest.stats.regional.depths import sliding_factors
 from rlargest.stats.regional.design import Request
@@ -75,6 +76,11 @@ class Comparison:
                 "their index pages, and give periods with more years."
             )
         return cls(before, after, rows, periods, durations)
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether either run is of the example's data."""
+        return wording.is_simulated(self.before) or wording.is_simulated(self.after)
 
     @property
     def leading(self) -> Compared:

@@ -52,7 +52,7 @@ def notes_on(comparison: Comparison) -> Iterator[str]:
     """What was left out, and what the factors do not include."""
     before, after, own = comparison.before, comparison.after, comparison.leading
     shared = int((comparison.rows >= 0).sum())
-    if wording.is_simulated(before) or wording.is_simulated(after):
+    if comparison.is_simulated:
         yield say("base.simulated")
     if shared < max(before.size, after.size):
         yield say("change.partly_shared", shared=shared, before=before.size, after=after.size)

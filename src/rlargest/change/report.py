@@ -14,7 +14,6 @@ from rlargest.reports.legends import Grading, Theme, graded, with_breaks
 from rlargest.reports.map_files import rendered
 from rlargest.reports.pages import style_sheet
 from rlargest.reports.rendering import render
-from rlargest.reports.wording import is_simulated
 
 STEPS = (0.5, 1, 2, 5, 10, 20, 25, 50, 100)  # Percent, between the classes of a map.
 CLASSES = 4  # On each side of no change.
@@ -24,7 +23,7 @@ MOST_ROWS = 25  # Sites in the page's table.
 def report_files(comparison: Comparison) -> dict[str, bytes]:
     """By their places in the folder."""
     after, notes = comparison.after, list(findings.notes_on(comparison))
-    sites, simulated = after.read(Sites), is_simulated(comparison.before) or is_simulated(after)
+    sites, simulated = after.read(Sites), comparison.is_simulated
     files = {
         "change.csv": tables.site_table(comparison),
         "change_region.csv": tables.region_table(comparison),

@@ -13,7 +13,6 @@ from rlargest.records.arrays import slices
 from rlargest.records.results import Sites
 from rlargest.reports.figures import rounded
 from rlargest.reports.tables import Columns, write_rows
-from rlargest.reports.wording import is_simulated
 from rlargest.version import __version__
 
 DIGITS, SITES_AT_ONCE = 6, 10_000
@@ -89,10 +88,9 @@ def netcdf_file(comparison: Comparison, notes: list[str]) -> bytes:
         dataset = dataset.isel(duration=0, drop=True)
     for own in dataset.coords.values():
         own.encoding.setdefault("_FillValue", None)
-    is_example = is_simulated(comparison.before) or is_simulated(after)
     dataset.attrs = {
         "Conventions": "CF-1.10",
-        "title": "Change of the design levels" + (", from simulated data" if is_example else ""),
+        "title": "Change of the design levels" + (", from simulated data" if comparison.is_simulated else ""),
         "source": f"rlargest {__version__}",
         "history": f"Written by rlargest {__version__}",
         "comment": " ".join(notes),
