@@ -13,6 +13,7 @@ from rlargest.records.arrays import NO_R
 from rlargest.records.results import Repeatability
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
+from rlargest.stats.regional.idf import on_curves
 from rlargest.store.shards import BATCH, Shard
 from rlargest.store.writing import Frame, ResultsWriter
 
@@ -26,6 +27,7 @@ def main(
     levels: list[str],
     families: list[str],
     pooled: str,
+    curves: list[str],
     regional: str,
     repeated: str,
     by_duration: dict[str, Config],
@@ -36,7 +38,7 @@ def main(
     config = by_duration[duration]
     with Shard(levels[0]) as last:
         axes = last.axes
-    with Shard(pooled, regional) as everyone, Shard(repeated) as overall:
+    with Shard(pooled, regional, *curves) as everyone, Shard(repeated) as overall:
         axes = replace(axes, durations=everyone.axes.durations, families=config.model.compared)
         frame, window = _layout(everyone.size, grid, config)
         with ResultsWriter(output, frame, axes, everyone.origin, config) as writer:
@@ -67,7 +69,11 @@ def _joined(shard: Shard, rows: slice, everyone: Shard, offset: int) -> Analysis
     among_all = slice(offset + rows.start, offset + rows.stop)
     if not np.array_equal(shard.ids[rows], everyone.ids[among_all]):
         raise RuntimeError("the steps' files hold different sites. Delete the folder work")
-    return Analysis.of(lambda kind: everyone.read(kind, among_all) if everyone.has(kind) else shard.read(kind, rows))
+    batch = Analysis.of(lambda kind: everyone.read(kind, among_all) if everyone.has(kind) else shard.read(kind, rows))
+    if not everyone.axes.durations:
+        return batch
+    position = everyone.origin.durations.index(everyone.origin.duration)
+    return replace(batch, design=on_curves(batch.design, batch.curves, position))
 
 
 def _with_failures(batch: Analysis) -> Analysis:

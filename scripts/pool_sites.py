@@ -8,7 +8,7 @@ import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.extract.completeness import why_no_year
-from rlargest.pipeline.checking import new_findings, one_for_each_spike, records_of, with_warnings
+from rlargest.pipeline.checking import concerning, new_findings, one_for_each_spike, records_of, with_warnings
 from rlargest.pipeline.job import run_script
 from rlargest.readers.listing import check_list, listed, located
 from rlargest.readers.naming import some
@@ -16,7 +16,7 @@ from rlargest.readers.overrules import Marked
 from rlargest.readers.series import site_order
 from rlargest.readers.stations import StationList
 from rlargest.records.analysis import Axes, Origin
-from rlargest.records.fields import Record, Stored
+from rlargest.records.fields import Stored
 from rlargest.records.findings import Finding
 from rlargest.records.results import Design, Discovery, Largest, Listing, Sites, Trend
 from rlargest.settings.sections import Config
@@ -24,7 +24,6 @@ from rlargest.stats.discovery import control_false_discovery
 from rlargest.stats.effects import Pooling, with_effect
 from rlargest.stats.quality import far_sites
 from rlargest.stats.regional.design import Request, estimate_design
-from rlargest.stats.regional.idf import join_durations
 from rlargest.stats.regional.jackknife import common_ranks, summarise
 from rlargest.stats.regional.region_trend import clear_trend
 from rlargest.stats.regional.scratch import chunks
@@ -55,28 +54,29 @@ def main(
 ) -> None:
     """Write a file for each duration. The shards' files come duration by duration."""
     by_duration = np.array([largest, trend]).T.reshape(len(outputs), -1, 2).tolist()
-    pooled = [_pool(paths, stations, config) for paths in by_duration]
-    if all(own.unusable for own in pooled):
-        raise InputError(pooled[0].unusable)
-    sites, is_grid = pooled[0].sites, pooled[0].origin.grid
-    notes = check_list(sites.site, stations) if stations.entries or not is_grid else []
-    if not is_grid:
-        notes += far_sites(sites.site, sites.lat, sites.lon)
-        pooled = _checked(pooled, by_duration, keep)
-    designs, together, hours = [own.design for own in pooled], list[Record](), tuple[float, ...]()
-    if len(outputs) > 1:
-        hours = tuple(own.origin.own.hours for own in pooled)
-        designs, *together = join_durations(designs, pooled[0].origin.timing, config.input.sliding is True)
-    for path, own, design in zip(outputs, pooled, designs, strict=True):
-        records = [own.sites, own.listing, own.discovery, design, *together]
-        batches = ([record[rows] for record in records] for rows in chunks(len(own.sites.site)))
-        write_shard(
-            path,
-            len(own.sites.site),
-            batches,
-            replace(own.axes, durations=hours),
-            replace(own.origin, notes=own.origin.notes + notes),
-        )
+    pooled: Iterator[Pooled] = (_pool(paths, stations, config) for paths in by_duration)
+    with Shard(largest[0]) as first:
+        is_grid = first.origin.grid
+    if not is_grid:  # The checks need all durations at once. A grid has no checks, and room for one duration only.
+        pooled = iter(_checked(list(pooled), by_duration, keep))
+    unusable = [_write(path, next(pooled), stations) for path in outputs]
+    if all(unusable):
+        raise InputError(unusable[0])
+
+
+def _write(path: Path, pooled: Pooled, stations: StationList) -> str:
+    """Return why no site has a year, or nothing."""
+    sites, origin = pooled.sites, pooled.origin
+    if stations.entries or not origin.grid:
+        origin = replace(origin, notes=origin.notes + check_list(sites.site, stations))
+    if not origin.grid:
+        origin = replace(origin, notes=origin.notes + far_sites(sites.site, sites.lat, sites.lon))
+    durations = origin.timing.durations
+    axes = replace(pooled.axes, durations=tuple(duration.hours for duration in durations) if durations[1:] else ())
+    records = [sites, pooled.listing, pooled.discovery, pooled.design]
+    batches = ([record[rows] for record in records] for rows in chunks(len(sites.site)))
+    write_shard(path, len(sites.site), batches, axes, origin)
+    return pooled.unusable
 
 
 def _pool(paths: list[list[str]], stations: StationList, config: Config) -> Pooled:
@@ -104,15 +104,20 @@ def _checked(pooled: list[Pooled], by_duration: list[list[list[str]]], keep: dic
     def measured(finding: Finding) -> Finding:
         return with_effect(finding, records, pooled[labels.index(finding.duration or headline)].pooling)
 
-    new = one_for_each_spike(list(map(measured, new_findings(records, keep))))
+    every = list(map(measured, new_findings(records, keep)))
+    new = one_for_each_spike(every)
     findings = list(new)
     for path, _ in by_duration[0]:
         with Shard(path) as shard:
             findings += map(measured, shard.origin.findings)
     findings.sort(key=lambda finding: (site_order(finding.site), finding.first))
     return [
-        replace(own, sites=with_warnings(own.sites, new), origin=replace(own.origin, findings=findings))
-        for own in pooled
+        replace(
+            one,
+            sites=with_warnings(one.sites, concerning(label, new, every)),
+            origin=replace(one.origin, findings=findings),
+        )
+        for label, one in zip(labels, pooled, strict=True)
     ]
 
 

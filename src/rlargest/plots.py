@@ -19,6 +19,7 @@ from rlargest.reports.legends import Theme, with_breaks
 from rlargest.reports.maps import Atlas
 from rlargest.reports.printing import draw_chart, encoded, print_style
 from rlargest.reports.site import Site
+from rlargest.reports.surfaces import networks_of, surfaces_of
 from rlargest.reports.themes import GROUPS, r_themes, themes_of, with_source
 from rlargest.reports.wording import is_simulated, notable_duration
 from rlargest.settings.checking import checked
@@ -75,8 +76,9 @@ def region_map(
         sites, names = stored.read(Sites), []
         if not has_coordinates(sites).any():
             raise InputError(f"{stored.path}: no site has coordinates. Set input.stations, and run again.")
-        # Maps of r can be asked for even where a run draws none. The design levels' surfaces take longest.
-        for theme in chain(r_themes(stored), *(themes_of(stored, group, view) for group in reversed(GROUPS))):
+        surfaces = surfaces_of(stored, networks_of(stored), view) if name.startswith("design_") else {}
+        # Maps of r can be asked for even where a run draws none.
+        for theme in chain(r_themes(stored), *(themes_of(stored, group, surfaces) for group in GROUPS)):
             if theme.name == name:
                 theme = with_source(theme if breaks is None else _cut_at(theme, breaks), stored)
                 return Atlas(sites, stored.shape, is_simulated(stored), view, ax).draw(theme)

@@ -176,7 +176,7 @@ def test_in_korean_no_english_is_left_and_it_fits_a_phone(out, visit, tmp_path):
     for name, content in assets().items():
         (tmp_path / name).write_bytes(content)
     with speaking("ko"), Results(out) as results:
-        (tmp_path / "index.html").write_text(index_page(results, page_stems(results, "stations"), []), "utf-8")
+        (tmp_path / "index.html").write_text(index_page(results, page_stems(results, "stations"), [], {}), "utf-8")
     page = visit(tmp_path, width=375)
     assert page.inner_text("#map-title").startswith("100년 빈도 확률강우량")
     names = {

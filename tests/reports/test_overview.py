@@ -26,7 +26,7 @@ def bounded(monkeypatch, tmp_path):
 
     def write(folder, pages=()):
         with Results(folder) as results:
-            html = overview.index_page(results, {site: site for site in pages}, [])
+            html = overview.index_page(results, {site: site for site in pages}, [], {})
         (tmp_path / "index.html").write_text(html, encoding="utf-8")
         return Page(tmp_path / "index.html")
 

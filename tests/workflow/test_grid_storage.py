@@ -24,7 +24,7 @@ def test_a_large_grid_keeps_what_was_read_and_its_results(tmp_path, monkeypatch)
         return set(re.findall(r"rule (\w+):", run("run", "a.nc", *SETTINGS, *more, "--", "-n", cwd=tmp_path)))
 
     run("run", "a.nc", *SETTINGS, cwd=tmp_path)
-    kept = {path.parent.name for path in tmp_path.glob("results/work/steps/**/*.nc")}
+    kept = {path.parent.name for path in tmp_path.glob("results/work/steps/**/*") if path.suffix in (".nc", ".h5")}
     assert kept == {"parts", "results"} and due() == set()
     assert due("--set", "report.sites=[35N_127E]") == {"write_reports", "write_index", "publish_results", "all"}
     changed = ("--set", "select.alpha=0.3")

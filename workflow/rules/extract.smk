@@ -11,7 +11,7 @@ PARTS = [
 SHARES = {part.fingerprint: part.settings["share"] for part in PARTS}
 LARGEST = step(
     "extract_largest",
-    "largest/{duration}/{shard}.nc",
+    "largest/{duration}/{shard}.h5",
     PARTS,
     plan=RUN.plan.for_extraction,
     options=RUN.region,

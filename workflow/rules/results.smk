@@ -2,25 +2,26 @@ LANGUAGE = CONFIG.report.language
 RESULTS = step(
     "collect_results",
     "results/{duration}.nc",
-    [LEVELS, POOLED, ASSESSED, FAMILIES],
+    [LEVELS, CURVES, ASSESSED, FAMILIES],
     by_duration=RUN.recorded,
     grid=RUN.plan.grid,
 )
 TABLES = step(
     "write_tables",
-    "tables/{duration}/{name}.csv",
+    "tables/{duration}/{name}.gz",
     [RESULTS],
     names=RUN.tables,
     all_digits=RUN.has_details,
     language=LANGUAGE,
 )
-POINTS = [str(Path(files(TABLES, name="sites")[0]).with_suffix(".geojson"))] if RUN.has_details else []
+POINTS = step("write_points", "points/sites.gz", [RESULTS], language=LANGUAGE)
 IDF_NAMES = ["design", "idf", "idf_polynomial"] if RUN.has_details else ["design"]
-IDF_TABLES = step("write_idf_tables", "idf_tables/{name}.csv", [RESULTS], names=IDF_NAMES, all_digits=RUN.has_details)
+IDF_TABLES = step("write_idf_tables", "idf_tables/{name}.gz", [RESULTS], names=IDF_NAMES, all_digits=RUN.has_details)
 WORKBOOK = step("write_workbook", "workbook/results.xlsx", [RESULTS], language=LANGUAGE)
 PAGES = step("write_reports", "pages/{shard}.zip", [RESULTS], report=CONFIG.report, shards=len(RUN.page_shards))
-MAPS = step("draw_maps", "maps/{group}.zip", [RESULTS], language=LANGUAGE)
 SURFACE = step("write_surface", "surface/surface.zip", [RESULTS])
+RASTERS = [] if RUN.plan.grid else [str(Path(SURFACE.output).with_suffix(".npz"))]
+MAPS = step("draw_maps", "maps/{group}.zip", [SURFACE], language=LANGUAGE)
 (HEADLINE,) = files(RESULTS, duration=RUN.headline)
 MAP_ARCHIVES = files(MAPS, group=["choices", "levels"]) + ([] if RUN.plan.grid else [SURFACE.output])
 
@@ -28,7 +29,6 @@ MAP_ARCHIVES = files(MAPS, group=["choices", "levels"]) + ([] if RUN.plan.grid e
 PUBLISHED = {}
 for duration in RUN.durations:
     made = {f"{name}.csv": TABLES.output for name in RUN.tables} | {"results.nc": RESULTS.output}
-    made |= {"sites.geojson": pattern for pattern in POINTS}
     for name, pattern in made.items():
         (path,) = expand(pattern, duration=duration, name=Path(name).stem)
         if len(RUN.durations) > 1:
@@ -37,16 +37,16 @@ for duration in RUN.durations:
             PUBLISHED[name] = path
 if len(RUN.durations) > 1:
     PUBLISHED |= {f"{name}.csv": files(IDF_TABLES, name=name)[0] for name in IDF_NAMES}
+if RUN.has_details:
+    PUBLISHED["sites.geojson"] = POINTS.output
 if not RUN.plan.grid:
     PUBLISHED["results.xlsx"] = WORKBOOK.output
 
-INDEX = step(
-    "write_index", "index/index.html", [RESULTS, MAPS, SURFACE], tables=sorted(PUBLISHED), report=CONFIG.report
-)
+INDEX = step("write_index", "index/index.html", [MAPS], tables=sorted(PUBLISHED), report=CONFIG.report)
 ASSETS = str(Path(INDEX.output).with_suffix(".zip"))
 PUBLISHED["index.html"] = INDEX.output
 ARCHIVES = [ASSETS, *MAP_ARCHIVES, *files(PAGES, shard=RUN.page_shards)]
-LAST_STEPS = [TABLES, IDF_TABLES, WORKBOOK, PAGES, INDEX]
+LAST_STEPS = [TABLES, POINTS, IDF_TABLES, WORKBOOK, PAGES, INDEX]
 
 
 rule collect_results:
@@ -59,6 +59,7 @@ rule collect_results:
         levels=files(LEVELS, shard=RUN.shards),
         families=files(FAMILIES, shard=RUN.shards if CONFIG.model.compare else []),
         pooled=POOLED.output,
+        curves=[CURVES.output] if len(RUN.durations) > 1 else [],
         regional=files(ASSESSED, part="regional")[0],
         repeated=files(ASSESSED, part="repeated")[0],
     output:
@@ -81,7 +82,6 @@ rule write_tables:
         results=RESULTS.output,
     output:
         tables=files(TABLES, name=RUN.tables),
-        points=POINTS,
     log:
         WORK / "logs/write_tables/{duration}.log",
     localrule: RUN.is_small
@@ -93,6 +93,23 @@ rule write_tables:
         **TABLES.params,
     script:
         "../../scripts/write_tables.py"
+
+
+rule write_points:
+    """Write the summary as GeoJSON."""
+    input:
+        results=HEADLINE,
+    output:
+        output=POINTS.output,
+    log:
+        WORK / "logs/write_points.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        **POINTS.params,
+    script:
+        "../../scripts/write_points.py"
 
 
 rule write_idf_tables:
@@ -156,6 +173,7 @@ rule draw_maps:
     """Draw half of the maps."""
     input:
         results=HEADLINE,
+        rasters=lambda wildcards: RASTERS if wildcards.group == "choices" else [],
     output:
         archive=MAPS.output,
         pictures=report(directory(WORK / "maps/{group}"), patterns=["{name}.png"], category="Maps"),
@@ -174,13 +192,15 @@ rule draw_maps:
 
 
 rule write_surface:
-    """Write the levels between the gauges of a station run, as a grid."""
+    """Write the levels between the gauges of a station run, as a grid and as the maps show them."""
     input:
         results=HEADLINE,
     output:
         archive=SURFACE.output,
+        rasters=RASTERS,
     log:
         WORK / "logs/write_surface.log",
+    priority: 2  # The maps wait for it.
     localrule: True
     conda:
         ENVIRONMENT
@@ -196,6 +216,7 @@ rule write_index:
         results=HEADLINE,
         by_duration=files(RESULTS, duration=RUN.durations),
         maps=MAP_ARCHIVES,
+        rasters=RASTERS,
     output:
         index=INDEX.output,
         archive=ASSETS,

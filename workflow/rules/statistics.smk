@@ -1,9 +1,9 @@
-TREND = step("check_trend", "trend/{duration}/{shard}.nc", [LARGEST], settings=CONFIG.trend)
+TREND = step("check_trend", "trend/{duration}/{shard}.h5", [LARGEST], settings=CONFIG.trend)
 MODEL = CONFIG.model.model_copy(update={"compare": []})  # Asking for a comparison redoes no fit.
-FITS = step("fit_models", "fits/{duration}/{shard}.nc", [LARGEST, TREND], settings=MODEL, table=RUN.covariates)
+FITS = step("fit_models", "fits/{duration}/{shard}.h5", [LARGEST, TREND], settings=MODEL, table=RUN.covariates)
 SELECTION = step(
     "select_r",
-    "selection/{duration}/{shard}.nc",
+    "selection/{duration}/{shard}.h5",
     [LARGEST, FITS],
     settings=CONFIG.select,
     family=CONFIG.model.family,
@@ -11,18 +11,19 @@ SELECTION = step(
 )
 LEVELS = step(
     "estimate_levels",
-    "levels/{duration}/{shard}.nc",
+    "levels/{duration}/{shard}.h5",
     [LARGEST, FITS, SELECTION],
     by_duration=RUN.levels,
     model=MODEL,
     seed=CONFIG.seed,
 )
 POOLED = step(
-    "pool_sites", "pooled/{duration}.nc", [LARGEST, TREND], stations=RUN.stations, keep=RUN.keep, config=RUN.pooling
+    "pool_sites", "pooled/{duration}.h5", [LARGEST, TREND], stations=RUN.stations, keep=RUN.keep, config=RUN.pooling
 )
+CURVES = step("join_durations", "curves/all.h5", [POOLED], is_sliding=CONFIG.input.is_sliding)
 ASSESSED = step(
     "assess_r",
-    "assessed/{duration}/{part}.nc",
+    "assessed/{duration}/{part}.h5",
     [LARGEST, FITS, POOLED],
     settings=CONFIG.select,
     family=CONFIG.model.family,
@@ -30,7 +31,7 @@ ASSESSED = step(
 )
 FAMILIES = step(
     "compare_families",
-    "families/{duration}/{shard}.nc",
+    "families/{duration}/{shard}.h5",
     [LARGEST, FITS],
     families=CONFIG.model.compared,
     settings=CONFIG.select,
@@ -133,6 +134,26 @@ rule pool_sites:
         **POOLED.params,
     script:
         "../../scripts/pool_sites.py"
+
+
+rule join_durations:
+    """Make the design levels rise with duration, and fit formulas to the intensities."""
+    input:
+        pooled=files(POOLED, duration=RUN.durations),
+    output:
+        output=temp_if_large(CURVES.output),
+    log:
+        WORK / "logs/join_durations.log",
+    priority: 1
+    localrule: RUN.is_small
+    conda:
+        ENVIRONMENT
+    resources:
+        **RUN.needs("join_durations"),
+    params:
+        **CURVES.params,
+    script:
+        "../../scripts/join_durations.py"
 
 
 rule assess_r:

@@ -108,11 +108,7 @@ class Comparison:
 
 def have_other_steps(before: Results, after: Results) -> bool:
     """Their levels in clock steps would differ by that alone, so their sliding depths are compared."""
-    return (before.origin.step, _slides(before)) != (after.origin.step, _slides(after))
-
-
-def _slides(results: Results) -> bool:
-    return results.config.input.sliding is True
+    return before.origin.step != after.origin.step or before.config.input.is_sliding != after.config.input.is_sliding
 
 
 def _period(path: Path, run: Results, periods: np.ndarray, as_sliding: bool) -> tuple[Period, Duration]:
@@ -128,6 +124,6 @@ def _period(path: Path, run: Results, periods: np.ndarray, as_sliding: bool) -> 
         period = Period.of(summaries, results.years, sites.sites.lat, sites.sites.lon, sites.listing.region, request)
         level = sites.design.design[:, np.searchsorted(results.periods, periods)].astype(float)
     if as_sliding:
-        factor = sliding_factors(origin.timing, _slides(run))[origin.timing.durations.index(origin.own)]
+        factor = sliding_factors(origin.timing, config.input.is_sliding)[origin.timing.durations.index(origin.own)]
         level *= np.nan_to_num(factor, nan=1)
     return replace(period, level=np.where(np.isnan(period.level) | (level <= 0), np.nan, level)), origin.own

@@ -52,9 +52,7 @@ def shared_durations(before: Results, after: Results) -> list[tuple[Path, Path]]
 
 def _files(results: Results) -> Iterator[tuple[int, Path]]:
     for duration in results.origin.timing.durations:
-        if duration == results.origin.own:
-            yield duration.minutes, results.path
-        elif (path := results.run_folder / "durations" / duration.label / "results.nc").is_file():
+        if (path := results.file_of(duration)).is_file():
             yield duration.minutes, path
 
 

@@ -37,7 +37,7 @@ def read_networks(config: Config, most_sites: int) -> list[Network]:
     plan = make_plan(config, OwnFiles())
     with tempfile.TemporaryDirectory(prefix="rlargest-") as folder:
         parts = [f"{folder}/{number}.nc" for number in range(len(plan.parts))]
-        largest = [Path(folder, f"{duration.label}.nc") for duration in plan.timing.durations]
+        largest = [Path(folder, f"{duration.label}.h5") for duration in plan.timing.durations]
         with showing("reading", "parts", len(parts)) as meter:
             for number, path in enumerate(parts):
                 read_part(Path(path), plan.parts[number], config.input, config.extract)

@@ -41,6 +41,12 @@ def one_for_each_spike(findings: list[Finding]) -> list[Finding]:
     return sorted(chosen.values(), key=lambda one: (one.first, one.check))
 
 
+def concerning(duration: str, reported: list[Finding], every: list[Finding]) -> list[Finding]:
+    """Those `reported` that concern a duration. A spike concerns each duration in which it was found."""
+    spikes = {(one.site, *one.years) for one in every if one.check.endswith("spike") and one.duration in ("", duration)}
+    return [one for one in reported if not one.check.endswith("spike") or (one.site, *one.years) in spikes]
+
+
 def with_warnings(sites: Sites, findings: list[Finding]) -> Sites:
     """The sites, with these findings among their remarks."""
     remark, rows = sites.remark.copy(), {site: row for row, site in enumerate(sites.site)}

@@ -49,9 +49,8 @@ def cost_of(rule: str, config: Config, plan: Plan) -> Cost:
         case "write_reports":
             return Cost(0, 0 if plan.grid else in_shard * 0.05)
         case "pool_sites":
-            durations = len(plan.timing.durations)
-            return Cost(plan.sites * (5e-4 if durations == 1 else 2e-3 * durations), plan.sites * durations * 2e-4)
-        case "collect_results" | "write_tables" | "write_idf_tables" | "draw_maps" | "write_index":
+            return Cost(plan.sites * 5e-4, plan.sites * len(plan.timing.durations) * 2e-4)
+        case "join_durations" | "collect_results" | "write_tables" | "write_idf_tables" | "draw_maps" | "write_index":
             return Cost(row + plan.sites * 3e-4, plan.sites * 3e-4)
     return Cost(0, in_shard * 5e-4)
 

@@ -31,7 +31,7 @@ ALWAYS = (
     *(f"{name}.csv" for name in ("summary", "design", "idf", *DETAILS)),
 )
 # The only files in `work` that are ever deleted: those of a step, half-written ones, and those of format 2's releases.
-OF_A_STEP = re.compile(r"(steps|logs)/.*/\w+\.(?P<fingerprint>[0-9a-f]{16})\.(nc|csv|geojson|xlsx|html|zip|log)")
+OF_A_STEP = re.compile(r"(steps|logs)/.*/\w+\.(?P<fingerprint>[0-9a-f]{16})\.(nc|h5|npz|csv|gz|xlsx|html|zip|log)")
 OBSOLETE = re.compile(
     rf"(.*/)?{re.escape(PARTIAL)}[0-9a-f]{{32}}|(finished|published)\.txt|steps/retired"
     r"|steps/(parts/\d+|study/\d+|pooled/\d+(min|h|d)|(largest|trend|fits|selection|levels)/\w+/\d+)\.(nc|csv)"

@@ -29,7 +29,7 @@ def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -
     if seen and not steps:
         timing, notes = _of_tables(seen, asked)
         return timing, notes if config.input.sliding == "auto" else []
-    if config.input.sliding is True and steps:
+    if config.input.is_sliding and steps:
         raise InputError(
             f"{next(iter(steps))}: input.sliding is for a table of maxima, but this is a series in clock steps. "
             + advice.add({"input.sliding": "auto"})

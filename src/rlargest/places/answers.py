@@ -55,7 +55,7 @@ class Surface:
             rising_between_gauges(np.stack([getattr(own, name) for own in found], axis=1), distance)
             for name in ("level", "low", "high")
         )
-        depths = Depths.of(timing, self.results.config.input.sliding is True, level, low, high)
+        depths = Depths.of(timing, self.results.config.input.is_sliding, level, low, high)
         depths = depths.some_periods(np.searchsorted(self.periods, question.periods)).times(question.areal_factor or 1)
         shorter, longer = depths.bracket(question.minutes)
         refused: dict[str, str] = {}

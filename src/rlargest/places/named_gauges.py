@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -13,8 +12,7 @@ from scipy import sparse
 
 from rlargest.errors import InputError
 from rlargest.places.answers import Answers, Surface
-from rlargest.records.analysis import Analysis
-from rlargest.records.results import WARNINGS, Cautions
+from rlargest.records.results import WARNINGS
 from rlargest.reports.language import say
 from rlargest.reports.warnings import OF_A_DESIGN_LEVEL, sentences
 from rlargest.reports.wording import listed, which
@@ -31,7 +29,7 @@ class NamedGauges:
         self.surface, self.results = surface, surface.results
         self.sites = self.results.analysis().sites
         self.files = list(map(self._results_of, range(len(surface.networks))))
-        self.analyses = [_without_other_spikes(own) if own else None for own in self.files]
+        self.analyses = [file.analysis() if file else None for file in self.files]
         mask = sum(1 << WARNINGS.index(name) for name in OF_A_DESIGN_LEVEL)
         self.is_warned = [
             network.gauges.is_odd | (own is not None and (own.cautions.warnings & mask) > 0)
@@ -49,11 +47,11 @@ class NamedGauges:
 
     def _results_of(self, duration: int) -> Results | None:
         """None if they do not lie beside these, as where one file was copied."""
-        results, wanted = self.results, self.results.origin.timing.durations[duration]
-        if wanted == results.origin.own:
+        results, path = self.results, self.results.file_of(self.results.origin.timing.durations[duration])
+        if path == results.path:
             return results
         with suppress(InputError):
-            own = Results(results.run_folder / "durations" / wanted.label / "results.nc")
+            own = Results(path)
             if own.is_of_one_run_with(results):
                 return own
             own.dataset.close()
@@ -126,19 +124,3 @@ class NamedGauges:
         if np.isnan(gauges.level[site, 0] + gauges.typical[site]):
             return say("place.no_level", years=self.results.config.design.min_years)
         return say("place.far_from_others")
-
-
-def _without_other_spikes(results: Results) -> Analysis:
-    """A spike is among the remarks of every duration, but concerns only its own."""
-    sites, origin = results.analysis(), results.origin
-    others = [
-        own for own in origin.findings if own.check.endswith("spike") and own.duration not in ("", origin.own.label)
-    ]
-    if not others:
-        return sites
-    remark, warnings = sites.sites.remark.copy(), sites.cautions.warnings.copy()
-    for finding in others:
-        row = results.ids[finding.site]
-        remark[row] = remark[row].replace(finding.text, "").strip()
-    warnings[remark == ""] &= ~(1 << WARNINGS.index("doubtful_input"))
-    return replace(sites, sites=replace(sites.sites, remark=remark), cautions=Cautions(warnings))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cache
 
 DAY = 1440  # minutes
 UNITS = {
@@ -49,6 +50,7 @@ def parse_duration(text: str) -> Duration | None:
     return Duration.of(round(minutes), in_days=MINUTES_IN[found[2]] == DAY)
 
 
+@cache
 def labelled(label: str) -> Duration:
     """The duration that has this label."""
     return parse_duration(label) or UNSTATED

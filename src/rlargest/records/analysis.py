@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Self, cast
 
 import numpy as np
@@ -98,12 +99,12 @@ class Axes:
             "other_parameter": parameters,
         }
 
-    @property
+    @cached_property
     def sizes(self) -> dict[str, int]:
         """The length of each dimension."""
         return {dim: len(labels) for dim, labels in self.labels.items()}
 
-    @property
+    @cached_property
     def headline(self) -> int:
         """The position of the period that headlines."""
         return nearest_to_a_century(np.array(self.periods))
@@ -145,12 +146,12 @@ class Origin:
         findings = [Finding(**finding) for finding in given.get("findings", ())]
         return cls(**given | {"findings": findings, "trend": given.get("trend") and RegionTrend(**given["trend"])})
 
-    @property
+    @cached_property
     def own(self) -> Duration:
         """The duration of these results."""
         return labelled(self.duration or (ONE_DAY.label if self.daily else UNSTATED.label))
 
-    @property
+    @cached_property
     def timing(self) -> Timing:
         """Of the whole run."""
         return Timing(tuple(map(labelled, self.durations)) or (self.own,), self.step)

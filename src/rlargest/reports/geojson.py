@@ -1,8 +1,7 @@
 """`sites.geojson`: the summary as points, for a GIS."""
 
 import math
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from pydantic_core import to_json
 
@@ -10,14 +9,14 @@ from rlargest.reports.tables import summary
 from rlargest.store.opening import Results
 
 
-def write_points(path: Path, results: Results) -> None:
+def write_points(file: BinaryIO, results: Results) -> None:
     """A site without coordinates has no geometry. Empty cells, and limits that are infinite, are null."""
     columns = summary(results.analysis(), results.axes, results.config)
     rows = (
         dict(zip(columns, row, strict=True)) for row in zip(*(own.tolist() for own in columns.values()), strict=True)
     )
     features = b",\n".join(to_json(_feature(row), inf_nan_mode="null") for row in rows)
-    path.write_bytes(b'{"type": "FeatureCollection", "features": [\n' + features + b"\n]}\n")
+    file.write(b'{"type": "FeatureCollection", "features": [\n' + features + b"\n]}\n")
 
 
 def _feature(row: dict[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from rlargest.reports.language import say
 from rlargest.reports.legends import Theme
 from rlargest.reports.meshes import NO_SITE, Mesh, laid_out
 from rlargest.reports.scope import scope_of
-from rlargest.reports.surfaces import Surface, raster, surfaces_of
+from rlargest.reports.surfaces import Surface, Surfaces, raster
 from rlargest.reports.warnings import name_of_test
 from rlargest.reports.wording import design_name
 from rlargest.stats.regional.places import tree_of
@@ -33,10 +33,10 @@ class IndexMap:
     complete: bool  # Whether it shows every site that has coordinates.
     view: View
     mesh: Mesh | None
-    surfaces: dict[str, list[Surface]]
+    surfaces: Surfaces
 
     @classmethod
-    def of(cls, results: Results, pages: Mapping[str, str]) -> Self | None:
+    def of(cls, results: Results, pages: Mapping[str, str], surfaces: Surfaces) -> Self | None:
         """None if there is no site to show."""
         sites = results.read(Sites)
         shown = placed = has_coordinates(sites)
@@ -49,7 +49,7 @@ class IndexMap:
         if (shown != placed).any():
             return cls(sites, shown, False, View.fitting(sites.lat[placed], sites.lon[placed]), None, {})
         view, mesh = laid_out(sites, results.shape)
-        return cls(sites, shown, True, view, mesh if mesh and mesh.polygons is None else None, surfaces_of(results))
+        return cls(sites, shown, True, view, mesh if mesh and mesh.polygons is None else None, surfaces)
 
     def places(self) -> Json:
         """The sites, and what lies behind them."""

@@ -24,18 +24,19 @@ from rlargest.reports.legends import Theme
 from rlargest.reports.maps import Atlas
 from rlargest.reports.meshes import Picture
 from rlargest.reports.printing import encoded, print_style
+from rlargest.reports.surfaces import Surfaces
 from rlargest.reports.themes import themes_of, with_source
 from rlargest.store.opening import Results
 
 DPI = 200
 
 
-def map_files(results: Results, group: str) -> dict[str, bytes]:
+def map_files(results: Results, group: str, surfaces: Surfaces) -> dict[str, bytes]:
     """One group of maps as PNG and PDF, by their places in the results folder. Without coordinates, none."""
     sites = results.analysis().sites
     if not has_coordinates(sites).any():
         return {}
-    themes = [with_source(theme, results) for theme in themes_of(results, group)]
+    themes = [with_source(theme, results) for theme in themes_of(results, group, surfaces)]
     return rendered(themes, sites, results.shape, wording.is_simulated(results))
 
 

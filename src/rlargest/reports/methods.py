@@ -38,7 +38,7 @@ def design_methods(results: Results) -> str:
 
 
 def _how_extracted(results: Results, r_max: int) -> Iterator[str]:
-    extract, origin, is_sliding = results.config.extract, results.origin, results.config.input.sliding is True
+    extract, origin, is_sliding = results.config.extract, results.origin, results.config.input.is_sliding
     yield say("methods.largest_daily" if is_calendar_day(origin) else "methods.largest", r_max=r_max)
     if notable_duration(origin):
         lengths = [length(duration.label) for duration in origin.timing.durations]

@@ -19,6 +19,7 @@ from rlargest.reports.layers import IndexMap, Json
 from rlargest.reports.rendering import render
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site, picked
 from rlargest.reports.scope import scope_of
+from rlargest.reports.surfaces import Surfaces
 from rlargest.reports.warnings import (
     OF_THE_CHOICE,
     OF_THE_PERIODS,
@@ -64,7 +65,11 @@ class Section:
 
 
 def index_page(
-    results: Results, pages: Mapping[str, str], files: list[str], by_duration: Sequence[Results] = ()
+    results: Results,
+    pages: Mapping[str, str],
+    files: list[str],
+    surfaces: Surfaces,
+    by_duration: Sequence[Results] = (),
 ) -> str:
     """`pages` has the file stem of each site with a page, and `files` the tables and maps that were written.
 
@@ -74,7 +79,7 @@ def index_page(
     maps = [name.removesuffix(".png") for name in files if name.endswith(".png")]
     sections = {}
     mapped = pages if results.size <= MOST_ROWS or len(pages) <= MOST_PAGES else {}
-    index_map = IndexMap.of(results, mapped)
+    index_map = IndexMap.of(results, mapped, surfaces)
     for own in by_duration or [results]:
         label = own.origin.own.label
         tables = [*_tables_in(f"durations/{label}", files), f"durations/{label}/results.nc"]

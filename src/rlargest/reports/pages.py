@@ -15,7 +15,7 @@ from rlargest.reports.rendering import render
 from rlargest.reports.site import Site
 from rlargest.store.opening import Results
 
-SITES_AT_ONCE = 50
+SITES_AT_ONCE = 100
 
 
 def site_pages(
@@ -54,8 +54,8 @@ def style_sheet() -> Markup:
     return Markup((Path(__file__).parent / "assets/style.css").read_text(encoding="utf-8"))
 
 
-def assets() -> dict[str, bytes]:
+def assets() -> dict[str, str]:
     """The files that all pages share, by their place in the results folder."""
     ours = sorted((Path(__file__).parent / "assets").iterdir())
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
-    return {f"assets/{path.name}": path.read_bytes() for path in [*ours, plotly]}
+    return {f"assets/{path.name}": path.read_bytes().decode() for path in [*ours, plotly]}

@@ -9,9 +9,10 @@ import numpy as np
 from rlargest.records.analysis import AXIS_TITLES
 from rlargest.records.results import Sites
 from rlargest.reports.geography import View, has_coordinates
-from rlargest.reports.surfaces import levels_between, networks_of
+from rlargest.reports.surfaces import levels_between
 from rlargest.reports.wording import is_simulated
 from rlargest.stats.regional.depths import Depths
+from rlargest.stats.regional.ungauged import Network
 from rlargest.store.opening import Results
 from rlargest.version import __version__
 
@@ -20,10 +21,8 @@ MOST_CELLS = 200  # Along the longer side.
 COMMENT = "Kriged from the gauges without elevation, and empty far from any gauge. rlargest at gives the intervals."
 
 
-def write_surface(path: Path, results: Results) -> bool:
-    """Whether there was one to write: it needs three gauges with coordinates."""
-    if not (networks := networks_of(results)):
-        return False
+def write_surface(path: Path, results: Results, networks: list[Network]) -> None:
+    """From a network for each duration."""
     sites, timing = results.read(Sites), results.origin.timing
     box = View.around(sites.lat[has_coordinates(sites)], sites.lon[has_coordinates(sites)])
     step = next(step for step in STEPS if box.size <= MOST_CELLS * step)
@@ -32,7 +31,7 @@ def write_surface(path: Path, results: Results) -> bool:
         for low, high in ((box.south, box.north), (box.west, box.east))
     )
     level = levels_between(networks, *(own.ravel() for own in np.meshgrid(lat, lon, indexing="ij")))
-    depths = Depths.of(timing, results.config.input.sliding is True, level, level, level)
+    depths = Depths.of(timing, results.config.input.is_sliding, level, level, level)
     axes = {"duration": depths.minutes / 60, "period": results.periods, "lat": lat, "lon": lon}
     fields = {"level_sliding": ("design level in a sliding window", depths.sliding), "level": ("design level", level)}
     if np.isnan(depths.minutes[0]):
@@ -48,7 +47,6 @@ def write_surface(path: Path, results: Results) -> bool:
                 {"long_name": title, "grid_mapping": "crs"} | ({"units": results.unit} if results.unit else {})
             )
             variable[:] = np.moveaxis(values, 0, -1).reshape(variable.shape)
-    return True
 
 
 def _write_axes(dataset: netCDF4.Dataset, axes: dict[str, Any]) -> None:

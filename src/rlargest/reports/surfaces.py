@@ -1,6 +1,9 @@
 """Design levels between the gauges, on a raster over the map. They are those of `rlargest at`."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
@@ -29,6 +32,9 @@ class Surface:
     ashore: np.ndarray  # The levels run on a little under the sea, which hides them.
 
 
+Surfaces = Mapping[str, Sequence[Surface]]  # By the duration's label, one for each period.
+
+
 def raster(view: View) -> tuple[np.ndarray, np.ndarray]:
     """The positions of columns and rows from edge to edge, evenly spaced as the map is drawn."""
     across, up = (max(round(PIXELS * min(share, 1)), 2) for share in (1 / view.ratio, view.ratio))
@@ -54,9 +60,9 @@ def levels_between(networks: list[Network], lat: np.ndarray, lon: np.ndarray) ->
     return rising_between_gauges(level, distance)
 
 
-def surfaces_of(results: Results, view: View | None = None) -> dict[str, list[Surface]]:
-    """By the duration's label, one for each period."""
-    if not (networks := networks_of(results)):
+def surfaces_of(results: Results, networks: list[Network], view: View | None = None) -> Surfaces:
+    """They fill the `view`, or the one that fits the sites."""
+    if not networks:
         return {}
     sites = results.read(Sites)
     view, _ = laid_out(sites, results.shape, view)
@@ -73,6 +79,31 @@ def surfaces_of(results: Results, view: View | None = None) -> dict[str, list[Su
         duration.label: [Surface(x, y, levels[:, :, j, t], ashore) for t in range(len(results.periods))]
         for j, duration in enumerate(durations)
     }
+
+
+def save_surfaces(path: Path, surfaces: Surfaces) -> None:
+    """For the maps and the index, which would each take seconds to interpolate them again."""
+    arrays: dict[str, Any] = {"durations": list(surfaces)}
+    for label, by_period in surfaces.items():
+        first = by_period[0]
+        arrays |= {"x": first.x, "y": first.y, "ashore": first.ashore, "filled": ~np.isnan(first.level)}
+        arrays[label] = np.array([surface.level[arrays["filled"]] for surface in by_period], np.float32)
+    with path.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+def load_surfaces(paths: Sequence[str]) -> Surfaces:
+    """From the file of `save_surfaces`. A grid has no such file."""
+    if not paths:
+        return {}
+    with np.load(paths[0]) as file:
+        arrays = dict(file)
+    surfaces = {}
+    for label in arrays["durations"].tolist():
+        levels = np.full((len(arrays[label]), *arrays["filled"].shape), np.nan)
+        levels[:, arrays["filled"]] = arrays[label]
+        surfaces[label] = [Surface(arrays["x"], arrays["y"], level, arrays["ashore"]) for level in levels]
+    return surfaces
 
 
 def _land(view: View, x: np.ndarray, y: np.ndarray) -> Image.Image:

@@ -4,7 +4,6 @@ import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -198,12 +197,11 @@ def _to_seven_digits(columns: Columns) -> Columns:
         }
 
 
-def write_table(path: Path, results: Results, name: str, all_digits: bool) -> None:
+def write_table(file: BinaryIO, results: Results, name: str, all_digits: bool) -> None:
     """UTF-8 with a byte-order mark, so that Excel shows Korean names."""
     batches = _batches(results, name)
-    with path.open("wb") as file:
-        file.write(codecs.BOM_UTF8)
-        write_rows(file, batches if all_digits else map(_to_seven_digits, batches))
+    file.write(codecs.BOM_UTF8)
+    write_rows(file, batches if all_digits else map(_to_seven_digits, batches))
 
 
 def write_rows(file: BinaryIO, batches: Iterable[Columns], with_header: bool = True) -> None:

@@ -12,12 +12,12 @@ from rlargest.records.results import Trend
 from rlargest.reports import wording
 from rlargest.reports.figures import COLOURS
 from rlargest.reports.findings_on_r import TypicalR, regional_sentence, repeatability_sentences
-from rlargest.reports.geography import Class, View, has_coordinates, no_result, r_classes, r_ranges
+from rlargest.reports.geography import Class, has_coordinates, no_result, r_classes, r_ranges
 from rlargest.reports.language import say
 from rlargest.reports.legends import Grading, Theme, graded
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site
 from rlargest.reports.scope import scope_of
-from rlargest.reports.surfaces import Surface, surfaces_of
+from rlargest.reports.surfaces import Surface, Surfaces
 from rlargest.reports.warnings import name_of_test
 from rlargest.stats.models.families import FAMILIES
 from rlargest.stats.selection.family_choice import CLEAR_LEAD, is_clear
@@ -33,12 +33,12 @@ TRENDS = {
 }
 
 
-def themes_of(results: Results, group: str, view: View | None = None) -> Iterator[Theme]:
-    """The maps of one group. Levels between the gauges fill the `view`, or the one that fits the sites."""
+def themes_of(results: Results, group: str, surfaces: Surfaces) -> Iterator[Theme]:
+    """The maps of one group."""
     if group == "choices":
         yield from r_themes(results) if scope_of(results).r_max > 1 else ()
         yield trend_theme(results)
-        yield from design_themes(results, surfaces_of(results, view).get(results.origin.own.label, ()))
+        yield from design_themes(results, surfaces.get(results.origin.own.label, ()))
     else:
         yield from filter(None, [regional_theme(results), family_theme(results)])
         yield from level_themes(results)

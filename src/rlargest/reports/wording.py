@@ -30,6 +30,7 @@ def listed(items: Sequence[str], most: int) -> str:
 
 def number(value: Any, digits: int = 4) -> str:
     """A number to so many significant digits, never rounded before the point."""
+    value = float(value)  # NumPy's numbers take longer at every step.
     if math.isnan(value):
         return "–"
     if math.isinf(value):

@@ -104,6 +104,11 @@ class Input(Section):
         default=None, description="[west, south, east, north] in degrees"
     )
 
+    @property
+    def is_sliding(self) -> bool:
+        """Whether a table's maxima are said to be of sliding windows."""
+        return self.sliding is True
+
     @field_validator("accumulated", "rolling")
     @classmethod
     def _is_period(cls, given: str | bool | None, info: ValidationInfo) -> str | bool | None:

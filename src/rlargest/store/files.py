@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import BinaryIO, Self, cast
+
+from isal import igzip
 
 PARTIAL = ".partial-"
 
@@ -35,10 +37,26 @@ def write_whole(target: Path, content: bytes) -> None:
 
 
 def write_archive(path: Path, files: Iterable[tuple[str, str | bytes]]) -> None:
-    """One output for a rule whose files are not known in advance, such as a page for each site."""
-    with zipfile.ZipFile(path, "w") as archive:
+    """One output for a rule whose files are not known in advance, such as a page for each site. Text is packed."""
+    with zipfile.ZipFile(path, "w", compresslevel=1) as archive:
         for name, content in files:
-            archive.writestr(name, content)
+            archive.writestr(name, content, zipfile.ZIP_DEFLATED if isinstance(content, str) else zipfile.ZIP_STORED)
+
+
+@contextmanager
+def packing(path: Path) -> Iterator[BinaryIO]:
+    """A gzip file to write to. The tables wait in `work` like this, in a third of their space."""
+    with path.open("wb") as file, igzip.IGzipFile("", "wb", 1, file, mtime=0) as packed:
+        yield cast(BinaryIO, packed)
+
+
+def copy_unpacked(source: Path, target: Path) -> None:
+    """Copy a file, or what `packing` has put into it if its name ends in .gz."""
+    if source.suffix != ".gz":
+        shutil.copyfile(source, target)
+        return
+    with igzip.open(source) as packed, target.open("wb") as file:
+        shutil.copyfileobj(packed, file, 1 << 20)
 
 
 @dataclass(frozen=True)

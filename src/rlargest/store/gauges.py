@@ -10,7 +10,7 @@ from rlargest.store.opening import Results
 
 def depths_of(sites: Analysis, results: Results) -> Depths:
     """The design depths of these sites, for all of the run's durations."""
-    timing, is_sliding = results.origin.timing, results.config.input.sliding is True
+    timing, is_sliding = results.origin.timing, results.config.input.is_sliding
     if results.axes.durations:
         return Depths.of(timing, is_sliding, sites.curves.depth, sites.curves.depth_low, sites.curves.depth_high)
     levels = (sites.design.design, sites.design.design_low, sites.design.design_high)

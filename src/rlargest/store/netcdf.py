@@ -1,4 +1,4 @@
-"""How fields are typed in NetCDF, in the steps' files and in `results.nc` alike."""
+"""How fields are typed in `results.nc`."""
 
 from typing import Any
 
@@ -23,8 +23,8 @@ def encode(array: np.ndarray, variable: netCDF4.Variable) -> np.ndarray:
     return array.astype(object if variable.dtype is str else variable.dtype, copy=False)
 
 
-def decode(variable: netCDF4.Variable, about: Stored, index: Any) -> np.ndarray:
-    """Part of a variable, in the field's own type."""
+def decode(variable: Any, about: Stored, index: Any) -> np.ndarray:
+    """Part of a NetCDF or HDF5 variable, in the field's own type."""
     array = np.asarray(variable[index], dtype=about.kind.dtype)
     if about.kind is TEXT:  # A million copies of "ok" would take 60 MB.
         distinct: dict[str, str] = {}

@@ -13,7 +13,7 @@ import netCDF4
 import numpy as np
 
 from rlargest.errors import InputError
-from rlargest.quantities.durations import DAY
+from rlargest.quantities.durations import DAY, Duration
 from rlargest.records.analysis import Analysis, Axes, Origin
 from rlargest.records.arrays import slices
 from rlargest.records.fields import Record, Stored, blank
@@ -101,6 +101,10 @@ class Results:
         """Where the run's other results would be."""
         folder = self.path.resolve().parent
         return folder.parents[1] if folder.parent.name == "durations" else folder
+
+    def file_of(self, duration: Duration) -> Path:
+        """Where the run's results for a duration would be."""
+        return self.path if duration == self.origin.own else self.run_folder / f"durations/{duration.label}/results.nc"
 
     def is_of_one_run_with(self, other: Self) -> bool:
         """For the files of two durations. Each holds the depths of all durations; of a grid, one row is compared."""

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from rlargest.errors import InputError
-from rlargest.store.files import Checksum, write_whole
+from rlargest.store.files import Checksum, copy_unpacked, write_whole
 from rlargest.store.manifest import FIGURES, INCOMING, OLD_LEDGER, OLD_PURPOSE, RESULTS, STATE, VISIBLE, Manifest
 
 NEW, OLD = f"{STATE}/new", f"{STATE}/retired"  # Where files wait on their way in and out.
@@ -68,7 +68,8 @@ def publish(root: Path, kind: str, fingerprint: str, files: Mapping[str, str], a
 def _gather(folder: Path, kind: str, files: Mapping[str, str], archives: Iterable[str]) -> dict[str, Checksum]:
     def copy(name: str) -> Checksum:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        return Checksum.of(shutil.copyfile(files[name], folder / name))
+        copy_unpacked(Path(files[name]), folder / name)
+        return Checksum.of(folder / name)
 
     with ThreadPoolExecutor(2) as threads:
         copies, checksums = threads.map(copy, files), dict[str, Checksum]()

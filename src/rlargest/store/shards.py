@@ -1,6 +1,10 @@
-"""The NetCDF files that steps pass on: records of a shard's sites, written and read in batches."""
+"""The files that steps pass on: records of a shard's sites, written and read in batches.
+
+They are plain HDF5, which opens in a tenth of the time that NetCDF takes. A run opens them hundreds of times.
+"""
 
 import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -8,17 +12,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self, TypeVar
 
-import netCDF4
+import h5py
 import numpy as np
 from pydantic import TypeAdapter
 
 from rlargest.records.analysis import Analysis, Axes, Origin
 from rlargest.records.arrays import slices
-from rlargest.records.fields import Record, Stored
+from rlargest.records.fields import TEXT, Record, Stored
 from rlargest.records.results import Sites
 from rlargest.store import netcdf
 
 BATCH = 1000
+FEW_VALUES = 4000  # Packing so few saves nothing.
 AXES = TypeAdapter(Axes)
 R = TypeVar("R", bound=Record)
 
@@ -32,27 +37,41 @@ def write_shard(
     ids: np.ndarray | None = None,
 ) -> None:
     """Write batches that add up to `count` sites. Their `ids` are needed unless `Sites` is among the records."""
-    with netCDF4.Dataset(path, "w") as dataset:
-        dataset.set_fill_off()
-        dataset.setncatts({"axes": json.dumps(asdict(axes)), "origin": json.dumps(asdict(origin))})
-        for dim, size in {"site": count, **axes.sizes}.items():
-            dataset.createDimension(dim, size)
+    with h5py.File(path, "w", rdcc_nbytes=0) as file:
+        file.attrs.update(axes=json.dumps(asdict(axes)), origin=json.dumps(asdict(origin)), sites=count)
+        stored: dict[str, h5py.Dataset] = {}
+        sizes = axes.sizes
+
+        def put(name: str, about: Stored, array: np.ndarray, start: int) -> int:
+            if name not in stored:
+                shape = (count, *(sizes[dim] for dim in about.dims))
+                stored[name] = _create(file, name, about, shape, is_packed=not origin.grid)
+            if array.size:
+                stored[name][start : start + len(array)] = array.astype(about.kind.dtype, copy=False)
+            return start + len(array)
+
         if ids is not None:
-            _put(dataset, "site", Sites.declared()["site"], ids, 0)
+            put("site", Sites.declared()["site"], ids, 0)
         start = 0
         for batch in batches:
             for record in batch:
                 for name, about in record.declared().items():
-                    end = _put(dataset, name, about, getattr(record, name), start)
+                    end = put(name, about, getattr(record, name), start)
             start = end
 
 
-def _put(dataset: netCDF4.Dataset, name: str, about: Stored, array: np.ndarray, start: int) -> int:
-    if name not in dataset.variables:
-        netcdf.create(dataset, name, about, ("site", *about.dims))
-    if len(array):
-        dataset[name][start : start + len(array)] = netcdf.encode(array, dataset[name])
-    return start + len(array)
+def _create(file: h5py.File, name: str, about: Stored, shape: tuple[int, ...], is_packed: bool) -> h5py.Dataset:
+    """Stations' arrays are packed, because they are blank in the years and ranks that a station lacks."""
+    if about.kind is TEXT:
+        return file.create_dataset(name, shape, h5py.string_dtype())
+    if is_packed and math.prod(shape) > FEW_VALUES:
+        chunks = (min(shape[0], BATCH), *shape[1:])
+        return file.create_dataset(name, shape, about.kind.dtype, chunks=chunks, compression="lzf")
+    return file.create_dataset(name, shape, about.kind.dtype)
+
+
+def _load(stored: h5py.Dataset, about: Stored, rows: slice) -> np.ndarray:
+    return netcdf.decode(stored.asstr() if about.kind is TEXT else stored, about, rows)
 
 
 class Shard:
@@ -60,17 +79,14 @@ class Shard:
 
     def __init__(self, *paths: str | Path) -> None:
         with ExitStack() as opened:
-            datasets = [opened.enter_context(netCDF4.Dataset(path)) for path in paths]
-            self._variables: dict[str, netCDF4.Variable] = {}
-            for dataset in datasets:
-                dataset.set_auto_maskandscale(False)
-                self._variables |= dataset.variables
-            self._first = datasets[0]
-            self.size = len(datasets[0].dimensions["site"])
-            if not all(np.array_equal(own["site"][:], self.ids) for own in datasets[1:] if self.size):
+            files = [opened.enter_context(h5py.File(path, rdcc_nbytes=0)) for path in paths]
+            self._holders = {name: file for file in files for name in file}
+            self._first = files[0]
+            self.size = int(files[0].attrs["sites"])
+            if not all(np.array_equal(file["site"].asstr()[:], self.ids) for file in files[1:] if self.size):
                 raise RuntimeError(f"{', '.join(map(str, paths))} hold different sites. Delete the folder work")
-            self.axes = AXES.validate_json(datasets[-1].axes)
-            self.origin = Origin.from_json(datasets[0].origin)
+            self.axes = AXES.validate_json(files[-1].attrs["axes"])
+            self.origin = Origin.from_json(files[0].attrs["origin"])
             self._files = opened.pop_all()
 
     def __enter__(self) -> Self:
@@ -82,11 +98,11 @@ class Shard:
     @cached_property
     def ids(self) -> np.ndarray:
         """Of the sites."""
-        return self._first["site"][:] if self.size else np.empty(0, object)
+        return self._first["site"].asstr()[:] if self.size else np.empty(0, object)
 
     def has(self, kind: type[Record]) -> bool:
         """Whether one of the files holds this record."""
-        return kind.declared().keys() <= self._variables.keys()
+        return kind.declared().keys() <= self._holders.keys()
 
     def read(self, kind: type[R], rows: slice = slice(None)) -> R:
         """One record of some sites."""
@@ -94,7 +110,7 @@ class Shard:
             return kind.blank(0, self.axes.sizes)
 
         def load(name: str, about: Stored) -> np.ndarray:
-            return self.ids[rows] if name == "site" else netcdf.decode(self._variables[name], about, rows)
+            return self.ids[rows] if name == "site" else _load(self._holders[name][name], about, rows)
 
         return kind.lazily(load)
 

@@ -19,11 +19,14 @@ from rlargest.settings.sections import Config
 from rlargest.store import netcdf
 from rlargest.store.chunks import ChunkWriter
 from rlargest.store.opening import FORMAT_VERSION, label_of
+from rlargest.store.shards import FEW_VALUES
 from rlargest.store.variables import variables
 from rlargest.version import __version__
 
 LIBRARIES = ("numpy", "scipy", "numba", "netCDF4", "snakemake")
 EXACT = ("covariance_selected", "covariates")  # Later work starts from these.
+PACKED = {"compression": "zlib", "complevel": 1, "shuffle": True}
+STATIONS_IN_CHUNK = 100
 NOT_OF_THE_RESULTS = {"output", "run", "study", "report"}  # Settings that change no stored number.
 
 
@@ -149,10 +152,12 @@ class ResultsWriter:
         frame = self.frame
         options: dict[str, Any] = {}
         dims = (*about.dims, *frame.dims) if frame.is_grid else (*frame.dims, *about.dims)
+        sizes = [self.axes.sizes[dim] for dim in about.dims]
         if frame.is_grid and about.kind is not TEXT:
-            sizes = [self.axes.sizes[dim] for dim in about.dims]
-            options["chunksizes"] = (*sizes, min(frame.band, frame.shape[0]), frame.shape[1])
-            options |= {"compression": "zlib", "complevel": 1, "shuffle": True}
+            options = PACKED | {"chunksizes": (*sizes, min(frame.band, frame.shape[0]), frame.shape[1])}
+        elif about.kind is not TEXT and frame.shape[0] * math.prod(sizes) > FEW_VALUES:
+            # Without the shuffle, each blank year or rank is one run of like bytes, and is skipped at a stroke.
+            options = PACKED | {"chunksizes": (min(frame.shape[0], STATIONS_IN_CHUNK), *sizes), "shuffle": False}
         if frame.is_grid and about.kind is REAL and len(about.dims) > 1 and name not in EXACT:
             options["dtype"] = np.float32  # These arrays are nearly all of a grid's file.
         if about.kind in (REAL, WHOLE):

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from rlargest.quantities.durations import Timing
-from rlargest.records.results import FORMULAS, POWERS, Curves, Design, SlidingFormulas
+from rlargest.records.results import Curves, Design, SlidingFormulas
 from rlargest.stats.regional.depths import Depths
 from rlargest.stats.regional.formulas import fit_formulas, fit_sliding
 from rlargest.stats.regional.gauges import lent_statistics
-from rlargest.stats.regional.scratch import chunks, filled
 
 
 def rising(levels: np.ndarray, weights: np.ndarray | float = 1) -> np.ndarray:
@@ -42,38 +41,29 @@ def rising_between_gauges(levels: np.ndarray, distance: np.ndarray) -> np.ndarra
     return levels
 
 
-def join_durations(
-    designs: Sequence[Design], timing: Timing, is_sliding: bool
-) -> tuple[list[Design], Curves, SlidingFormulas]:
-    """Each duration's record with its levels put in order, all of them together, and their formulas."""
-    own = np.stack([design.design for design in designs], axis=1)
-    depth = rising(own)
+def join_durations(designs: Sequence[Design], timing: Timing, is_sliding: bool) -> tuple[Curves, SlidingFormulas]:
+    """The levels of all durations, put in order, and their formulas."""
+    apart = np.stack([design.design for design in designs], axis=1)
+    depth = rising(apart)
     low = rising(np.stack([design.design_low for design in designs], axis=1))
     high = rising(np.stack([design.design_high for design in designs], axis=1))
-    a, b, n, error = np.empty((4, len(depth), depth.shape[2], len(FORMULAS)))
-    minutes = np.array([own.minutes for own in timing.durations], float)
-    sizes = {"period": depth.shape[2], "formula": len(FORMULAS), "power": POWERS}
-    sliding = SlidingFormulas.lazily(
-        lambda name, about: filled((len(depth), *map(sizes.__getitem__, about.dims)), np.nan)
-    )
-    for rows in chunks(len(depth)):
-        a[rows], b[rows], n[rows], error[rows] = fit_formulas(minutes, depth[rows].mT * 60 / minutes)
-        fitted = fit_sliding(minutes, Depths.of(timing, is_sliding, depth[rows], low[rows], high[rows]).sliding)
-        for name in fitted.declared():
-            getattr(sliding, name)[rows] = getattr(fitted, name)
+    minutes = np.array([duration.minutes for duration in timing.durations], float)
+    a, b, n, error = fit_formulas(minutes, depth.mT * 60 / minutes)
     curves = Curves(
         depth=depth,
         depth_low=low,
         depth_high=high,
-        depth_moved=np.divide(depth, own, out=np.ones(own.shape), where=own != 0),
+        depth_moved=np.divide(depth, apart, out=np.ones(apart.shape), where=apart != 0),
         depth_statistics=np.stack(list(map(lent_statistics, designs)), axis=1),
         formula_a=a,
         formula_b=b,
         formula_n=n,
         formula_error=error,
     )
-    ordered = [
-        replace(design, design=depth[:, j], design_low=low[:, j], design_high=high[:, j])
-        for j, design in enumerate(designs)
-    ]
-    return ordered, curves, sliding
+    return curves, fit_sliding(minutes, Depths.of(timing, is_sliding, depth, low, high).sliding)
+
+
+def on_curves(design: Design, curves: Curves, duration: int) -> Design:
+    """The record of the duration at this position, with the levels that were put in order."""
+    level, low, high = (depths[:, duration] for depths in (curves.depth, curves.depth_low, curves.depth_high))
+    return replace(design, design=level, design_low=low, design_high=high)

@@ -1,11 +1,13 @@
 """Run the tests on a batch of sites, and select r."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
 
-from rlargest.records.arrays import NO_R, present, slices
+from rlargest.records.arrays import NO_R, present, ranks_of, slices
 from rlargest.records.fields import FLAG, Record, Stored
 from rlargest.records.results import TESTS, R, Selection, Stability
 from rlargest.settings.sections import Select
@@ -19,6 +21,8 @@ from rlargest.stats.selection.score import BOOTSTRAPS, score_test
 from rlargest.stats.selection.uniformity import GOODNESS_OF_FIT, Outcome
 
 HEAVY_TIES = 0.1
+VALUES_AT_ONCE = 32_000
+RERUN_VALUES = 500_000  # Of the copies of sites that are fitted together.
 USES_GAPS = ("ccdf", "spacings")  # A tie puts these on the edge of 0..1, where Anderson-Darling is infinite.
 
 
@@ -83,7 +87,7 @@ def run_selection(x: np.ndarray, model: Model, theta: np.ndarray, method: Method
     tested = Tested.joined(
         [  # Small batches keep NumPy's temporaries in the processor's cache.
             _run_tests(Sample(x[few], model[few], theta[few]), names, share[few] > 0, method, seeds[few])
-            for few in slices(len(x), 32)
+            for few in slices(len(x), max(VALUES_AT_ONCE // math.prod(x.shape[1:]), 1))
         ]
     )
     p = tested.p[:, asked]
@@ -138,15 +142,29 @@ def stability(x: np.ndarray, model: Model, r: np.ndarray, method: Method, seeds:
     """The share of leave-one-year-out reruns that select the headline r again, and the range that they select."""
     share, lowest, highest = np.full(len(x), np.nan), np.full(len(x), NO_R), np.full(len(x), NO_R)
     has = present(x)
-    for site in np.flatnonzero(r != NO_R):
-        years = np.flatnonzero(has[site])
-        copies = np.full(len(years), site)
-        ranks = x.shape[2] if method.draws else np.count_nonzero(~np.isnan(x[site, years[0]]))
-        reruns, models = x[copies, :, :ranks], model[copies]
-        reruns[np.arange(len(years)), years] = np.nan
+    for sites, years, ranks in _alike(x, r != NO_R, whole=method.draws):
+        # A copy of each site for each of its years, which is left out.
+        copies, columns = np.repeat(sites, has[sites[0]].sum()), np.repeat(years, has[sites[0]].sum(), axis=0)
+        reruns = x[copies[:, None], columns, :ranks]
+        reruns[np.arange(len(copies)), np.nonzero(has[sites[:, None], years])[1]] = np.nan
+        models = Model(model.family, model.covariates[copies[:, None], columns], model.free[copies])
         again = run_selection(reruns, models, fit_all(reruns, models).theta, method.headline, seeds[copies]).r_selected
-        share[site] = np.mean(again == r[site])
-        found = again[again != NO_R]
-        if len(found):
-            lowest[site], highest[site] = found.min(), found.max()
+        for site, chosen in zip(sites, again.reshape(len(sites), -1), strict=True):
+            share[site] = np.mean(chosen == r[site])
+            if len(found := chosen[chosen != NO_R]):
+                lowest[site], highest[site] = found.min(), found.max()
     return Stability(stability=share, stability_low=lowest, stability_high=highest)
+
+
+def _alike(x: np.ndarray, wanted: np.ndarray, whole: bool) -> Iterator[tuple[np.ndarray, np.ndarray, int]]:
+    """Some sites with the same numbers of years and ranks; the `(site, year)` positions of those years; and the ranks.
+
+    With `whole`, the years and ranks that the sites lack are kept too.
+    """
+    has = present(x)
+    sizes = np.column_stack([has.sum(axis=1), ranks_of(x)])
+    for size in np.unique(sizes[wanted], axis=0):
+        alike = np.flatnonzero(wanted & (sizes == size).all(axis=1))
+        years, ranks = x.shape[1:] if whole else size
+        for few in slices(len(alike), max(RERUN_VALUES // (size[0] * years * ranks), 1)):
+            yield alike[few], np.nonzero(has[alike[few]] | whole)[1].reshape(-1, years), int(ranks)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from rlargest.records.arrays import at_r, present
+from rlargest.records.arrays import at_r, present, ranks_of
 from rlargest.stats.seeds import stream
 
 HUNDREDTH_INCH = 0.254  # mm
@@ -15,6 +15,7 @@ def resolution(x: np.ndarray) -> np.ndarray:
     It starts at the greatest common divisor of the site's values. A year moves to a coarser step where four fifths of
     its distinct values are multiples of it, and chance would explain that less than once in a hundred.
     """
+    x = x[..., : ranks_of(x).max(initial=1)]
     values = np.nan_to_num(x)
     size = np.abs(values).max(axis=(1, 2), keepdims=True)
     digit = 10 ** (np.floor(np.log10(np.where(size > 0, size, 1))) - 5)  # float32 keeps six digits.
