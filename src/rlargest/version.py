@@ -18,6 +18,7 @@ IMPORT = re.compile(r"^\s*from (rlargest[\w.]*) import (\([^)]*\)|.*)", re.MULTI
 DATA_FOLDERS = {
     PACKAGE / "reports/pages.py": ("templates", "assets"),
     PACKAGE / "reports/language.py": ("languages",),
+    PACKAGE / "text/english.py": ("phrases",),
 }
 
 

@@ -14,8 +14,9 @@ import numpy as np
 
 from rlargest.readers.evidence import correlation
 from rlargest.records.arrays import robust_spread, year_sizes
+from rlargest.text.english import english
 
-FACTORS = {10: "tenths of a millimetre or centimetres", 25.4: "inches", 100: "another unit", 1000: "metres"}
+FACTORS = {10: "mix_up.tenths", 25.4: "mix_up.inches", 100: "mix_up.other", 1000: "mix_up.metres"}
 FAR = math.log(10) / 2
 FEWEST_YEARS, MOST_NEIGHBOURS = 6, 5
 LEAST_SPREAD = 0.15  # Of the sizes. No climate is steadier.
@@ -103,4 +104,4 @@ def _is_a_unit(offset: float, years: int, spread: float, has_ranks: bool, has_ne
 
 def likely_unit(factor: float) -> str:
     """The mix-up that the factor is nearest to."""
-    return FACTORS[min(FACTORS, key=lambda known: abs(math.log(known) - abs(math.log(factor))))]
+    return english(FACTORS[min(FACTORS, key=lambda known: abs(math.log(known) - abs(math.log(factor))))])

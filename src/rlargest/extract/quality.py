@@ -1,4 +1,4 @@
-"""The quality checks that one station's record allows, and the words for what they find."""
+"""The quality checks that one station's record allows."""
 
 import re
 from dataclasses import replace
@@ -13,6 +13,7 @@ from rlargest.readers.overrules import Marked
 from rlargest.readers.series import READY_MADE, Series
 from rlargest.records.findings import Finding, spans, years_text
 from rlargest.settings import advice
+from rlargest.text.english import english
 
 # Nines, one digit four times, or the limit of a stored integer. 111 and 88.8 are ordinary rainfall.
 CODE = re.compile(r"9{3,}[0-8]?|([1-8])\1{3,}|32767|32766|65535")
@@ -38,7 +39,7 @@ def without_excluded(
             check="excluded",
             first=first,
             last=last,
-            seen="It is listed in extract.exclude.",
+            seen=english("remarks.excluded"),
             is_kept=False,
         )
         for first, last in entries
@@ -74,26 +75,24 @@ def _without_codes(pieces: list[Series], keep: Marked) -> tuple[list[Series], li
         written, when = f"{value / pieces[0].to_mm:.6g}", years[maxima == value].tolist()
         if set(when) <= set(keep.years):
             break
-        seen = f"{written} is the maximum of {count} years"
         finding = Finding(
             site=pieces[0].site,
             check="missing_code",
             first=str(when[0]),
             last=str(when[-1]),
-            seen=f"{seen}.",
+            seen=english("remarks.repeated_maximum", value=float(written), count=count),
             is_kept=True,
         )
         if CODE.fullmatch(written.replace(".", "")):
-            findings.append(
-                replace(finding, seen=f"{seen}, so it was taken for a code for a missing value.", is_kept=False)
-            )
+            seen = english("remarks.missing_code", value=float(written), count=count)
+            findings.append(replace(finding, seen=seen, is_kept=False))
             pieces = [replace(piece, values=np.where(piece.values == value, np.nan, piece.values)) for piece in pieces]
             continue
         # A code hides the true maxima, so it lies above most of them. Rounding makes the usual ones repeat.
         is_high = 4 * np.count_nonzero(maxima > value) <= np.count_nonzero(maxima < value)
         if is_high and count >= max(FEWEST_FOR_DOUBT, counts.sum() / 4, 3 * runner_up):
             setting = advice.arguments({"input.missing": [*pieces[0].missing, float(written)]})
-            findings.append(replace(finding, years=when, remedy=f"If it is a code for a missing value, add {setting}"))
+            findings.append(replace(finding, years=when, remedy=english("remarks.to_call_missing", arguments=setting)))
         break
     return pieces, findings
 
@@ -119,9 +118,11 @@ def stray_years(site: str, used: np.ndarray) -> list[Finding]:
         return []
     if not (strays := [int(year) for run in (runs[0], runs[-1]) if len(run) <= MOST_STRAYS for year in run]):
         return []
-    which = f"The year {strays[0]} lies" if len(strays) == 1 else f"The years {' and '.join(map(str, strays))} lie"
-    seen = f"{which} far from the rest of the record, and can move a trend and its levels."
-    remedy = f"Correct a year that is mistyped. {advice.to_leave_out(site, spans(strays))}"
+    if len(strays) == 1:
+        seen = english("remarks.stray_year", year=strays[0])
+    else:
+        seen = english("remarks.stray_years", strays=" and ".join(map(str, strays)))
+    remedy = f"{english('remarks.to_correct_year')} {advice.to_leave_out(site, spans(strays))}"
     return [
         Finding(
             site=site,
@@ -141,25 +142,22 @@ def on_clashes(site: str, dates: list[int]) -> list[Finding]:
     if not dates:
         return []
     first, last = date_text(min(dates)), date_text(max(dates))
-    steps = (
-        f"A step on {first} has two values, and counts"
-        if len(dates) == 1
-        else f"{len(dates)} steps, from {first} on, have two values, and count"
-    )
-    return [Finding(site=site, check="clash", first=first, last=last, seen=f"{steps} as missing.", is_kept=False)]
+    seen = english("remarks.clash" if len(dates) == 1 else "remarks.clashes", count=len(dates), date=first)
+    return [Finding(site=site, check="clash", first=first, last=last, seen=seen, is_kept=False)]
 
 
 def on_other_unit(site: str, years: np.ndarray, values: np.ndarray, shifted: Shifted) -> Finding:
     """`values` are the site's, as `(year, rank)`."""
     when, rows = years[shifted.positions].tolist(), values[shifted.positions, :6]
-    times = f"{shifted.factor:.3g} times" if shifted.factor > 1 else f"1/{1 / shifted.factor:.3g} of"
-    seen = f"The largest values of {years_text(when)} are {times} the usual, as if in {likely_unit(shifted.factor)}."
+    key = "remarks.too_large" if shifted.factor > 1 else "remarks.too_small"
+    times = max(shifted.factor, 1 / shifted.factor)
+    seen = english(key, years=years_text(when), times=times, mix_up=likely_unit(shifted.factor))
     if shifted.is_shared:
-        seen += " Other sites share this, so they were kept."
+        seen += " " + english("remarks.shared")
         remedy = advice.to_leave_out(site, spans(when))
     else:
-        seen += " They were left out."
-        remedy = f"Convert them. If they are right, add {advice.arguments({'extract.keep': {site: spans(when)}})}"
+        seen += " " + english("remarks.left_out")
+        remedy = english("remarks.to_keep", arguments=advice.arguments({"extract.keep": {site: spans(when)}}))
     left_out = [] if shifted.is_shared else rows[:, ~np.isnan(rows[0])].tolist()
     return Finding(
         site=site,

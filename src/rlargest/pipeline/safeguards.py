@@ -10,6 +10,7 @@ from rlargest.errors import InputError
 from rlargest.store.files import PARTIAL
 from rlargest.store.manifest import FIGURES, INCOMING, STATE, VISIBLE, Manifest
 from rlargest.store.publishing import require_ours
+from rlargest.text.english import english
 
 MARKER, PLAN = "work/.rlargest", "work/plan.pickle"  # Either shows that `work` is ours.
 DETAILS = (
@@ -119,7 +120,7 @@ class OwnFiles:
             if inside.as_posix() in (written := self.written(root)) or inside.parts[0] in written:
                 if root.resolve() == self.output:
                     return ""
-                return f"The results of an earlier run in {root.name} were skipped. Other files there were read."
+                return english("notes.earlier_results", path=root.name)
         return None
 
     @staticmethod

@@ -10,6 +10,7 @@ from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.sources import Source
 from rlargest.settings import advice
 from rlargest.settings.sections import Config
+from rlargest.text.english import english
 
 USUAL = tuple(Duration.of(60 * hours) for hours in (1, 2, 3, 6, 12, 24, 48, 72))
 MOST_GLANCES = 50  # A file that is not looked at, and does not fit the others, stops only its own stations.
@@ -49,8 +50,8 @@ def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -
     if all(duration.label.endswith("d") for duration in asked):
         step = DAY
     if finer := [name for name, own in seen.items() if 0 < own.step < step]:
-        whole = "calendar days" if step == DAY else f"steps of {step_text(step)}"
-        return Timing(asked, step), [f"Files with shorter steps, such as {finer[0]}, were summed to {whole}."]
+        key = "notes.summed_to_days" if step == DAY else "notes.summed_to_steps"
+        return Timing(asked, step), [english(key, path=finer[0], step=step_text(step))]
     return Timing(asked, step), []
 
 
@@ -72,8 +73,5 @@ def _of_tables(seen: Mapping[str, Glance], asked: tuple[Duration, ...]) -> tuple
             + advice.add({"extract.durations": "auto"})
         )
     step = math.gcd(DAY, *own)
-    note = (
-        f"level_sliding takes the table's values for totals over clock steps of {step_text(step)}. "
-        "If they are sliding maxima already, set input.sliding: true."
-    )
+    note = english("notes.clock_steps", step=step_text(step))
     return Timing(asked or tuple(stated[minutes] for minutes in own), step), [note]

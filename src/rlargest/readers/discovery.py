@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from rlargest.errors import InputError
 from rlargest.readers.naming import shortest_paths
 from rlargest.readers.sources import ZARR_MARKS, Source, members, readable
+from rlargest.text.english import english
 
 MAX_FILES = 200_000
 STRAY_NAMES = (".", "~$", "readme", "license", "licence", "thumbs.db", "desktop.ini")
@@ -71,7 +72,7 @@ def discover(
             continue
         for source in _unpacked(Source(str(file), readable(labels[file.parts]), named=real in named)):
             if _is_stray(source):
-                notes.append(f"{source} was skipped: it is not a data file.")
+                notes.append(english("notes.not_data", path=source))
             else:
                 sources.append(source)
     if not sources:
@@ -104,7 +105,7 @@ def _walk(top: Path, wanted: Callable[[Path], bool], notes: list[str]) -> Iterat
                 yield here / name
             elif name.startswith((".", "__MACOSX")):
                 folders.remove(name)
-                notes.append(f"{readable(str(here.relative_to(top) / name))} was skipped: it is a hidden folder.")
+                notes.append(english("notes.hidden_folder", path=readable(str(here.relative_to(top) / name))))
         yield from (here / name for name in sorted(names) if wanted(here / name))
 
 

@@ -83,10 +83,6 @@ class Restart:
             return "running"
         return True if (self.steps * step, self.phase) == (DAY, 0) else step_text(self.steps * step)
 
-    def text(self, step: int) -> str:
-        """For the user."""
-        return f"accumulations over {step_text(self.steps * step)}" if self.steps else "running totals"
-
 
 class Changes:
     """Counts rises and falls from step to step. Rainfall has as many of each; a running total falls only to restart."""

@@ -20,6 +20,7 @@ from rlargest.readers.tables.ready_made import read_ready_made
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
 from rlargest.text.decoding import NeedsWhole, Text, read_text
+from rlargest.text.english import english
 
 # Each returns None for a file that is not its own. The first to answer is used.
 TEXT_FORMATS: list[Callable[[Text, Input], Reading | None]] = [read_dly, read_headless_csv, read_hub]
@@ -60,7 +61,7 @@ def read_source(source: Source, options: Input) -> tuple[list[Reading], list[str
         looks_like_data = source.suffix in DATA or DATED_LINES.search(data[:20_000])
         if source.named or (looks_like_data and not is_station_list(source, options.encoding)):
             raise
-        return [], [f"{source} was skipped: it holds no table of rainfall."]
+        return [], [english("notes.no_rainfall", file=source)]
     return readings, notes + [note for reading in readings for note in reading.notes]
 
 

@@ -10,6 +10,7 @@ from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Input
 from rlargest.text.decoding import Text
+from rlargest.text.english import english
 
 MARK = re.compile(r"\s*#\s*(START7777|YYMMDD(HHMI)?\s+STN)")
 FIELDS, RN_DAY = 56, 38  # In kma_sfcdd and kma_sfcdd3.
@@ -54,7 +55,9 @@ def read_hub(text: Text, options: Input) -> Reading | None:
             rows.append([fields[0], fields[1], "" if re.fullmatch(r"-9(\.0*)?", fields[total]) else fields[total]])
             numbers.append(number)
     sheet = Sheet.of_rows(text.label, "line", ["TM", "STN", "RN" if hourly else "RN_DAY"], rows, numbers)
-    layout = Layout("KMA API hub", time=[0], values=[2], site=1, unit="mm", fixed_unit=True, blank="dry", kma=True)
+    layout = Layout(
+        english("format.kma_hub"), time=[0], values=[2], site=1, unit="mm", fixed_unit=True, blank="dry", kma=True
+    )
     return read_daily(sheet, layout, options, Fallback(""))
 
 

@@ -11,6 +11,7 @@ from rlargest.readers.naming import some
 from rlargest.readers.stations import Station, StationList, loosely
 from rlargest.records.results import Listing, Sites
 from rlargest.settings import advice
+from rlargest.text.english import english
 
 
 def _entries(ids: np.ndarray, stations: StationList) -> Iterator[tuple[int, Station]]:
@@ -59,9 +60,9 @@ def check_list(ids: np.ndarray, stations: StationList) -> list[str]:
     if has_places and all(np.isnan(station.lat) for station in matched.values()):
         raise InputError(f"{stations.label}: it has no coordinates for any site in the input. Fill them in. {without}")
     if lacking := [site for i, site in enumerate(ids) if i not in matched]:
-        notes.append(f"{stations.label} does not list these sites: {some(lacking, 20)}.")
+        notes.append(english("notes.unlisted", file=stations.label, names=some(lacking, 20)))
     if recased := [ids[i] for i in matched if ids[i] not in stations.entries and not ids[i].isdigit()]:
-        notes.append(f"{stations.label} has these ids in another case, and was used for them: {some(recased)}.")
+        notes.append(english("notes.listed_in_other_case", file=stations.label, names=some(recased)))
     return notes
 
 
@@ -71,6 +72,4 @@ def _on_case(ids: np.ndarray) -> list[str]:
         spellings[site.casefold()].append(site)
     if not (pairs := [" and ".join(group) for group in spellings.values() if len(group) > 1]):
         return []
-    return [
-        f"Ids that differ only in case were taken for different sites: {some(pairs)}. To join them, spell them alike."
-    ]
+    return [english("notes.ids_by_case", names=some(pairs))]

@@ -11,6 +11,7 @@ from rlargest.quantities.durations import DAY
 from rlargest.readers.series import Heading, site_order
 from rlargest.settings import advice
 from rlargest.settings.sections import IN_HEADERS
+from rlargest.text.english import english
 
 AnyHeading = TypeVar("AnyHeading", bound=Heading)
 Parts = tuple[str, ...]  # Of a path.
@@ -55,16 +56,11 @@ def told_apart(headings: Sequence[AnyHeading]) -> tuple[list[AnyHeading], list[s
             one = replace(one, site=ids[path])
         renamed.append(one)
     if split := sorted((site for path, site in ids.items() if site != path[-1]), key=site_order):
-        notes.append(
-            f"Files that name no site and share a name were taken for different sites: {some(split)}. "
-            "To join them, give them a station column with one id."
-        )
+        notes.append(english("notes.same_file_names", names=some(split)))
     if joined := [path for path in files if len(files[path]) > 1]:
-        others = f" The same goes for {some([ids[path] for path in joined[1:]])}." if joined[1:] else ""
-        notes.append(
-            f"{some(list(files[joined[0]].values()))} were taken for one site, {ids[joined[0]]}, because their "
-            f"paths differ only by dates.{others} To part them, give each a station column with its own id."
-        )
+        others = english("others.joined", names=some([ids[path] for path in joined[1:]])) if joined[1:] else ""
+        names = some(list(files[joined[0]].values()))
+        notes.append(english("notes.joined_files", names=names, site=ids[joined[0]], others=others))
     return renamed, notes
 
 
@@ -110,10 +106,9 @@ def _by_lone_headers(headings: Sequence[AnyHeading]) -> tuple[list[AnyHeading], 
         in_names = len(sharing) > 1 and all(header.casefold() in "/".join(path).casefold() for path in files)
         if len(files) == 1 or header in named or in_names or re.fullmatch(r"[0-9]{2,}", header):
             ids.add(header)
+    as_one_site = advice.arguments({"input.columns.site": IN_HEADERS})
     notes = [
-        f"Several files have the one column {header}, and were taken for different sites, named after the files. "
-        + advice.choose({"If they are all of one station": {"input.columns.site": IN_HEADERS}})
-        for header in sorted(sharing.keys() - ids)
+        english("notes.same_column", column=header, arguments=as_one_site) for header in sorted(sharing.keys() - ids)
     ]
     return [replace(one, site=one.lone_header, folder="") if one.lone_header in ids else one for one in headings], notes
 
@@ -127,4 +122,4 @@ def _without_years(folder: str) -> list[str]:
 def some(names: list[str], most: int = 5) -> str:
     """The start of a list, for a message."""
     listed = ", ".join(names[:most])
-    return f"{listed} and {len(names) - most} more" if len(names) > most else listed
+    return english("names.and_more", items=listed, count=len(names) - most) if len(names) > most else listed

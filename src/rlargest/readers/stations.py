@@ -22,6 +22,7 @@ from rlargest.readers.tables.coordinates import (
 )
 from rlargest.readers.tables.dates import parse_dates
 from rlargest.readers.tables.sheet import Sheet, site_id
+from rlargest.text.english import english
 
 REGION = ("region", "권역")
 PROJECTED = re.compile(
@@ -101,7 +102,7 @@ def _axes(sheet: Sheet) -> tuple[Axis, ...]:
             f"{sheet.label}: {' and '.join(sheet.header[j] for j in columns)} are projected coordinates, not degrees. "
             f"Convert them to WGS 84 latitude and longitude in a GIS. {HEADER}"
         )
-    sheet.notes.append(f"{sheet.label}: X was taken for the longitude and Y for the latitude, in degrees.")
+    sheet.notes.append(english("notes.x_and_y", file=sheet.label))
     return Axis("lat", names["y"]), Axis("lon", names["x"])
 
 
@@ -158,10 +159,9 @@ def _coordinates(sheet: Sheet, axes: tuple[Axis, ...]) -> tuple[np.ndarray, np.n
     lat, lon = (parse_coordinates(sheet, axis.role, axis) for axis in axes)
     if (is_null := (lat == 0) & (lon == 0)).any():
         row = is_null.argmax()
-        sheet.notes.append(
-            f"{sheet.place(row)}: the coordinates 0, 0 of {sheet.text(sheet.find('site'), row) or 'a station'} were "
-            "taken for unknown, here and in any other row."
-        )
+        site = sheet.text(sheet.find("site"), row)
+        key = "notes.null_island" if site else "notes.null_island_unnamed"
+        sheet.notes.append(english(key, place=sheet.place(row), site=site))
     if (unknown_place := is_null | np.isnan(lat + lon)).all():
         raise InputError(f"{sheet.label}: no station has coordinates. Fill them in, or remove those columns.")
     return np.where(unknown_place, np.nan, lat), np.where(unknown_place, np.nan, lon)
@@ -178,7 +178,7 @@ def _regions(sheet: Sheet, column: int | None) -> list[str]:
     given, first = list(map(site_id, sheet.texts(column))), dict[str, str]()
     for name in dict.fromkeys(given):
         if first.setdefault(loosely(name), name) != name:
-            sheet.notes.append(f"{sheet.label}: the regions {first[loosely(name)]} and {name} were taken for one.")
+            sheet.notes.append(english("notes.same_region", file=sheet.label, one=first[loosely(name)], other=name))
     return [first[loosely(name)] for name in given]
 
 

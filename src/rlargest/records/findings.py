@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Literal
 
+from rlargest.text.english import english
+
 Check = Literal[
     "other_unit", "missing_code", "clash", "stray_year", "same_series", "lone_spike", "flat_spike", "step", "excluded"
 ]
@@ -36,10 +38,15 @@ class Finding:
 
 def spans(years: Iterable[int]) -> list[int | str]:
     """Such as [1984, "1990-1999"], as `extract.exclude` takes them."""
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
-    return [run[0] if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs]
+    return [run[0] if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in _runs(years)]
 
 
 def years_text(years: Iterable[int]) -> str:
     """Such as 1984, 1990 to 1999."""
-    return ", ".join(str(span).replace("-", " to ") for span in spans(years))
+    return ", ".join(
+        english("years.span", first=run[0], last=run[-1]) if len(run) > 1 else str(run[0]) for run in _runs(years)
+    )
+
+
+def _runs(years: Iterable[int]) -> list[list[int]]:
+    return [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]

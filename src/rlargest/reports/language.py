@@ -1,7 +1,6 @@
 """The wording of reports. Each language has one catalogue in `languages/`, and they all have the same keys."""
 
-import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -10,6 +9,7 @@ from typing import Any, get_args
 
 from rlargest.errors import InputError
 from rlargest.settings.sections import Language
+from rlargest.text.english import read_phrases, stored_phrases
 
 LANGUAGES: tuple[str, ...] = get_args(Language)
 _spoken = ContextVar("language", default="en")
@@ -59,13 +59,7 @@ def say(key: str, /, **values: Any) -> str:
 @cache
 def catalogue(language: str) -> dict[str, str]:
     """Every phrase, by its dotted key."""
-    path = Path(__file__).parent / "languages" / f"{language}.toml"
-    return dict(_flat(tomllib.loads(path.read_text(encoding="utf-8"))))
-
-
-def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, entry in table.items():
-        if isinstance(entry, str):
-            yield prefix + key, entry
-        else:
-            yield from _flat(entry, f"{prefix}{key}.")
+    phrases = read_phrases(Path(__file__).parent / "languages" / f"{language}.toml")
+    if language == "en":
+        phrases |= {f"stored.{key}": phrase for key, phrase in stored_phrases().items()}
+    return phrases

@@ -6,6 +6,8 @@ import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from rlargest.text.english import english
+
 Settings = Mapping[str, Any]  # By dotted key.
 MOST_CHOICES = 12
 NOT_TEXT = re.compile(r"(?i)yes|no|on|off|true|false|null|[\d_]*[._][\d_.]*(e[-+]?\d+)?")  # Unless it is in quotes.
@@ -37,7 +39,7 @@ def _offered(lines: list[str]) -> str:
 
 def to_leave_out(site: str, entries: Sequence[int | str]) -> str:
     """The end of a warning on some years or dates."""
-    return f"To leave this out, add {arguments({'extract.exclude': {site: list(entries)}})}"
+    return english("remarks.to_leave_out", arguments=arguments({"extract.exclude": {site: list(entries)}}))
 
 
 def _as_yaml(value: Any) -> str:

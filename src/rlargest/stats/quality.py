@@ -14,6 +14,7 @@ from rlargest.records.arrays import robust_spread, year_sizes
 from rlargest.records.findings import Check, Finding, spans, years_text
 from rlargest.settings import advice
 from rlargest.stats.regional.places import in_space, nearest, tree_of
+from rlargest.text.english import english
 
 NEIGHBOURS, REACH_KM = 5, 200
 CLOUDBURST_MINUTES, CLOUDBURST_KM = 180, 30  # Storms up to so long are too small for a farther gauge to see.
@@ -93,10 +94,7 @@ def _same_series(records: Records) -> Iterator[Finding]:
         if len(years) >= (3 if widths[one] >= 3 else max(8, 0.6 * overlap)):
             for site, copy in ((one, other), (other, one)):
                 if site not in reported:
-                    seen = (
-                        f"Site {records.ids[copy]} has the same values in {len(years)} of {overlap} shared years, "
-                        "so one series may be counted twice."
-                    )
+                    seen = english("remarks.same_series", site=records.ids[copy], count=len(years), total=overlap)
                     yield records.kept(site, "same_series", np.array(years), seen, other=records.ids[copy])
             reported |= {one, other}
 
@@ -119,9 +117,13 @@ def _flat_spikes(records: Records) -> Iterator[Finding]:
     for site, year, times in _spikes(maxima[0], FLAT_TIMES) if len(labels) >= 3 else ():
         depths = maxima[:, site, year]
         if (count := int(np.cumprod(np.abs(depths - depths[0]) <= 0.005 * depths[0]).sum())) >= 3:
-            seen = (
-                f"{depths[0]:g} in {records.years[year]} is {times[site, year]:.1f} times the usual annual maximum of "
-                f"{labels[0]}, and the depth is the same for {', '.join(labels[:count])}. It may be one wrong reading."
+            seen = english(
+                "remarks.flat_spike",
+                depth=depths[0],
+                year=records.years[year],
+                times=times[site, year],
+                duration=labels[0],
+                durations=", ".join(labels[:count]),
             )
             yield records.kept(site, "flat_spike", np.array([year]), seen, labels[0])
 
@@ -142,12 +144,14 @@ def _lone_spikes(records: Records) -> Iterator[Finding]:
             else:
                 was_seen = (times[others, year] >= max(times[site, year] / 2, 1.75)).any()
             if not was_seen:
-                when = f"on {date_text(dates[site, year, 0])}" if dates[site, year, 0] else f"in {records.years[year]}"
-                seen = (
-                    f"{values[site, year, 0]:g} {when} is {times[site, year]:.1f} times the usual annual maximum"
-                    f"{f' of {label}' if len(records.values) > 1 else ''}, and no neighbour had a large storm then. "
-                    "It may be an error, or a real local storm."
+                date = dates[site, year, 0]
+                when = (
+                    english("when.date", date=date_text(date))
+                    if date
+                    else english("when.year", year=records.years[year])
                 )
+                key = "remarks.lone_spike_of" if len(records.values) > 1 else "remarks.lone_spike"
+                seen = english(key, depth=values[site, year, 0], when=when, times=times[site, year], duration=label)
                 yield records.kept(site, "lone_spike", np.array([year]), seen, label)
 
 
@@ -179,11 +183,7 @@ def _steps(records: Records) -> Iterator[Finding]:
             shorter = years[: before[best]] if is_early else years[before[best] :]
             when = years_text(range(records.years[shorter[0]], records.years[shorter[-1]] + 1))
             factor = math.exp(-shift[best] if is_early else shift[best])
-            seen = (
-                f"Against the neighbours, the largest values of {when} are {factor:.2f} times those of the other "
-                "years. The gauge may have been moved or changed."
-            )
-            yield records.kept(site, "step", shorter, seen)
+            yield records.kept(site, "step", shorter, english("remarks.step", years=when, times=factor))
 
 
 def far_sites(ids: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> list[str]:
@@ -194,8 +194,7 @@ def far_sites(ids: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> list[str]:
     apart = nearest(tree_of(points), points, 2)[0][:, 1]
     radius = np.median(np.linalg.norm(points - np.median(points, axis=0), axis=1))  # Of the network.
     return [
-        f"Site {ids[site]}, at {lat[site]:g}, {lon[site]:g}, is {km:,.0f} km from the nearest other site. "
-        "Check the signs and the order of its coordinates."
+        english("notes.far_site", site=ids[site], lat=lat[site], lon=lon[site], km=km)
         for site, km in zip(placed, apart, strict=True)
         if km > max(300, 10 * np.median(apart), radius)
     ][:10]

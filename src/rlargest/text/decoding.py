@@ -9,6 +9,7 @@ from itertools import islice
 
 from rlargest.errors import InputError, NotRainfall
 from rlargest.text.encodings import guess_encoding
+from rlargest.text.english import english
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -67,7 +68,7 @@ def read_text(label: str, data: bytes, encoding: str | None = None) -> Text:
         data = _decode(label, data, found, data).encode()
     text = Text(label, data.rstrip(b"\x1a"), "utf-8" if found in ("gb18030", "cp932") else found)
     if is_guess:
-        text.notes.append(f"Text that is not Unicode was taken for {found}. If names look wrong, set input.encoding.")
+        text.notes.append(english("notes.encoding", encoding=found))
     return text
 
 

@@ -21,6 +21,7 @@ from rlargest.readers.series import stamp_text
 from rlargest.readers.sources import Source
 from rlargest.settings import advice
 from rlargest.settings.sections import Input
+from rlargest.text.english import english
 
 
 @dataclass(frozen=True)
@@ -96,17 +97,19 @@ class Stack:
     @property
     def format(self) -> str:
         """A description for the user."""
-        step = "daily" if self.step == DAY else f"steps of {step_text(self.step)}"
+        steps = english("reading.daily" if self.step == DAY else "reading.steps", step=step_text(self.step))
         if self.step < DAY and not self.bounded:
-            step = stamp_text(self.step, self.stamps_end, self.stamps_reason)
+            steps = stamp_text(self.step, self.stamps_end, self.stamps_reason)
         if self.accumulated:
-            step += ", from accumulations since 00:00"
-        if self.restart:
-            step += f", from {self.restart.text(self.step)}"
+            steps = english("reading.accumulated", reading=steps)
+        if self.restart and self.restart.steps:
+            steps = english("reading.restarting", reading=steps, length=step_text(self.restart.steps * self.step))
+        elif self.restart:
+            steps = english("reading.running", reading=steps)
         if self.thinned:
-            step += ", from rolling sums"
-        dated = "bounds" if self.bounded else "stamps"
-        return f"NetCDF, variable {self.layers[0].variable}, {step}, dated by time {dated}, {self.calendar} calendar"
+            steps = english("reading.rolling", reading=steps)
+        key = "reading.netcdf_bounds" if self.bounded else "reading.netcdf_stamps"
+        return english(key, variable=self.layers[0].variable, reading=steps, calendar=self.calendar)
 
     @property
     def unit(self) -> str:
@@ -136,7 +139,7 @@ def survey(sources: list[Source], options: Input) -> tuple[list[list[Header]], l
         by_sites.setdefault(header.sites, []).append(header)
         stated, unit = header.stated_unit, header.layer.unit
         if stated and parse_unit(stated) != parse_unit(unit):
-            notes.append(f"NetCDF that states {stated} was read as {unit}, as input.units says.")
+            notes.append(english("notes.netcdf_unit", stated=stated, unit=unit))
     return list(by_sites.values()), notes
 
 
@@ -151,7 +154,7 @@ def _of_one_member(headers: list[Header], wanted: str | None) -> tuple[list[Head
             f"{headers[0].layer.source}: no file has member {wanted}. Set input.member to one of: {labels}. "
             + advice.choose_among("input.member", labels.split(", "))
         )
-    return kept, [f"Files of other members than {wanted} were skipped."] if len(kept) < len(headers) else []
+    return kept, [english("notes.other_members", member=wanted)] if len(kept) < len(headers) else []
 
 
 def _read_header(source: Source, options: Input) -> Header:
@@ -203,15 +206,15 @@ def stacked(headers: list[Header], options: Input, accumulated: bool = False, re
                 f"{first.layer.source}: its time steps do not end whole periods of {options.rolling}. "
                 "Check input.rolling."
             )
-        step, ends, reason = window, True, "as rolling sums are"
+        step, ends, reason = window, True, english("why.rolling")
     elif options.stamp != "auto":
-        ends, reason = options.stamp == "end", "as input.stamp says"
+        ends, reason = options.stamp == "end", english("why.setting")
     elif accumulated or restart:
-        ends, reason = True, "as accumulations are"
+        ends, reason = True, english("why.accumulated")
     elif any(header.marks.era5 or header.marks.wrf for header in headers):
-        ends, reason = True, "as in WRF" if first.marks.wrf else "as in ERA5"
+        ends, reason = True, english("why.model", model="WRF" if first.marks.wrf else "ERA5")
     else:
-        ends, reason = False, "assumed; input.stamp changes it"
+        ends, reason = False, english("why.assumed_start")
     ends = ends and not bounded and (step < DAY or accumulated or thinned or restart is not None or first.marks.wrf)
     moments = [timeline.minutes - ends for timeline in timelines]
     layers = [

@@ -14,8 +14,9 @@ from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
 from rlargest.settings.sections import Input
+from rlargest.text.english import english
 
-ASSUMED = "mm (assumed)"
+ASSUMED = english("units.assumed")
 
 
 def stated_unit(header: str, layout: Layout) -> str | None:
@@ -68,9 +69,9 @@ def conversion(sheet: Sheet, layout: Layout, options: Input, stated: str | None)
     # The two often meet where a folder mixes sources, so neither is overruled in silence.
     if own and given and own.to_mm() != given.to_mm():
         if layout.fixed_unit:
-            sheet.notes.append(f"input.units does not apply to {layout.format} files, which are in {stated}.")
+            sheet.notes.append(english("notes.fixed_unit", format=layout.format, stated=stated))
         elif own.mm == given.mm:
-            sheet.notes.append(f"A table that states {stated} was read as {options.units}, as input.units says.")
+            sheet.notes.append(english("notes.table_unit", stated=stated, unit=options.units))
             own = None
         else:
             raise two_units(sheet, stated, options)
@@ -79,7 +80,7 @@ def conversion(sheet: Sheet, layout: Layout, options: Input, stated: str | None)
     if stated:
         remedy = advice.choose_among("input.units", ["mm", "inches", "0.1 mm"])
         raise InputError(f"{sheet.label}: {stated!r} is not a known unit of rainfall. Set input.units. {remedy}")
-    sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
+    sheet.notes.append(english("notes.no_unit"))
     return Conversion(Unit(1), ASSUMED, False)
 
 

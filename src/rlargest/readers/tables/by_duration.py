@@ -29,6 +29,7 @@ from rlargest.readers.tables.numbers import PLAIN, parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
 from rlargest.settings.sections import IN_HEADERS, Input
+from rlargest.text.english import english
 
 # What may stand beside the duration in a header, such as max_1h, P24h, Rx1day or 1시간최다강수량.
 DECORATION = re.compile(
@@ -131,11 +132,11 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
     if ASSUMED in unit:
         for column, row in zip(columns, values, strict=True):
             _require_millimetres(sheet, column, row[row > 0])
-        sheet.notes.append("A table states no unit, so mm was assumed. Set input.units if that is wrong.")
+        sheet.notes.append(english("notes.no_unit"))
     if site is None:
         _refuse_unnamed_sites(sheet, dates, unused)
     if unused:
-        sheet.notes.append(f"These columns name no duration, and were not used: {', '.join(unused)}.")
+        sheet.notes.append(english("notes.not_durations", columns=", ".join(unused)))
     series = [
         Series.of(
             dates[rows],
@@ -153,9 +154,8 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
     taken = {name: "name", site: "site", year: "year"} | {
         own.position: f"maxima of {own.duration.label}" for own in columns
     }
-    return Reading(
-        f"table of annual maxima for {listed}", unit, series, notes=sheet.notes, columns=account(sheet, taken)
-    )
+    kind = english("reading.maxima_by_duration", durations=listed)
+    return Reading(kind, unit, series, notes=sheet.notes, columns=account(sheet, taken))
 
 
 def _to_depths(sheet: Sheet, columns: list[DurationColumn], options: Input) -> tuple[str, list[float]]:

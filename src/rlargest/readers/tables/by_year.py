@@ -15,6 +15,7 @@ from rlargest.readers.tables.generic import column_for
 from rlargest.readers.tables.numbers import MISSING, NUMBER, PLAIN
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings.sections import Columns
+from rlargest.text.english import english
 
 
 def year_column(sheet: Sheet, named: Columns) -> int | None:
@@ -59,7 +60,7 @@ def ranks_in_year(sheet: Sheet, years: np.ndarray, site: int | None) -> np.ndarr
     keys = years.astype(np.int64) + (0 if site is None else 10000 * sheet.columns[site].codes.astype(np.int64))
     ranks = parse_years(sheet, rank) - 1
     if len(np.unique(keys)) == len(keys) and 2 * np.count_nonzero(ranks) > len(ranks):
-        sheet.notes.append(f"Each year has one row, so {sheet.header[rank]} ranks the years, and was not used.")
+        sheet.notes.append(english("notes.rank_of_years", column=sheet.header[rank]))
         return np.zeros(len(sheet), np.int32)
     return ranks
 

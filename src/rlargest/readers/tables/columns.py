@@ -22,6 +22,7 @@ from rlargest.readers.tables.numbers import ERROR_CELL, MISSING, NUMBER, TRACE
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
 from rlargest.settings.sections import IN_HEADERS, Columns
+from rlargest.text.english import english
 
 REMARKS = re.compile(r"(?i)(remark|note|comment|observaci[oó]n)e?s?|bemerkung(en)?|비고|메모")
 FOREIGN_UNIT = re.compile(r"%|hpa|mb|k|c|f|°\w*|deg\w*|m/s|km/h|m3/s|cms|cfs|el\.? ?m|hr?|hhmi")
@@ -83,7 +84,7 @@ def without_text(sheet: Sheet, layout: Layout) -> Layout:
     text = [j for j in layout.values if is_text(j)] if len(layout.values) > 1 else []
     if not 0 < len(text) < len(layout.values):
         return layout
-    sheet.notes.append(f"These columns hold text, and were skipped: {', '.join(sheet.header[j] for j in text)}.")
+    sheet.notes.append(english("notes.text_columns", columns=", ".join(sheet.header[j] for j in text)))
     return replace(layout, values=[j for j in layout.values if j not in text])
 
 
@@ -123,7 +124,7 @@ def by_values(sheet: Sheet, layout: Layout, sample: Sample) -> Layout:
         raise _ask(sheet, layout, "no column is clearly the daily rainfall", gauges or passing or layout.values, True)
     used = {*gauges, *doubted, *layout.time, *layout.clock}
     if skipped := [name for j, name in enumerate(sheet.header) if name and j not in used]:
-        sheet.notes.append(f"These columns were not taken for stations: {some(skipped, 20)}.")
+        sheet.notes.append(english("notes.not_stations", names=some(skipped, 20)))
     return replace(layout, values=sorted(gauges + doubted))
 
 

@@ -12,6 +12,7 @@ from rlargest.quantities.units import parse_unit
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.numbers import ERROR_CELL, MISSING, parse_numbers
 from rlargest.readers.tables.sheet import Sheet
+from rlargest.text.english import english
 
 NAMES = {
     "lat": r"lat(itude?|itudine)?|(geo)?breite(ngrad)?|위도|북위|緯度|纬度|широта",
@@ -164,7 +165,7 @@ def _angles(sheet: Sheet, axis: Axis) -> np.ndarray:
     is_code = re.compile(r"-9{2,}(\.[09]*)?" if axis.role == "lat" else r"-9{3,}(\.[09]*)?")  # Mexico City is at −99.
     for code, label in enumerate(labels):
         if ERROR_CELL.fullmatch(label):
-            sheet.notes.append(f"{sheet.place(np.argmax(codes == code))}: {label} was taken for missing.")
+            sheet.notes.append(english("notes.error_cell", place=sheet.place(np.argmax(codes == code)), cell=label))
         elif label and label.lower() not in MISSING and not is_code.fullmatch(label):
             try:
                 angles[code] = parse_angle(label, axis.role)
@@ -214,5 +215,5 @@ def parse_elevations(sheet: Sheet, column: int | None, unit: str = "") -> np.nda
         ):
             metres[row] = float(found[1].replace(",", ".")) * {"m": 1, None: to_metres}.get(found[2], FOOT)
         elif text and text.lower() not in MISSING:
-            sheet.notes.append(f"{sheet.place(row)}: the elevation {text[:40]!r} is no number, and was not used.")
+            sheet.notes.append(english("notes.elevation", place=sheet.place(row), cell=repr(text[:40])))
     return np.where((metres > ELEVATIONS[0]) & (metres < ELEVATIONS[1]), metres, np.nan)

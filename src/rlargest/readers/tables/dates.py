@@ -14,6 +14,7 @@ from rlargest.readers.tables.clock import on_one_clock, parse_clock
 from rlargest.readers.tables.numbers import parse_numbers
 from rlargest.readers.tables.sheet import Alike, Sheet
 from rlargest.settings import advice
+from rlargest.text.english import english
 
 FIRST_YEAR, LAST_YEAR = 1600, 2500
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -147,7 +148,7 @@ def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.n
         if vague or dates[serial].max() < 19070000:
             kinds[serial] = UNKNOWN
         else:
-            sheet.notes.append("Dates written as numbers were taken for spreadsheet days, counted from 1900.")
+            sheet.notes.append(english("notes.spreadsheet_days"))
     if (unknown := (kinds == UNKNOWN)[codes]).any():
         others = [sheet.reference(j) for j in range(len(sheet.header)) if j != column and are_dates(sheet.first(j))]
         remedy = f" {advice.choose_among('input.columns.date', others)}" if others else ""
@@ -229,9 +230,7 @@ def _calendar_years(sheet: Sheet, year: np.ndarray, month: np.ndarray) -> np.nda
     turns = np.flatnonzero((np.diff(year) == 1) & (np.diff(month) % 12 == 1)) + 1
     if len(starts := np.unique(month[turns])) != 1 or starts[0] == 1 or len(turns) < 2:
         return year
-    sheet.notes.append(
-        f"The year changes with month {starts[0]}, so it was taken for a water year that is named after its end."
-    )
+    sheet.notes.append(english("notes.water_year", month=starts[0]))
     return year - (month >= starts[0])
 
 

@@ -10,6 +10,7 @@ from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
 from rlargest.settings.sections import IN_HEADERS, Columns
+from rlargest.text.english import english
 
 HOURS = (  # noqa: SIM905
     "hour time hh hhmm hhmi timeutc timelocal localtime hourutc 시 시각 시간 관측시각 stunde uhrzeit hora heure "
@@ -37,7 +38,7 @@ def complete(sheet: Sheet, known: Layout | None, named: Columns) -> Layout:
         if named.site and all(sheet.position(name) in own for name in names if name != named.site):
             return replace(known, site=sheet.named(named.site, "input.columns.site"))
     if flags := [name for name in sheet.header if re.search("flag|quality|attributes|^q_|^qc|^qrr$", name.lower())]:
-        sheet.notes.append(f"Quality flags in {flags[0]} were not used. Blank out the values that they reject.")
+        sheet.notes.append(english("notes.unused_flags", column=flags[0]))
     time = time_columns(sheet, named)
     site, name = column_for(sheet, named, "site"), column_for(sheet, named, "name")
     site = name if site is None else site

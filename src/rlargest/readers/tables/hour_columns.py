@@ -15,6 +15,7 @@ from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Column, Sheet
 from rlargest.settings import advice
 from rlargest.settings.sections import IN_HEADERS, Input
+from rlargest.text.english import english
 
 HOUR = re.compile(r"(\D*)(\d\d?(?::\d\d(?::00)?)?)(\D*)")
 SAYS_HOUR = re.compile(r":|시|時|(?<![a-z])(h|hr|hour)(?![a-z])")
@@ -46,7 +47,7 @@ def by_hour(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
     )
     site, name = (generic.column_for(long, named, role) for role in ("site", "name"))
     return long, Layout(
-        "table with a column per hour",
+        english("format.hour_columns"),
         generic.time_columns(long, named),
         [len(rest) + 1],
         name if site is None else site,

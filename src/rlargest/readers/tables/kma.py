@@ -9,6 +9,7 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.amounts import count_blanks, count_zeros
 from rlargest.readers.tables.layout import Flag, Layout
 from rlargest.readers.tables.sheet import Sheet
+from rlargest.text.english import english
 
 TOTALS = ("일강수량", "sumrn", "강수량", "rn", "누적강수량")
 FLAGS = ("강수량qc플래그", "rnqcflg")
@@ -36,12 +37,14 @@ def layout(sheet: Sheet) -> Layout | None:
         return None
     if names.count(names[total]) > 1:
         raise InputError(f"{sheet.label}: two columns are called {sheet.header[total]}. Remove one.")
-    title = {"sumrn": "KMA open API", "강수량": "KMA rainfall analysis"}.get(names[total], "KMA portal")
+    title = {"sumrn": "format.kma_api", "강수량": "format.kma_analysis"}.get(names[total], "format.kma_portal")
     flag = next((names.index(name) for name in FLAGS if name in names), None)
     if names[total] in ("강수량", "rn") and names[date] in ("일시", "tm"):
-        title = "KMA open API" if names[total] == "rn" else "KMA portal"
+        title = "format.kma_api" if names[total] == "rn" else "format.kma_portal"
     blank = "dry" if any(map(ASOS_ONLY.match, names)) else partial(_blank, site=site, total=total)
-    known = Layout(title, [date], [total], site, sheet.find("name"), unit="mm", fixed_unit=True, blank=blank, kma=True)
+    known = Layout(
+        english(title), [date], [total], site, sheet.find("name"), unit="mm", fixed_unit=True, blank=blank, kma=True
+    )
     # The flag 1 marks an error. 9 stands for missing, but is written on dry hours too.
     clock = tuple(names.index(name) for name in ("시간", "시각") if name in names)[:1]
     flags = () if flag is None else (Flag(flag, r"1(\.0*)?$", "rejected"),)
@@ -55,7 +58,15 @@ def _hub_fields(sheet: Sheet, names: list[str], site: int, date: int) -> Layout 
     if (total := next((names.index(name) for name in ("rn", "rnday") if name in names), None)) is None:
         return None
     return Layout(
-        "KMA API hub", [date], [total], site, unit="mm", fixed_unit=True, blank="missing", dry=(-9,), stamp="end"
+        english("format.kma_hub"),
+        [date],
+        [total],
+        site,
+        unit="mm",
+        fixed_unit=True,
+        blank="missing",
+        dry=(-9,),
+        stamp="end",
     )
 
 

@@ -13,6 +13,7 @@ from rlargest.readers.tables.layout import Flag, Layout
 from rlargest.readers.tables.numbers import NUMBER
 from rlargest.readers.tables.sheet import Column, Sheet
 from rlargest.settings.sections import Input
+from rlargest.text.english import english
 
 # How each month's name starts, without accents, in the commoner languages.
 NAMES = (
@@ -62,7 +63,7 @@ def by_day(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
     )
     given = (generic.column_for(sheet, options.columns, role) for role in ("site", "name"))
     site, name = (2 + others.index(j) if j in others else None for j in given)
-    layout = Layout("table with a row per month", [0], [1], name if site is None else site, name, flags=flags)
+    layout = Layout(english("format.month_rows"), [0], [1], name if site is None else site, name, flags=flags)
     if level is not None:
         return long, replace(layout, format="ANA HidroWeb", unit="mm", fixed_unit=True, blank="missing")
     header[1] = re.sub(r"\s*[(\[].*?[)\]]", "", header[1])

@@ -10,6 +10,7 @@ from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers.plausible import Codes, is_missing_code
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
+from rlargest.text.english import english
 
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "m", "-", "--", "–", "—", ".", "?", "결측"}
 TRACE = {"t", "tr", "trace", "ip"}
@@ -81,7 +82,7 @@ def _parse_labels(sheet: Sheet, column: int, blank: float, missing: Codes, dry: 
         elif ERROR_CELL.fullmatch(text):
             numbers[code] = np.nan
             if (has := codes == code).any():
-                sheet.notes.append(f"{sheet.place(has.argmax())}: {text}, here and elsewhere, was taken for missing.")
+                sheet.notes.append(english("notes.error_cells", place=sheet.place(has.argmax()), cell=text))
         else:
             numbers[code] = np.inf
     if not (unread := np.flatnonzero(np.isinf(numbers) & np.isin(np.arange(len(texts)), codes)).tolist()):

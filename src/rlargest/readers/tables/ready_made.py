@@ -29,12 +29,13 @@ from rlargest.readers.tables.numbers import parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
 from rlargest.settings.sections import IN_HEADERS, Input
+from rlargest.text.english import english
 
 AS_SITES: dict[str, advice.Settings] = {"If each column is a station": ALL_GAUGES}
 DURATION = re.compile(
     r"(dur(ation)?|dauer(stufe)?|dur[eé]e|duraci[oó]n|지속[시기]간)(in)?(min(ute)?s?|h(ou)?r?s?|d(ays?)?)?"
 )
-OWN_UNIT = "the table's own"
+OWN_UNIT = english("units.of_table")
 
 
 def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading | None:
@@ -71,7 +72,7 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
             given = ~np.isnan(maxima) if not np.isnan(maxima).all() else rows
             named: dict[str, Any] = heading | {"site": id_in_header(sheet.header[j]), "folder": ""}
             series.append(Series.of(dates[given, 0], maxima[given], sheet.lines[given], to_mm=to_mm, **named))
-    kind = "table of annual maxima, a column per site" if are_sites else "ready-made table of the largest values"
+    kind = english("reading.maxima_by_site" if are_sites else "reading.largest")
     taken = {name: "name", site: "site", year: "year"} | dict.fromkeys(
         columns, "sites" if are_sites else "largest values"
     )
@@ -121,9 +122,7 @@ def _value_columns(sheet: Sheet, options: Input, taken: set[int | None], by_rank
         if skipped := [j for j in columns if _is_no_maximum(sheet.header[j], has_rain)]:
             if not (columns := [j for j in columns if j not in skipped]):
                 raise _not_maxima(sheet, skipped, "by its header")
-            sheet.notes.append(
-                f"These columns hold no maxima, and were not used: {', '.join(sheet.header[j] for j in skipped)}."
-            )
+            sheet.notes.append(english("notes.not_maxima", columns=", ".join(sheet.header[j] for j in skipped)))
         # Headers such as X1, X2 give the order, and set the ranks apart from any remarks.
         ranks = {j: found for j in columns if (found := re.fullmatch(r"(\D*)([0-9]{1,3})", sheet.header[j]))}
         is_numbered = len(ranks) > 1 and len({found[1].lower() for found in ranks.values()}) == 1

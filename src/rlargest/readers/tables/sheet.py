@@ -11,6 +11,7 @@ import numpy as np
 from rlargest.errors import InputError
 from rlargest.readers.tables import headers
 from rlargest.settings import advice
+from rlargest.text.english import english
 
 IsHeader = Callable[[list[str], list[str]], bool]  # Of a row, and the next one that is not empty.
 FIRST_ROWS = 24
@@ -214,5 +215,5 @@ class Sheet:
         after = int(is_data[::-1].argmax())
         if not 0 < after <= 10:
             return self
-        self.notes.append(f"{self.place(-after)} and what follows was skipped as a footer.")
+        self.notes.append(english("notes.footer", place=self.place(-after)))
         return self.take(np.arange(len(self)) < len(self) - after)

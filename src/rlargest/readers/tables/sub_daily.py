@@ -12,6 +12,7 @@ from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
 from rlargest.settings.sections import ABSENT
+from rlargest.text.english import english
 
 LONG_RUN = 12  # So many equal gaps in a row are another step, not outages.
 REMEDY = "Sum the rain to one regular step that divides a day, with a row for dry steps too."
@@ -94,7 +95,7 @@ def stamps_end(sheet: Sheet, layout: Layout, setting: str) -> tuple[bool, str]:
     else:
         return setting == "end", "input.stamp"
     if setting not in ("auto", "end" if ends else "start"):
-        sheet.notes.append(f"input.stamp was not applied where a time {'ends' if ends else 'starts'} its step, {why}.")
+        sheet.notes.append(english("notes.stamp_end" if ends else "notes.stamp_start", why=why))
     return ends, why
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from rlargest.quantities.calendars import date_text
 from rlargest.readers.series import Series
 from rlargest.readers.tables.dates import days_of_dates
+from rlargest.text.english import english
 
 MANY = 30  # Days. So many presumed zeros can hide a year's largest day.
 
@@ -36,7 +37,7 @@ def with_remarks(one: Series, entries: Unobserved) -> Series:
     years = one.dates // 10000
     largest = np.zeros(years.max() + 1)
     np.fmax.at(largest, years, values)
-    for amounts, what in ((entries.total, "A total over several days"), (entries.part, "The rain of part of a day")):
+    for amounts, entry in ((entries.total, english("entry.total")), (entries.part, english("entry.part"))):
         mm = amounts * one.to_mm
         if not len(beating := np.flatnonzero(mm > largest[years] + 1e-6)):
             continue
@@ -44,12 +45,17 @@ def with_remarks(one: Series, entries: Unobserved) -> Series:
         certain = least > largest[years[beating]]
         worst = int(np.lexsort((mm[beating], certain))[-1])
         row, count = beating[worst], len(set(years[beating]))
-        hidden = f", so one of its days had at least {least[worst]:.1f} mm" if certain[worst] else ""
         remarks.append(
-            f"{what} was left out, but beats the year's largest day in {count} year{'s' * (count > 1)}: "
-            f"{mm[row]:.1f} mm on {date_text(one.dates[row])} against {largest[years[row]]:.1f} mm{hidden}. "
-            "The levels may be too low."
+            english(
+                "remarks.unobserved_surely" if certain[worst] else "remarks.unobserved",
+                entry=entry,
+                year_count=english("year_count.several" if count > 1 else "year_count.one", count=count),
+                depth=mm[row],
+                date=date_text(one.dates[row]),
+                largest=largest[years[row]],
+                least=least[worst],
+            )
         )
     if (count := int(entries.presumed.sum())) >= MANY:
-        remarks.append(f"{count:,} days were not observed but presumed zero, and count as missing.")
+        remarks.append(english("remarks.presumed_zeros", count=count))
     return replace(one, values=values, remark=" ".join(remarks))

@@ -12,6 +12,7 @@ import python_calamine
 from rlargest.errors import InputError
 from rlargest.readers.sources import Source, members
 from rlargest.readers.tables.sheet import IsHeader, Sheet, clean
+from rlargest.text.english import english
 
 MAX_CELLS = 200_000_000  # In the rectangle that a worksheet spans, all of which is held in memory.
 # In ods, a formula's error has the value 0 or none. Only an attribute of LibreOffice's, or the text, shows it.
@@ -50,7 +51,7 @@ def sheets_of_workbook(
     for title, cells in contents.items():
         rows = {i: row for i, own in enumerate(cells, 1) if any(row := [cell_text(value) for value in own])}
         numbers, body = list(rows), list(rows.values())
-        label = f"{source}, sheet {title}" if len(contents) > 1 else str(source)
+        label = english("file.sheet", path=source, title=title) if len(contents) > 1 else str(source)
         for i, row in enumerate(body[:300]):
             is_title = sum(map(bool, row)) == 1 and row[0]
             if not is_title and is_header(row, body[i + 1] if i + 1 < len(body) else []):
@@ -59,7 +60,7 @@ def sheets_of_workbook(
                 break
         else:
             if body:
-                notes.append(f"{label} was skipped: it holds no table of rainfall.")
+                notes.append(english("notes.no_rainfall", file=label))
     return sheets
 
 
