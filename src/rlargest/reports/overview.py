@@ -28,6 +28,7 @@ from rlargest.reports.warnings import (
     flagged,
     name_of_test,
     title_of,
+    with_remarks_translated,
 )
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import DISAGREE, FAR_BEYOND
@@ -284,11 +285,11 @@ def _results(sites: Analysis, results: Results) -> list[Json]:
         _numbers(wording.with_unit(say("index.columns.design", period=period), results), level, decimals),
         _numbers(say("index.columns.low"), design.design_low[:, headline], decimals),
         _numbers(say("index.columns.high"), design.design_high[:, headline], decimals),
-        _texts(say("index.columns.basis"), _worded("bases", np.array(BASES)[design.design_basis])),
+        _texts(say("index.columns.basis"), wording.worded("index.bases", np.array(BASES)[design.design_basis])),
         _numbers(say("index.columns.years"), sites.largest.n_years),
         *(_numbers(title, np.where(r == NO_R, np.nan, r)) for title, r in chosen.items()),
         *as_good,
-        _texts(say("index.columns.model"), _worded("models", sites.models.model)),
+        _texts(say("index.columns.model"), wording.worded("index.models", sites.models.model)),
         _numbers(say("index.columns.shape"), sites.levels.k_selected, 3),
         _numbers(
             wording.with_unit(say("index.columns.at_r", period=period, r_max=scope.r_max), results), at_r, decimals
@@ -298,12 +299,6 @@ def _results(sites: Analysis, results: Results) -> list[Json]:
 
 
 def _reasons(unfitted: Analysis, config: Config) -> list[Json]:
-    reasons = [" ".join(sentences) for sentences in all_sentences(unfitted, config)]
-    statuses = _worded("statuses", unfitted.sites.status)
+    reasons = [" ".join(sentences) for sentences in all_sentences(with_remarks_translated(unfitted), config)]
+    statuses = wording.worded("index.statuses", unfitted.sites.status)
     return [_texts(say("index.columns.status"), statuses), _texts(say("index.columns.reason"), reasons)]
-
-
-def _worded(table: str, codes: np.ndarray) -> list[str]:
-    """Stored codes in the words of a table of the catalogue. A blank stays blank."""
-    words = {code: code and say(f"index.{table}.{code}") for code in set(codes.tolist())}
-    return [words[code] for code in codes.tolist()]

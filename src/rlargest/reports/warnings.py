@@ -1,6 +1,7 @@
 """The words of the warnings, and where each is said. `stats.cautions` says when they apply."""
 
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from rlargest.records.analysis import Analysis
 from rlargest.records.fields import Record
 from rlargest.records.results import BEYOND_RECORD, BY_USER, OTHER_UNIT, OUTAGE, SET_APART, WARNINGS
-from rlargest.reports.language import say
+from rlargest.reports.language import say, spoken
+from rlargest.reports.translation import translated_remark
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import FAR_BEYOND
 
@@ -127,6 +129,14 @@ def said(sites: Analysis, config: Config, among: Collection[str]) -> list[list[s
     return found
 
 
+def with_remarks_translated(sites: Analysis) -> Analysis:
+    """For pages and workbooks. CSV files keep the stored English, which programs may look for."""
+    if spoken() == "en" or not any(sites.sites.remark):
+        return sites
+    remarks = np.array(list(map(translated_remark, sites.sites.remark)), object)
+    return replace(sites, sites=replace(sites.sites, remark=remarks))
+
+
 def all_sentences(sites: Analysis, config: Config) -> list[list[str]]:
     """What is wrong with each site, after why it was not fitted."""
     found = said(sites, config, OF_THE_SITE)
@@ -136,8 +146,8 @@ def all_sentences(sites: Analysis, config: Config) -> list[list[str]]:
 
 
 def sentences(site: Analysis, config: Config, among: Collection[str] | None = None) -> list[str]:
-    """`all_sentences` for one site, whose records have no site axis; or its sentences for some warnings."""
-    batch = Analysis(*map(_with_site_axis, site))
+    """What a page says of one site, whose records have no site axis: `all_sentences`, or those of some warnings."""
+    batch = with_remarks_translated(Analysis(*map(_with_site_axis, site)))
     return (all_sentences(batch, config) if among is None else said(batch, config, among))[0]
 
 

@@ -12,9 +12,18 @@ from rlargest.quantities.durations import DAY, UNSTATED, Duration, Timing, step_
 from rlargest.records.analysis import Analysis, Origin
 from rlargest.records.results import REASONS, SHORT_ROW, SIGNED, Sites
 from rlargest.reports.geography import has_coordinates
-from rlargest.reports.language import say
+from rlargest.reports.language import say, spoken
 from rlargest.reports.scanning import SITES_AT_ONCE
+from rlargest.reports.translation import translated
 from rlargest.store.opening import Results
+
+# The summary's columns that hold codes, and the table of the catalogue that has their words.
+CODES = {
+    "status": "index.statuses",
+    "model": "index.models",
+    "design_basis": "index.bases",
+    "best_family": "words.family_names",
+}
 
 
 def is_known(value: Any) -> bool:
@@ -111,6 +120,25 @@ def why_left_out(code: int, count: int) -> str:
     return say(f"page.reasons.{reason}", count=count)
 
 
+def worded(table: str, codes: np.ndarray) -> list[str]:
+    """Stored codes in the words of a table of the catalogue. A blank stays blank."""
+    words = {code: code and say(f"{table}.{code}") for code in set(codes.tolist())}
+    return [words[code] for code in codes.tolist()]
+
+
+def with_codes_worded(summary: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The columns of `summary.csv`, for a reader. The codes are English words, so in English they stay."""
+    if spoken() == "en":
+        return summary
+    coded = {header: table for header, table in CODES.items() if header in summary}
+    return summary | {header: np.array(worded(table, summary[header]), object) for header, table in coded.items()}
+
+
+def how_read(results: Results) -> list[tuple[int, str]]:
+    """Each way in which files were read, after their number."""
+    return [(count, translated("reading", summary)) for summary, count in results.origin.formats.items()]
+
+
 def design_name(results: Results, basis: np.ndarray) -> str:
     """What to call the design level of sites with these bases. Only what is known to be rainfall is called so."""
     is_rainfall = results.origin.is_rainfall(results.config.input.units) and not np.any(basis == SIGNED)
@@ -180,4 +208,4 @@ def region_notes(results: Results) -> list[str]:
         notes.append(say("words.notes.unplaced_grid" if results.origin.grid else "words.notes.unplaced_stations"))
     elif not placed.all():
         notes.append(say("words.notes.some_unplaced", sites=listed(sites.site[~placed].tolist(), 200)))
-    return notes + results.origin.notes
+    return notes + [translated("notes", note) for note in results.origin.notes]
