@@ -23,7 +23,7 @@ KEPT = {
     *("Talbot", "Sherman", "Japanese", "General"),
 }
 SETTING_OR_FILE = r"[a-z_]+[._][a-z_]+(: [a-z]+)?"
-STORED = r'<ul lang="en">.*?</ul>|<dl class="settings">.*?</dl>'  # The readers' notes, and the settings.
+SETTINGS = r'<dl class="settings">.*?</dl>'
 
 
 def korean_pages(folder, scratch, durations=()):
@@ -54,7 +54,7 @@ def test_a_korean_page_has_no_english_and_the_same_numbers(out, several, tmp_pat
     ]
     assert len(pages) == 12
     for korean, english, site in pages:
-        markup = re.sub(STORED, "", korean.html.partition("<script id=")[0], flags=re.DOTALL)
+        markup = re.sub(SETTINGS, "", korean.html.partition("<script id=")[0], flags=re.DOTALL)
         text = " ".join([re.sub(r"<[^>]+>", " ", markup), *figure_texts(korean.data)])
         assert english_in(text) <= set(site.split("_")) and '<html lang="ko">' in markup
         for table in re.findall(r'<table id="([\w-]+)"', english.html):

@@ -8,6 +8,7 @@ import pytest
 
 import rlargest
 from rlargest.reports.language import LANGUAGES, catalogue, say, speaking
+from rlargest.text.english import stored_phrases
 
 
 def fields(phrase):
@@ -33,8 +34,12 @@ def test_korean_is_not_left_in_english():
 
 def test_every_phrase_that_the_code_names_is_there():
     sources = [path for path in Path(rlargest.__file__).parent.rglob("*") if path.suffix in (".py", ".html")]
-    named = {key for path in sources for key in re.findall(r'\bsay\(\s*"([\w.]+)"[,)]', path.read_text("utf-8"))}
+    code = "\n".join(path.read_text("utf-8") for path in sources)
+    named = set(re.findall(r'\bsay\(\s*"([\w.]+)"[,)]', code))
     assert named and named <= set(catalogue("en"))
+    tables = "|".join({key.partition(".")[0] for key in stored_phrases()})
+    stored = set(re.findall(rf"""["']((?:{tables})\.\w+)["']""", code))
+    assert stored and {key for key in stored if key not in catalogue("en")} - {"place.html"} <= set(stored_phrases())
 
 
 def test_a_language_holds_for_its_block_and_users_text_stays_text():

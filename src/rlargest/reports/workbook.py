@@ -14,7 +14,7 @@ from rlargest.reports.formulas import POLYNOMIAL, SiteFormulas, formulas_of
 from rlargest.reports.language import catalogue, say, spoken
 from rlargest.reports.rendering import settings_of
 from rlargest.reports.sheets import Column, write_book
-from rlargest.reports.warnings import all_sentences, name_of_test
+from rlargest.reports.warnings import all_sentences, name_of_test, with_remarks_translated
 from rlargest.stats.regional.depths import Depths
 from rlargest.store.gauges import depths_of
 from rlargest.store.opening import Results
@@ -114,14 +114,15 @@ def _maxima(labels: Labels, by_duration: Sequence[Results]) -> list[Column]:
 
 def _warnings(labels: Labels, by_duration: Sequence[Results]) -> list[Column]:
     """A row for each site and duration that has any."""
-    said = np.array([list(map(" ".join, all_sentences(own.analysis(), own.config))) for own in by_duration], object).T
+    analyses = ((with_remarks_translated(own.analysis()), own.config) for own in by_duration)
+    said = np.array([list(map(" ".join, all_sentences(sites, config))) for sites, config in analyses], object).T
     site, duration = np.nonzero(said != "")
     hours = np.array([own.origin.own.hours for own in by_duration])
     return [*_whose(labels, site), *_duration(hours[duration]), Column(_heading("warnings"), said[site, duration])]
 
 
 def _summary(sites: Analysis, results: Results) -> list[Column]:
-    columns = tables.summary(sites, results.axes, results.config)
+    columns = wording.with_codes_worded(tables.summary(with_remarks_translated(sites), results.axes, results.config))
     measured = {
         about.column or name for record in sites for name, about in record.declared().items() if about.unit == DATA
     }
