@@ -89,14 +89,14 @@ def test_a_remark_is_translated_sentence_by_sentence_up_to_one_that_is_not_known
         "It may be one wrong reading. To leave this out, add --set 'extract.exclude={\"St. Ann\": [1984]}'"
     )
     lone = (
-        "1e+03 on 1990-07-01 is 4.5 times the usual annual maximum of 2h, and no neighbour had a large storm then. "
+        "1e+03 in 1990 is 4.5 times the usual annual maximum of 2h, and no neighbour had a large storm then. "
         "It may be an error, or a real local storm."
     )
     unit = "The largest values of 1950, 1960 to 1962 are 1/25.4 of the usual, as if in inches. They were left out."
     unknown = "Of these, 40 days were not observed but presumed zero, and count as missing."
     each = [korean("remarks", text) for text in (lone, flat, lone, unit)]
     assert korean("remarks", f"{lone} {flat}  {lone} {unit} {unknown}") == " ".join([*each, unknown])
-    assert each[0].startswith("1990-07-01의 값(1e+03)은 지속기간 2h 연최대치 중앙값의 4.5배")
+    assert each[0].startswith("1990년의 값(1e+03)은 지속기간 2h 연최대치 중앙값의 4.5배")
     assert "--set 'extract.exclude={\"St. Ann\": [1984]}' 옵션" in each[1]
     assert each[3].startswith("1950, 1960~1962년의 상위 관측값이 다른 해의 1/25.4 수준이어서 인치 단위")
 
@@ -105,7 +105,7 @@ def test_a_users_text_and_an_unknown_note_stay_as_they_are():
     assert korean("notes", "These columns hold text, and were skipped: table, a and 3 more.").endswith(
         ": table, a and 3 more."
     )
-    unknown = "A table states no unit, so mm was assumed. Set input.units if that is wrong, or convert it."
+    unknown = "A table states no unit, so mm was assumed. Set input.units if that is wrong. Or convert it."
     assert korean("notes", unknown) == unknown
 
 
