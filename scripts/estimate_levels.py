@@ -22,6 +22,7 @@ def main(
     fits: str,
     selection: str,
     by_duration: dict[str, LevelsSection],
+    resamples_maxima: bool,
     duration: str,
     model: ModelSection,
     seed: int,
@@ -42,6 +43,7 @@ def main(
             resamples=int(settings.resamples),
             at=settings.point(shard.axes.covariates),
             in_time=model.covariates is None,
+            resamples_maxima=resamples_maxima,
         )
         for_fitted_sites(output, shard, replace(shard.axes, periods=tuple(settings.periods)), [Levels], compute)
 

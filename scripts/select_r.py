@@ -8,6 +8,7 @@ import numpy as np
 from rlargest.pipeline.batches import for_fitted_sites
 from rlargest.pipeline.job import run_script
 from rlargest.records.analysis import Analysis
+from rlargest.records.arrays import NO_R
 from rlargest.records.results import Rounding, Selection, Stability
 from rlargest.settings.sections import Select
 from rlargest.stats.models.model import Model
@@ -16,8 +17,11 @@ from rlargest.stats.selection import choice, ties
 from rlargest.store.shards import Shard
 
 
-def main(output: Path, largest: str, fits: str, settings: Select, family: str, seed: int) -> None:
-    """Write one shard's `Selection`, `Stability` and `Rounding`."""
+def main(output: Path, largest: str, fits: str, settings: Select, reruns_maxima: bool, family: str, seed: int) -> None:
+    """Write one shard's `Selection`, `Stability` and `Rounding`.
+
+    A site with annual maxima alone has no r to choose, and is rerun only with `reruns_maxima`.
+    """
     method = choice.Method.of(settings)
 
     def compute(batch: Analysis) -> tuple[Selection, Stability, Rounding]:
@@ -25,7 +29,8 @@ def main(output: Path, largest: str, fits: str, settings: Select, family: str, s
         model = Model(family, batch.models.covariates, batch.models.estimated)
         selection = choice.select(x, model, batch.fits.theta, method, seeds)
         if settings.stability:
-            stability = choice.stability(x, model, selection.r_selected, method, seeds)
+            r = np.where(reruns_maxima | (batch.largest.r_max > 1), selection.r_selected, NO_R)
+            stability = choice.stability(x, model, r, method, seeds)
         else:
             stability = Stability.blank(len(x), axes.sizes)
         # Grids are seldom rounded, so their step is looked for only where ties matter.

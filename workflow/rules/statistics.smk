@@ -6,6 +6,7 @@ SELECTION = step(
     "selection/{duration}/{shard}.h5",
     [LARGEST, FITS],
     settings=CONFIG.select,
+    reruns_maxima=RUN.stability_asked,
     family=CONFIG.model.family,
     seed=CONFIG.seed,
 )
@@ -14,6 +15,7 @@ LEVELS = step(
     "levels/{duration}/{shard}.h5",
     [LARGEST, FITS, SELECTION],
     by_duration=RUN.levels,
+    resamples_maxima=RUN.resamples_asked,
     model=MODEL,
     seed=CONFIG.seed,
 )

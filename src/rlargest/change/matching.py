@@ -17,7 +17,7 @@ SAME_CELL = 0.02  # km
 def require_comparable(before: Results, after: Results) -> None:
     """Both have design levels, of one kind."""
     for own in (before, after):
-        if "design" not in own.dataset.variables:
+        if not own.has("design"):
             raise InputError(f"{own.path}: it was made before design levels were offered. Run the pipeline again.")
     if before.origin.grid != after.origin.grid:
         raise InputError(

@@ -67,7 +67,8 @@ def plan_run(config: Config) -> Run:
         if unknown := set(config.report.sites).difference(ids):
             raise InputError(f"report.sites: {unknown_site(min(unknown), ids)}")
     resolved, kind = config.resolved(grid=plan.grid is not None), "run" if given.paths else "example"
-    return Run(resolved, plan, config.levels.resamples != "auto", kind, stations, keep, table)
+    asked = config.levels.resamples != "auto", config.select.stability != "auto"
+    return Run(resolved, plan, *asked, kind, stations, keep, table)
 
 
 @contextmanager

@@ -25,6 +25,7 @@ class Run:
     config: Config
     plan: Plan
     resamples_asked: bool  # `levels.resamples` was not left to `auto`.
+    stability_asked: bool  # Nor was `select.stability`.
     kind: str  # "run", or "example"
     stations: StationList
     keep: dict[str, Marked]  # From `extract.keep`.

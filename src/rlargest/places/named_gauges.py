@@ -43,7 +43,7 @@ class NamedGauges:
     def __exit__(self, *exception: object) -> None:
         for own in self.files:
             if own and own is not self.results:
-                own.dataset.close()
+                own.close()
 
     def _results_of(self, duration: int) -> Results | None:
         """None if they do not lie beside these, as where one file was copied."""
@@ -54,7 +54,7 @@ class NamedGauges:
             own = Results(path)
             if own.is_of_one_run_with(results):
                 return own
-            own.dataset.close()
+            own.close()
         return None
 
     def columns(self, answers: Answers) -> tuple[np.ndarray, np.ndarray]:

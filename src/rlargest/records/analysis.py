@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -38,17 +38,33 @@ class Analysis:
 
     @classmethod
     def of(cls, read: Callable[[Any], Any]) -> Self:
-        """From a function that gives the record of each type."""
-        return cls(*(read(field.type) for field in fields(cls)))
+        """From a function that gives the record of each type. It is called when that record is first used."""
+        analysis = object.__new__(cls)
+        vars(analysis)["_read"] = read
+        return analysis
+
+    if not TYPE_CHECKING:  # Otherwise mypy would accept any misspelt record.
+
+        def __getattr__(self, name: str) -> Record:
+            if name not in RECORD_TYPES:
+                raise AttributeError(f"Analysis has no record {name}")
+            vars(self)[name] = record = self._read(RECORD_TYPES[name])
+            return record
 
     def __iter__(self) -> Iterator[Record]:
-        return (cast(Record, getattr(self, field.name)) for field in fields(self))
+        return (getattr(self, name) for name in RECORD_TYPES)
+
+    def mapped(self, change: Callable[[Record], Record]) -> Self:
+        """With each record changed."""
+        return self.of(lambda kind: change(getattr(self, RECORD_NAMES[kind])))
 
     def __getitem__(self, sites: Any) -> Self:
         """Some of the sites. A single position drops the site axis."""
-        return type(self)(*(cast(Any, record[sites]) for record in self))
+        return self.mapped(lambda record: record[sites])
 
 
+RECORD_TYPES = {field.name: field.type for field in fields(Analysis)}
+RECORD_NAMES = {kind: name for name, kind in RECORD_TYPES.items()}
 AXIS_TITLES = {
     "year": "year, named after the calendar year in which it ends",
     "rank": "rank within the year, from the largest",

@@ -225,8 +225,8 @@ def design_levels(site: Site) -> Chart | None:
 def _curve_periods(empirical: np.ndarray, periods: np.ndarray) -> np.ndarray:
     """Enough periods for a smooth curve over both."""
     shortest, longest = min(empirical[0], periods[0]), max(empirical[-1], periods[-1])
-    steep = 1 + np.geomspace(shortest - 1, 1, 20)  # The curve bends most below 2 years.
-    return np.union1d(np.geomspace(shortest, longest, 80), steep)
+    steep = 1 + (shortest - 1) ** np.linspace(1, 0, 12)  # The curve bends most below 2 years.
+    return np.union1d(shortest * (longest / shortest) ** np.linspace(0, 1, 40), steep)
 
 
 def _period_axis(longest: float) -> Axis:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from markupsafe import Markup
 
 from rlargest.quantities.durations import Duration, Timing
 from rlargest.records.analysis import Analysis
 from rlargest.records.results import NO_DESIGN, Curves
 from rlargest.reports.language import say
 from rlargest.reports.warnings import OF_THE_PERIODS, design_sentences, sentences
-from rlargest.reports.wording import which
+from rlargest.reports.wording import is_known, number, span, which
 from rlargest.settings.sections import Config
 from rlargest.stats.regional.depths import Depths
 
@@ -42,6 +43,20 @@ class SiteCurves:
         """The share by which each depth was moved up or down, or 0."""
         share = np.abs(self.stored.depth_moved - 1)
         return np.where(share >= NOTICEABLE, share, 0)
+
+    def cells(self, headline: int, values: np.ndarray, upper: np.ndarray | None) -> list[Markup]:
+        """For each duration, a table's cells: the values, or the ranges from them to `upper`.
+
+        A page has hundreds, and a template takes four times as long over each.
+        """
+        if upper is None:
+            texts = list(map(number, values.ravel().tolist()))
+        else:
+            limits = zip(values.ravel().tolist(), upper.ravel().tolist(), strict=True)
+            texts = [span(low, high) if is_known(low) else number(low) for low, high in limits]
+        starts = np.where(np.arange(values.shape[1]) == headline, '<td class="design">', "<td>")
+        cells = starts + np.where(self.moved, "*", "") + np.reshape(texts, values.shape) + "</td>"
+        return [Markup("".join(row)) for row in cells.tolist()]
 
     def warnings(self, config: Config) -> list[tuple[str, str]]:
         """Each warning about the data or the design level, after the durations that have it."""

@@ -37,6 +37,7 @@ def _environment() -> jinja2.Environment:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
+        auto_reload=False,
     )
     environment.filters |= {"number": wording.number, "p_value": wording.p_value, "percent": wording.percent}
     environment.filters["embedded"] = _embedded

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -109,9 +108,10 @@ BY_SITE: dict[str, Callable[[Analysis, Config], Iterator[str]]] = {
 
 def flagged(sites: Analysis, among: Collection[str] = OF_THE_SITE) -> Iterator[tuple[str, np.ndarray]]:
     """The name of each of these warnings that any site has, and the positions of those sites."""
+    anywhere = int(np.bitwise_or.reduce(sites.cautions.warnings))
     for bit, name in enumerate(WARNINGS):
-        if name in among and len(rows := np.flatnonzero(sites.cautions.warnings & (1 << bit))):
-            yield name, rows
+        if anywhere >> bit & 1 and name in among:
+            yield name, np.flatnonzero(sites.cautions.warnings & (1 << bit))
 
 
 def count_warnings(sites: Analysis) -> np.ndarray:
@@ -147,7 +147,7 @@ def all_sentences(sites: Analysis, config: Config) -> list[list[str]]:
 
 def sentences(site: Analysis, config: Config, among: Collection[str] | None = None) -> list[str]:
     """What a page says of one site, whose records have no site axis: `all_sentences`, or those of some warnings."""
-    batch = with_remarks_translated(Analysis(*map(_with_site_axis, site)))
+    batch = with_remarks_translated(site.mapped(_with_site_axis))
     return (all_sentences(batch, config) if among is None else said(batch, config, among))[0]
 
 
@@ -157,7 +157,7 @@ def design_sentences(site: Analysis, config: Config) -> list[str]:
     return [say("warnings.bad_data", problem=site.sites.problem), *found] if site.sites.problem else found
 
 
-def _with_site_axis(record: Record) -> Any:
+def _with_site_axis(record: Record) -> Record:
     return record.lazily(lambda name, about: np.array([getattr(record, name)], dtype=about.kind.dtype))
 
 

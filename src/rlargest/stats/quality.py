@@ -79,11 +79,12 @@ def check_records(records: Records) -> list[Finding]:
 def _same_series(records: Records) -> Iterator[Finding]:
     rows = np.concatenate([values[:, :, :5] for values in records.values.values()], axis=2)
     has_year, widths = ~np.isnan(rows).all(axis=2), (~np.isnan(rows)).sum(axis=2).max(axis=1)
+    rows = np.nan_to_num(rows, copy=False)
     shared: dict[tuple[int, int], list[int]] = defaultdict(list)
     for year in range(len(records.years)):
         alike: dict[bytes, list[int]] = defaultdict(list)
         for site in np.flatnonzero(has_year[:, year]).tolist():
-            earlier = alike[np.nan_to_num(rows[site, year]).tobytes()]
+            earlier = alike[rows[site, year].tobytes()]
             for other in earlier[:10]:
                 shared[other, site].append(year)
             earlier.append(site)

@@ -46,7 +46,7 @@ def write_archive(path: Path, files: Iterable[tuple[str, str | bytes]]) -> None:
 @contextmanager
 def packing(path: Path) -> Iterator[BinaryIO]:
     """A gzip file to write to. The tables wait in `work` like this, in a third of their space."""
-    with path.open("wb") as file, igzip.IGzipFile("", "wb", 1, file, mtime=0) as packed:
+    with path.open("wb") as file, igzip.IGzipFile("", "wb", 2, file, mtime=0) as packed:
         yield cast(BinaryIO, packed)
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import h5py
 import netCDF4
 import numpy as np
 
@@ -23,9 +24,9 @@ def encode(array: np.ndarray, variable: netCDF4.Variable) -> np.ndarray:
     return array.astype(object if variable.dtype is str else variable.dtype, copy=False)
 
 
-def decode(variable: Any, about: Stored, index: Any) -> np.ndarray:
-    """Part of a NetCDF or HDF5 variable, in the field's own type."""
-    array = np.asarray(variable[index], dtype=about.kind.dtype)
+def decode(variable: h5py.Dataset, about: Stored, index: Any) -> np.ndarray:
+    """Part of a variable, in the field's own type."""
+    array = np.asarray((variable.asstr() if about.kind is TEXT else variable)[index], dtype=about.kind.dtype)
     if about.kind is TEXT:  # A million copies of "ok" would take 60 MB.
         distinct: dict[str, str] = {}
         array = np.array([distinct.setdefault(text, text) for text in array.flat], dtype=object).reshape(array.shape)

@@ -70,10 +70,6 @@ def _create(file: h5py.File, name: str, about: Stored, shape: tuple[int, ...], i
     return file.create_dataset(name, shape, about.kind.dtype)
 
 
-def _load(stored: h5py.Dataset, about: Stored, rows: slice) -> np.ndarray:
-    return netcdf.decode(stored.asstr() if about.kind is TEXT else stored, about, rows)
-
-
 class Shard:
     """The files of one shard, in the order of the steps that wrote them. Fields load while they are open."""
 
@@ -110,7 +106,7 @@ class Shard:
             return kind.blank(0, self.axes.sizes)
 
         def load(name: str, about: Stored) -> np.ndarray:
-            return self.ids[rows] if name == "site" else _load(self._holders[name][name], about, rows)
+            return self.ids[rows] if name == "site" else netcdf.decode(self._holders[name][name], about, rows)
 
         return kind.lazily(load)
 

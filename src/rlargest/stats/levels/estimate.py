@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rlargest.records.arrays import at_r, first_and_last
+from rlargest.records.arrays import NO_R, at_r, first_and_last, ranks_of
 from rlargest.records.results import Fits, Levels, Selection, YearlyLevels
 from rlargest.stats.levels.averaged import average, resampled_interval
 from rlargest.stats.levels.change import change_per_decade, likelihood_ratio
@@ -23,6 +23,7 @@ class Request:
     resamples: int  # For the averaged level's interval; 0 for none.
     at: np.ndarray  # (covariate): NaN stands for the value in each site's last year.
     in_time: bool  # The covariate is time in years, so a change per decade has a meaning.
+    resamples_maxima: bool = True  # Also at a site with annual maxima alone.
 
 
 def estimate_levels(
@@ -39,9 +40,12 @@ def estimate_levels(
         low, high = level - Z_95 * error, level + Z_95 * error
     theta, width = at_r(fits.theta, r), high - low
     mu, log_sigma = location_and_log_scale(theta[:, None], at[:, None])
-    averaged_low, averaged_high = resampled_interval(
-        x, model, upto, at, periods, request.weights, request.resamples, seeds
+    # With annual maxima alone, the averaged level is the level at r = 1, which has its interval already.
+    is_single = (ranks_of(x) == 1) & (request.resamples > 0 and not request.resamples_maxima)
+    resampled = resampled_interval(
+        x, model, np.where(is_single, NO_R, upto), at, periods, request.weights, request.resamples, seeds
     )
+    averaged_low, averaged_high = np.where(is_single[:, None], [low[:, 0], high[:, 0]], resampled)
     with np.errstate(invalid="ignore"):
         width_ratio = at_r(width, r) / width[:, 0]
     if request.in_time:
