@@ -37,6 +37,7 @@ benchmarks: .venv/installed
 	for part in accuracy coverage official canada; do $(BIN)/python benchmarks/ungauged.py $$part; done
 	for part in simulated speed; do $(BIN)/python benchmarks/change.py $$part; done
 	for part in agreement regional families; do $(BIN)/python benchmarks/maps.py $$part; done
+	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/hours.py
 	$(BIN)/python benchmarks/checks.py
 	$(BIN)/python benchmarks/runs.py

@@ -24,9 +24,10 @@ from rlargest.stats.discovery import control_false_discovery
 from rlargest.stats.effects import Pooling, with_effect
 from rlargest.stats.quality import far_sites
 from rlargest.stats.regional.design import Request, estimate_design
-from rlargest.stats.regional.jackknife import common_ranks, summarise
+from rlargest.stats.regional.jackknife import summarise
 from rlargest.stats.regional.region_trend import clear_trend
 from rlargest.stats.regional.scratch import chunks
+from rlargest.stats.thresholds import common_ranks
 from rlargest.store.shards import R, Shard, write_shard
 
 

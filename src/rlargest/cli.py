@@ -206,7 +206,7 @@ def validate(
     periods: Annotated[
         list[float] | None, typer.Option("--period", min=1.1, max=1e7, help="In years.", show_default="20 and 100")
     ] = None,
-    splits: Annotated[int, typer.Option(min=1, help="How many times the years are divided.")] = 30,
+    splits: Annotated[int, typer.Option(min=1, max=1000, help="How many times the years are divided.")] = 30,
     training_years: Annotated[
         int | None, typer.Option(min=10, help="The years that a method sees.", show_default="20")
     ] = None,

@@ -1,7 +1,7 @@
 """How functions are compiled with numba, and where the machine code is kept.
 
-Some options here, `numba.config` and the vector type in `lanes.py` are not among numba's stable interfaces. So
-pyproject.toml bounds its version, and tests/statistics/test_compiling.py checks each assumption.
+Some options here, `numba.config`, its cache locators and the vector type in `lanes.py` are not among numba's stable
+interfaces. So pyproject.toml bounds its version, and tests/statistics/test_compiling.py checks each assumption.
 """
 
 import atexit
@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+from numba.core.caching import UserProvidedCacheLocator
 
 from rlargest.version import code_of, package_files
 
@@ -49,11 +50,23 @@ def kernel(function: F) -> F:
     """
     code = code_of(Path(inspect.getfile(function)))
     config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(function))
+    theirs = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(cache_folder(function)), f"{__name__}.ByDigest"
     try:
         return cast(F, numba.njit(cache=not code.edited(), **OPTIONS)(function))
     finally:
-        config.CACHE_DIR = theirs
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = theirs
+
+
+class ByDigest(UserProvidedCacheLocator):
+    """The folder's name says what the code is. So every installation of the same code shares what was compiled."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+    def get_source_stamp(self) -> Any:
+        return None
 
 
 def cache_folder(function: Callable[..., Any]) -> Path:

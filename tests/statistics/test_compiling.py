@@ -34,7 +34,10 @@ def test_an_edit_to_a_function_in_another_file_is_compiled_afresh(tmp_path):
         return subprocess.check_output([sys.executable, "-B", "-c", USE], env=env, text=True).split()
 
     (models / "helper.py").write_text(HELPER.format(2))
-    assert [use(), use()] == [["42", "0"], ["42", "1"]]
+    assert use() == ["42", "0"]
+    models = shutil.move(tmp_path / "src", tmp_path / "moved") / "rlargest/stats/models"  # Another installation.
+    env["PYTHONPATH"] = str(tmp_path / "moved")
+    assert use() == ["42", "1"]
     (models / "helper.py").write_text(HELPER.format(3))
     assert use() == ["63", "0"]
     assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 2 and not list(models.rglob("*.nbc"))
@@ -46,9 +49,9 @@ def test_the_solver_depends_on_the_vector_type():
 
 
 def test_the_users_own_cache_folder_is_put_back():
-    before = numba.config.CACHE_DIR
+    before = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
     compiled.kernel(lambda x: x)
-    assert before == numba.config.CACHE_DIR
+    assert before == (numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES)
 
 
 def test_inner_functions_count_no_references_and_so_cannot_allocate():

@@ -5,6 +5,7 @@ import sys
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from scipy.interpolate import CubicSpline
 from scipy.stats import false_discovery_control
 
@@ -48,3 +49,12 @@ def test_false_discovery_control_is_scipys():
 def test_an_analysis_needs_only_warmed_kernels_and_light_imports(example):
     done = subprocess.run([sys.executable, "-c", WARM], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    ("modules", "unwanted"),
+    [("commands.launch, rlargest.commands.summary", "scipy"), ("pipeline.preload", "scipy.stats")],
+)
+def test_a_run_starts_without_what_it_does_not_need(modules, unwanted):
+    check = f"import sys, rlargest.{modules}; sys.exit(3 + ({unwanted!r} in sys.modules))"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 3

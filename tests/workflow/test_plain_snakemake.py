@@ -64,7 +64,7 @@ def test_a_rule_of_ones_own_follows_the_settings_whatever_the_triggers(tmp_path)
         return ours.level.item()
 
     whole = level("--executor", "rlargest")
-    assert level(design={"prior": "none"}) != whole
+    assert level("--executor", "rlargest", design={"prior": "none"}) != whole
     shutil.rmtree(tmp_path / ".snakemake")
     assert level("--executor", "rlargest", "--rerun-triggers", "mtime") == whole
 

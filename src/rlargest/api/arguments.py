@@ -1,25 +1,18 @@
 """Checking the arrays that users pass to the notebook functions, and lining them up by their labels."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from rlargest.errors import InputError
-from rlargest.readers.tables.coordinates import ELEVATIONS
-from rlargest.records.arrays import NO_R, even_out, present
-from rlargest.stats.models.families import FAMILIES
-from rlargest.stats.models.model import Model
-from rlargest.stats.regional.places import off_the_globe
+from rlargest.records.arrays import NO_R, even_out
 
-Covariates = Mapping[str, ArrayLike] | None
 DIMS = ("site", "year", "rank")
 EXTRACT = "For a dated series of rain, first take its largest values: rlargest.extract_largest(rain)."
-GEOGRAPHIC = {"lat": ("latitude", "degrees_north"), "lon": ("longitude", "degrees_east")}
 
 
 @dataclass(frozen=True)
@@ -221,111 +214,12 @@ def _require_maxima(maxima: np.ndarray) -> None:
         raise InputError(f"x has {maxima.shape[1]:,} rows, many of them 0, so they are days and not years. {EXTRACT}")
 
 
-def coordinate_of(x: Any, name: str) -> xr.DataArray | None:
-    """The `lat` or `lon` of an array, by any usual name or by its CF attributes."""
-    if not isinstance(x, xr.DataArray):
-        return None
-    title, unit = GEOGRAPHIC[name]
-    by_name = {str(own).lower(): own for own in x.coords}
-    found = [by_name[own] for own in (f"cell_{name}", name, title) if own in by_name]
-    found += [
-        own for own in x.coords if x[own].attrs.get("standard_name") == title or x[own].attrs.get("units") == unit
-    ]
-    return x[found[0]] if found else None
-
-
-def model_of(
-    values: Values, t: ArrayLike | None, family: str, location: Covariates, scale: Covariates
-) -> tuple[Model, tuple[str, ...]]:
-    """The model that the arguments ask for, and the names of its covariates."""
-    if family not in FAMILIES:
-        raise InputError(f"family is {family!r}. Use one of {', '.join(FAMILIES)}.")
-    in_mu, in_sigma = _covariates(values, location), _covariates(values, scale)
-    if t is not None:
-        if in_mu or in_sigma:
-            raise InputError("Give t or covariates, not both. To use time as well, list it in location or scale.")
-        in_mu = in_sigma = _covariates(values, {"t": t})
-    for name in in_mu.keys() & in_sigma.keys():
-        if not np.array_equal(in_mu[name], in_sigma[name], equal_nan=True):
-            raise InputError(f"{name} has other values in location than in scale. Give them different names.")
-    covariates = in_mu | in_sigma
-    if not covariates:
-        return Model.stationary(values.x, family), ("t",)
-    names = tuple(covariates)
-    on_mu, on_sigma = [name in in_mu for name in names], [name in in_sigma for name in names]
-    return Model.linear(np.stack(list(covariates.values()), axis=2), on_mu, on_sigma, family), names
-
-
-def site_coordinates(values: Values, x: Any, lat: Any, lon: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Each site's latitude and longitude: as given, or as x has them, or NaN."""
-    if lat is None and lon is None:
-        lat, lon = coordinate_of(x, "lat"), coordinate_of(x, "lon")
-        if lat is None or lon is None:
-            return np.full(len(values.x), np.nan), np.full(len(values.x), np.nan)
-        lat, lon = xr.broadcast(lat, lon)
-    if lat is None or lon is None:
-        raise InputError("Only one of lat and lon is given. Give both, or neither.")
-    north, east = _floats(values.by_site(lat, "lat"), "lat"), _floats(values.by_site(lon, "lon"), "lon")
-    if (wrong := (np.abs(north) > 90) | (np.abs(east) > 360)).any():
-        i = wrong.argmax()
-        raise InputError(f"Site {values.sites[i]}: {off_the_globe(north[i], east[i])}")
-    return north, east
-
-
-def site_regions(values: Values, x: Any, region: Any) -> np.ndarray:
-    """Each site's region as text: as given, or as x has it. It is empty where a site has none."""
-    if region is None and isinstance(x, xr.DataArray) and "region" in x.coords:
-        region = x["region"] if x["region"].ndim else None
-    labels = [None] * len(values.x) if region is None else values.by_site(region, "region")
-    return np.array(["" if pd.isna(label) else str(label) for label in labels], dtype=object)
-
-
-def site_elevations(values: Values, x: Any, elevation: Any) -> np.ndarray:
-    """Each site's elevation in metres: as given, or as x has it, or NaN."""
-    if elevation is None and isinstance(x, xr.DataArray) and "elevation" in x.coords and x["elevation"].ndim:
-        elevation = x["elevation"]
-    if elevation is None:
-        return np.full(len(values.x), np.nan)
-    return _in_metres(_floats(values.by_site(elevation, "elevation"), "elevation"), "elevation")
-
-
-def _in_metres(elevation: np.ndarray, name: str) -> np.ndarray:
-    if (wrong := (elevation < ELEVATIONS[0]) | (elevation > ELEVATIONS[1])).any():
-        raise InputError(f"{name} has the elevation {elevation[wrong][0]:g}. Give metres, or NaN where it is unknown.")
-    return elevation
-
-
-def places_of(at: Any) -> np.ndarray:
-    """`(place, 3)`: latitudes, longitudes, and elevations or NaN."""
-    if isinstance(at, pd.DataFrame) and {"lat", "lon"} <= set(at.columns):
-        at = at[[name for name in ("lat", "lon", "elevation") if name in at]]
-    places = np.atleast_2d(_floats(at, "at"))
-    if places.ndim != 2 or places.shape[1] not in (2, 3) or not len(places):
-        raise InputError(f"at has shape {places.shape}. Give rows of (lat, lon), or of (lat, lon, elevation).")
-    for i, (north, east) in enumerate(places[:, :2]):
-        if problem := off_the_globe(north, east):
-            raise InputError(f"at, row {i}: {problem}")
-    elevation = _in_metres(places[:, 2], "at") if places.shape[1] == 3 else np.full(len(places), np.nan)
-    return np.column_stack([places[:, :2], elevation])
-
-
-def _covariates(values: Values, given: Any) -> dict[str, np.ndarray]:
-    if given is None:
-        return {}
-    if not hasattr(given, "items"):
-        raise InputError("location and scale map names to yearly values, as in location={'enso': values}.")
-    covariates = {name: values.yearly(own, name) for name, own in given.items()}
-    for name, own in covariates.items():
-        values.refuse(present(values.x) & ~np.isfinite(own), f"{name} has no value. Give one, or make that year NaN")
-    return covariates
-
-
 def _array_and_axes(given: Any, name: str) -> tuple[np.ndarray, list[Axis]]:
     if isinstance(given, pd.Series | pd.DataFrame) and given.index.nlevels > 1:
         if not given.index.is_unique:
             raise InputError(f"{name} has two rows for {given.index[given.index.duplicated()][0]}. Remove one.")
         given = xr.DataArray(given).unstack()
-    values = _floats(given, name)
+    values = floats(given, name)
     if isinstance(given, xr.DataArray):
         return values, [_axis(given, dim) for dim in given.dims]
     if isinstance(given, pd.Series | pd.DataFrame):
@@ -373,7 +267,8 @@ def _positions(labels: pd.Index, wanted: pd.Index, name: str) -> np.ndarray:
     return labels.get_indexer(wanted)
 
 
-def _floats(values: Any, name: str) -> np.ndarray:
+def floats(values: Any, name: str) -> np.ndarray:
+    """An argument as real numbers, with NaN where it is masked."""
     try:
         array = np.ma.asanyarray(values)
         if array.dtype.kind in "fiuO":

@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rlargest.api.arguments import Values, site_coordinates, site_regions
+from rlargest.api.arguments import Values
 from rlargest.api.grids import takes_grids
 from rlargest.api.regional import design_request
+from rlargest.api.sites import site_coordinates, site_regions
 from rlargest.errors import InputError
 from rlargest.settings.checking import checked
 from rlargest.settings.sections import LevelsSection

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rlargest.api.arguments import Covariates, Values, model_of
+from rlargest.api.arguments import Values
+from rlargest.api.covariates import Covariates, model_of
 from rlargest.api.datasets import dataset_of
 from rlargest.api.grids import takes_grids
 from rlargest.errors import InputError

@@ -9,7 +9,8 @@ from typing import Any, ParamSpec, Self, TypeVar
 import numpy as np
 import xarray as xr
 
-from rlargest.api.arguments import coordinate_of, require_yearly
+from rlargest.api.arguments import require_yearly
+from rlargest.api.sites import coordinate_of
 from rlargest.errors import InputError
 
 P = ParamSpec("P")

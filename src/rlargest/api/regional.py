@@ -8,17 +8,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rlargest.api.arguments import (
-    Covariates,
-    Values,
-    model_of,
-    places_of,
-    site_coordinates,
-    site_elevations,
-    site_regions,
-)
+from rlargest.api.arguments import Values
+from rlargest.api.covariates import Covariates, model_of
 from rlargest.api.datasets import dataset_of
 from rlargest.api.grids import IS_GRID, takes_grids
+from rlargest.api.sites import places_of, site_coordinates, site_elevations, site_regions
 from rlargest.errors import InputError
 from rlargest.quantities.durations import ONE_DAY, labelled
 from rlargest.readers.naming import some
@@ -33,6 +27,7 @@ from rlargest.stats.regional.jackknife import summarise_all
 from rlargest.stats.regional.ungauged import Network, having_a_say
 from rlargest.stats.selection import repeatability as halves
 from rlargest.stats.selection.choice import Method
+from rlargest.stats.thresholds import FEWEST_SITES
 
 
 @takes_grids
@@ -142,7 +137,7 @@ def regional_r(
     found = best_r.regional_r(best_r.losses(level, best_r.reference_levels(pooled, 0), r_max), r_max, lat, lon)
     if (found.r_regional == NO_R).all():
         raise InputError(
-            f"A regional r needs {best_r.FEWEST_SITES} sites, each with lat and lon, {min_years} years (min_years), "
+            f"A regional r needs {FEWEST_SITES} sites, each with lat and lon, {min_years} years (min_years), "
             "and two or more positive values a year. Give more of these."
         )
     names = {f"r_regional{end}": f"selected{end}" for end in ("", "_low", "_high")} | {"r_error": "error"}
@@ -183,7 +178,7 @@ def repeatability(
     found = halves.repeatability(values.x[rows], model[rows], method, values.sites[rows], seed)
     if np.isnan(found.agreement).all():
         raise InputError(
-            f"The agreement needs {halves.FEWEST_SITES} sites, each with {min_years} years (min_years) and two or more "
+            f"The agreement needs {FEWEST_SITES} sites, each with {min_years} years (min_years) and two or more "
             "values a year. Give more of these."
         )
     arrays = {

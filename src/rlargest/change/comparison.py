@@ -16,7 +16,8 @@ from rlargest.reports import wording
 from rlargest.stats.regional.change import Change, Period, change_between
 from rlargest.stats.regional.depths import sliding_factors
 from rlargest.stats.regional.design import Request
-from rlargest.stats.regional.jackknife import common_ranks, summarise
+from rlargest.stats.regional.jackknife import summarise
+from rlargest.stats.thresholds import common_ranks
 from rlargest.store.opening import Results
 
 FALSE_DISCOVERIES = 0.05

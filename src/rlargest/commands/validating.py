@@ -18,6 +18,7 @@ from rlargest.stats.regional.index_flood import from_own_maxima, index_flood
 from rlargest.stats.regional.jackknife import summarise_all
 from rlargest.stats.seeds import site_seeds
 from rlargest.stats.selection import choice
+from rlargest.stats.thresholds import FEWEST_SITES
 from rlargest.stats.validation import Methods, Outcome, Split, draw_splits, judge
 
 METHODS = ("design", "index_flood", "annual_maxima", "selected_r", "averaged", "regional_r")
@@ -43,7 +44,7 @@ def validate(config: Config, periods: Sequence[float], count: int, training: int
         "the level was passed, over how often it should be: 1 is right. The 95% limits come from resampling years.",
     ]
     if not all(map(_has_regional_r, networks)):
-        notes.append(f"The regional r needs {best_r.FEWEST_SITES} sites with coordinates and several values a year.")
+        notes.append(f"The regional r needs {FEWEST_SITES} sites with coordinates and several values a year.")
     if network.every > 1:
         notes.append(f"One site in {network.every} was taken.")
     if np.isnan(network.sites.lat).all():
@@ -56,7 +57,7 @@ def validate(config: Config, periods: Sequence[float], count: int, training: int
 
 def _has_regional_r(network: Network) -> bool:
     eligible = ~np.isnan(network.sites.lat) & (ranks_of(network.x) > 1) & ~(network.x < 0).any(axis=(1, 2))
-    return bool(eligible.sum() >= best_r.FEWEST_SITES)
+    return bool(eligible.sum() >= FEWEST_SITES)
 
 
 def _counted(splits: list[Split], meter: Meter) -> Iterator[Split]:

@@ -24,6 +24,7 @@ from rlargest.settings.sections import Config
 PART_BYTES = 100e6  # Of station files.
 PART_VALUES = 400e6  # Of a grid.
 SHARD_CELLS = 20_000
+SHARD_BYTES, FEW_SHARDS = 250_000, 8  # Beyond a few shards, each has at least about one station's daily record.
 FEW_BYTES, FEW_VALUES, FEW_CELLS = 1e6, 30e6, 4000  # Below these, a second job costs more to start than it saves.
 EXAMPLE_BYTES = 750_000  # Of each of its files.
 STATION_BYTES = 50_000  # A guess, for counting stations before they are read.
@@ -59,7 +60,7 @@ def example_plan(folder: Path, config: Config) -> Plan:
     tables = [Source(str(path), path.name, size=EXAMPLE_BYTES) for path in paths]
     part = StationPart(tables, stacks=[], files=[], size=_unpacked_size(tables), step=DAY)
     timing, notes = timing_of({str(tables[0]): Glance()}, [], config)
-    return Plan([part], 2 if config.run.shards == "auto" else config.run.shards, None, len(tables), notes, timing)
+    return Plan([part], _shards(config, 2, most=len(tables)), None, len(tables), notes, timing)
 
 
 def stamps(paths: Iterable[str]) -> list[Stamp]:
@@ -78,6 +79,11 @@ def _jobs(work: float, most: float, few: float) -> int:
     return max(math.ceil(work / most), 2 if work > few else 1)
 
 
+def _shards(config: Config, automatic: int, most: int) -> int:
+    """Results do not depend on their number, so there are never more than the input has work for."""
+    return min(automatic if config.run.shards == "auto" else config.run.shards, most)
+
+
 def _for_stations(tables: list[Source], stacks: list[Stack], config: Config, notes: list[str], timing: Timing) -> Plan:
     groups: list[list[Source | Stack]] = []
     room = 0.0
@@ -92,7 +98,7 @@ def _for_stations(tables: list[Source], stacks: list[Stack], config: Config, not
     parts = [_station_part(group, timing.step) for group in groups]
     size = sum(part.size for part in parts)
     automatic = math.ceil(size / PART_BYTES) + 1 if size > FEW_BYTES else 1
-    shards = automatic if config.run.shards == "auto" else config.run.shards
+    shards = _shards(config, automatic, most=max(size // SHARD_BYTES, FEW_SHARDS))
     return Plan(parts, shards, None, math.ceil(size / STATION_BYTES), notes, timing)
 
 
@@ -144,6 +150,5 @@ def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) ->
             parts.append(GridPart(own, (start, end), (int(held[0]), int(held[-1]) + 1), files, size, timing))
     # With only two, one core would idle through most of the pooling.
     automatic = max(_jobs(cells, SHARD_CELLS, FEW_CELLS), min(cells // FEW_CELLS, 4))
-    shards = automatic if config.run.shards == "auto" else config.run.shards
     grid = GridPlan(stack, (int(years[0]), int(years[-1])), (len(rows), len(columns)))
-    return Plan(parts, min(shards, len(rows)), grid, cells, notes, timing)
+    return Plan(parts, _shards(config, automatic, most=len(rows)), grid, cells, notes, timing)

@@ -8,6 +8,8 @@ from contextlib import suppress
 
 from rlargest.version import WORKFLOW
 
+OF_THE_STUDY = ("simulate", "summarise_study")  # They import scipy.stats, which no run should wait for.
+
 # The server may outlive a command that ends early, and must not keep its terminal or its pipes.
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 for stream in (1, 2):
@@ -15,12 +17,14 @@ for stream in (1, 2):
 
 gc.disable()  # Collecting takes a fifth of the imports' time, and finds nothing.
 with suppress(Exception):  # The job that needs whatever fails here will say what is wrong.
+    import pandas  # noqa: F401 - pyarrow would import it in every worker.
     import snakemake.iocontainers  # noqa: F401
 
     from rlargest.stats.warm import load_cached_kernels
 
     for script in (WORKFLOW / "scripts").glob("*.py"):
-        runpy.run_path(str(script))
+        if script.stem not in OF_THE_STUDY:
+            runpy.run_path(str(script))
     load_cached_kernels()
 gc.freeze()
 gc.enable()

@@ -11,6 +11,7 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.containers import first_sheet
 from rlargest.readers.tables.dates import parse_years
 from rlargest.readers.tables.numbers import parse_numbers
+from rlargest.settings.limits import MOST_COVARIATES
 from rlargest.settings.sections import Covariates
 
 
@@ -50,6 +51,11 @@ def read_covariates(settings: Covariates, encoding: str | None = None) -> Covari
     columns = [sheet.named(name, "model.covariates") for name in names]
     if not columns:
         raise InputError(f"{source}: it has no column beside the year. Add one for each covariate.")
+    if len(columns) > MOST_COVARIATES:
+        raise InputError(
+            f"{source}: {len(columns)} of its columns would be covariates, and the limit is {MOST_COVARIATES}. "
+            "Name the ones to use in model.covariates.location and model.covariates.scale."
+        )
     sheet = sheet.load([year, *columns])
     sheet = sheet.without_footer(sheet.matches(year, r"\d"))
     years = parse_years(sheet, year)

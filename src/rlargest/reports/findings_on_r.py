@@ -11,8 +11,7 @@ from rlargest.reports.figures import COLOURS, GREY, Axis, Chart, Layer, Panel, r
 from rlargest.reports.language import say
 from rlargest.reports.scanning import per_site
 from rlargest.reports.scope import scope_of
-from rlargest.stats.regional.best_r import AS_GOOD, NEIGHBOURS
-from rlargest.stats.selection.repeatability import FEWEST_SITES
+from rlargest.stats.thresholds import AS_GOOD, FEWEST_SITES, NEIGHBOURS
 from rlargest.store.opening import Results
 
 STRONG = 0.4  # An agreement from which a pattern is said to repeat, and below which most of it is chance.

@@ -33,8 +33,8 @@ from rlargest.reports.warnings import (
 )
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import DISAGREE, FAR_BEYOND
-from rlargest.stats.regional.best_r import FEWEST_SITES
 from rlargest.stats.selection.family_choice import is_clear
+from rlargest.stats.thresholds import FEWEST_SITES
 from rlargest.store.opening import Results
 
 WORKBOOK = "results.xlsx"

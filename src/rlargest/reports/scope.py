@@ -8,7 +8,7 @@ import numpy as np
 from rlargest.quantities.durations import UNSTATED
 from rlargest.records.arrays import NO_R
 from rlargest.records.results import NO_DESIGN, POOLED, SIGNED
-from rlargest.stats.regional.jackknife import common_ranks
+from rlargest.stats.thresholds import common_ranks
 from rlargest.store.opening import Results
 
 
@@ -42,7 +42,7 @@ def scope_of(results: Results) -> Scope:
             design_ranks=common_ranks(r_max) if has_amounts else 1,
             is_pooled=bool((basis == POOLED).any()),
             has_prior=bool((sites.design.prior_weight > 0).any()),
-            has_clock_steps=results.origin.own != UNSTATED and results.config.input.sliding is not True,
+            has_clock_steps=results.origin.own != UNSTATED and not results.config.input.is_sliding,
             regional_sites=int(np.count_nonzero(sites.regional.r_regional != NO_R)),
         )
     return _known[results]

@@ -13,6 +13,7 @@ import yaml
 
 from rlargest.errors import InputError
 from rlargest.settings.checking import Section, checked
+from rlargest.settings.limits import require_within_limits
 from rlargest.settings.sections import Config
 from rlargest.text.decoding import read_text
 
@@ -61,9 +62,11 @@ def load_config(
 def checked_config(given: dict[str, Any], label: str) -> Config:
     """Check settings that came from `label`."""
     try:
-        return checked(Config, **{str(key): value for key, value in given.items()})
+        config = checked(Config, **{str(key): value for key, value in given.items()})
+        require_within_limits(config)
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+    return config
 
 
 def workflow_config(given: Mapping[str, Any]) -> Config:

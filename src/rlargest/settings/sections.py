@@ -266,7 +266,7 @@ class Select(Section):
     ties: Literal["keep", "jitter"] = Field(default="keep", description="keep | jitter")
     bootstrap: Whole = Field(default=1000, ge=1, le=1_000_000, description="samples for the score tests")
     stability: bool | Literal["auto"] = Field(
-        default="auto", description="leave-one-year-out reruns; auto: for stations"
+        default="auto", description="leave-one-year-out reruns; auto: for stations with more than annual maxima"
     )
 
     @field_validator("tests")
@@ -366,8 +366,8 @@ class Report(Section):
 class Run(Section):
     """How the work is divided. Results do not depend on it."""
 
-    shards: Annotated[Whole, Field(ge=1, le=10_000)] | Literal["auto"] = Field(
-        default="auto", description="jobs per step; auto: from the input's size"
+    shards: Annotated[Whole, Field(ge=1)] | Literal["auto"] = Field(
+        default="auto", description="the most jobs per step; auto: from the input's size"
     )
 
 

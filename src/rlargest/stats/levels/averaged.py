@@ -7,7 +7,7 @@ from rlargest.stats.levels.delta import level_and_error, return_level
 from rlargest.stats.models.families import FAMILIES
 from rlargest.stats.models.fitting import fit_all, fit_ranks
 from rlargest.stats.models.model import Model
-from rlargest.stats.models.newton import ROUGH, TOLERANCE
+from rlargest.stats.models.newton import COARSE, ROUGH, TOLERANCE
 from rlargest.stats.models.standard import Standard
 from rlargest.stats.seeds import stream
 
@@ -68,7 +68,7 @@ def _refit(
     problem = standard.x, standard.covariates, standard.free, standard.h
     no_guide = np.full((1, x.shape[2], model.free.shape[1]), np.nan)
     guide = fit_ranks(*problem, standard.counts, no_guide, 1, ROUGH)[0]
-    tolerance = TOLERANCE if with_covariance else ROUGH
+    tolerance = TOLERANCE if with_covariance else COARSE
     theta, covariance, _, _ = fit_ranks(*problem, _counts(picks, x.shape[1]), guide, 1, tolerance)
     return standard.to_user(theta), standard.covariance_to_user(covariance) if with_covariance else None
 

@@ -10,6 +10,7 @@ from rlargest.stats.models.likelihood import PHI, H, K, Site, log_likelihood, sh
 
 TOLERANCE = 1e-8  # On gᵀH⁻¹g. The last step is then under 1e-4 standard errors, and leaves about 1e-8 of one.
 ROUGH = 1e-6  # Leaves about 1e-7 of a standard error, but a factor that is too far off to give a covariance.
+COARSE = 1e-2  # Leaves a few thousandths of one. The chance in a limit from 500 resamples is a tenth of one.
 MAX_STEPS = 200
 
 
@@ -66,8 +67,8 @@ def maximise(site: Site, goal: Goal, theta: np.ndarray, solver: Solver) -> tuple
             gain += gradient[p] * step[p]
             if site.role[p] >= PHI:
                 longest = max(longest, abs(step[p]))
-        if gain < TOLERANCE or (gain < goal.tolerance and damping == 0 and longest < 1e-3):
-            if damping > 0 or longest > 1e-2:  # A saddle, or a plain that only flattens out.
+        if gain < TOLERANCE or (gain < goal.tolerance and damping == 0 and longest * longest < goal.tolerance):
+            if damping > 0 or longest * longest > max(goal.tolerance, 1e-4):  # A saddle, or a plain that flattens out.
                 return height, False
             for p in range(start, size):
                 theta[p] += step[p]

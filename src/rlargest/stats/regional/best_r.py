@@ -15,11 +15,9 @@ from rlargest.stats.models.model import Model
 from rlargest.stats.regional.kernels import MOST_PAIRWISE, Mesh
 from rlargest.stats.regional.places import along_ground, in_space, tree_of
 from rlargest.stats.regional.scratch import chunks, filled
+from rlargest.stats.thresholds import AS_GOOD, FEWEST_SITES, NEIGHBOURS
 
-FEWEST_SITES = 5
-NEIGHBOURS = 30  # The width h of the weights exp(−d²/h²) is the distance to the last of these.
 LEAST_WIDTH = 50  # km. Nearer sites share their storms, so 30 of them can tell little more than one.
-AS_GOOD = 1.1  # Times the least error.
 
 
 def stationary_levels(x: np.ndarray, family: str, period: float) -> np.ndarray:

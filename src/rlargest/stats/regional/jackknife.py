@@ -8,9 +8,9 @@ import numpy as np
 from rlargest.records.arrays import ranks_of, slices
 from rlargest.stats.regional.lmoments import LMoments, l_moments, l_moments_without_each
 from rlargest.stats.regional.scratch import chunks, filled, release
+from rlargest.stats.thresholds import common_ranks
 
 B, RHO, T, T3 = range(4)
-MOST_RANKS = 5
 FLOOR = 1e-3  # Of the mean annual maximum, so about 0.1 mm. A floor in mm would not scale with the unit.
 MANY = 2_000_000  # Site-years, above which influences are kept in single precision.
 
@@ -46,12 +46,6 @@ class Summaries:
             influence[rows] = self.influence[members[rows]]
         small = {name: array[members] for name, array in vars(self).items() if name != "influence"}
         return Summaries(**small, influence=influence)
-
-
-def common_ranks(r_max: np.ndarray) -> int:
-    """How many ranks b takes: five, or as many as half of the sites with data have."""
-    counts = np.sort(r_max[r_max > 0])
-    return min(int(counts[len(counts) // 2]), MOST_RANKS) if len(counts) else 1
 
 
 def summarise(batches: Iterable[np.ndarray], sites: int, years: int, ranks: int, min_years: int) -> Summaries:

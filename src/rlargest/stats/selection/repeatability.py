@@ -15,9 +15,10 @@ from rlargest.stats.models.fitting import fit_all
 from rlargest.stats.models.model import Model
 from rlargest.stats.seeds import site_seeds, stream
 from rlargest.stats.selection.choice import Method, run_selection
+from rlargest.stats.thresholds import FEWEST_SITES
 
 DIVISIONS = 10
-FEWEST_SITES, FEWEST_YEARS = 5, 5  # The years are those of one half.
+FEWEST_YEARS = 5  # Of one half.
 ALL_UP_TO, SAMPLE = 2000, 500  # Sites. Each costs as much as ten selections, and 500 give the agreement to ± 0.05.
 DRAWS = 100  # For the score tests, unless the rule needs more.
 # Two divisions share about half of their years, so their agreements are correlated. Simulation gives this much.
