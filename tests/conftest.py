@@ -2,6 +2,7 @@ import fcntl
 
 import pytest
 from hypothesis import HealthCheck, settings
+from manual import documented
 from samples import DATA, run
 
 settings.register_profile(
@@ -65,7 +66,7 @@ def example(tmp_path_factory, worker_id):
     with out.with_suffix(".txt").open("a+", encoding="utf-8") as printed:
         fcntl.flock(printed, fcntl.LOCK_EX)
         if not out.with_suffix(".txt").stat().st_size:
-            print(run("run", "--out", out), end="", file=printed, flush=True)
+            print(run(*documented("rlargest run"), "--out", out), end="", file=printed, flush=True)
     return out, out.with_suffix(".txt").read_text(encoding="utf-8")
 
 

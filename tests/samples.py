@@ -88,12 +88,6 @@ def snakemake(*arguments, **options):
     return rlargest(*arguments, command=[sys.executable, "-m", "snakemake"], **options)
 
 
-def blocks(page, language):
-    """The code blocks of a page of the docs."""
-    text = (Path(__file__).parents[1] / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
-
-
 def read_csv(path):
     return pd.read_csv(path, dtype={"site": str}, encoding="utf-8-sig")
 

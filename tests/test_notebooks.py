@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from manual import documented
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import rain, rainy_grid, read_csv, run
 
@@ -71,22 +72,26 @@ def gridded(tmp_path_factory):
     folder, grid = tmp_path_factory.mktemp("grid"), rainy_grid(3, 4, years=22).convert_calendar("noleap")
     grid["pr"] = (grid.pr / 86400).assign_attrs(units="kg m-2 s-1")
     grid.pr[:, 0, 0], grid.pr[400:450, 1, 2] = np.nan, np.nan
-    grid.to_netcdf(folder / "a.nc")
+    grid.to_netcdf(folder / "rain.nc")
     settings = ["extract.r_max=5", "levels.periods=100", "model.kind=stationary", "model.compare=[gev, gumbel]"]
-    run("run", "a.nc", *(f"--set={setting}" for setting in settings), cwd=folder)
+    run(*documented("rlargest run rain.nc --out grid"), *(f"--set={setting}" for setting in settings), cwd=folder)
     return folder
+
+
+def test_a_grid_gets_the_map_of_r_that_the_readme_names(gridded):
+    assert (gridded / "grid/maps/r_regional.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_grid_gives_the_largest_csv_of_a_run_and_does_so_lazily(gridded):
     def never(*args, **options):
         raise AssertionError("it was computed")
 
-    with xr.open_dataset(gridded / "a.nc", chunks={"time": 1000, "lon": 3}) as grid:
+    with xr.open_dataset(gridded / "rain.nc", chunks={"time": 1000, "lon": 3}) as grid:
         with dask.config.set(scheduler=never):
             lazy = extract_largest(grid.pr, 5)
         assert lazy.chunks and lazy.dims == ("lat", "lon", "year", "rank")
         xr.testing.assert_identical(lazy.compute(), extract_largest(grid.pr.load(), 5))
-        assert_is_the_table(lazy.compute(), gridded / "results/largest.csv")
+        assert_is_the_table(lazy.compute(), gridded / "grid/largest.csv")
 
 
 def test_seasons_years_and_durations_on_a_grid_of_hours(hours, tmp_path):
@@ -104,9 +109,9 @@ def test_seasons_years_and_durations_on_a_grid_of_hours(hours, tmp_path):
 
 
 def test_every_function_takes_a_grid_and_gives_the_runs_results_on_it(gridded):
-    with rlargest.open_results(gridded / "results") as stored:
+    with rlargest.open_results(gridded / "grid") as stored:
         stored.load()
-    with xr.open_dataset(gridded / "a.nc") as grid:
+    with xr.open_dataset(gridded / "rain.nc") as grid:
         extracted = extract_largest(grid.pr, 5)
     for x in (stored.value, extracted.transpose("rank", "lon", "year", "lat")):
         chosen, regional = rlargest.select_r(x), rlargest.regional_r(x)
@@ -131,7 +136,7 @@ def test_every_function_takes_a_grid_and_gives_the_runs_results_on_it(gridded):
 
 
 def test_arguments_over_a_grid_are_lined_up_with_it(gridded):
-    with rlargest.open_results(gridded / "results") as stored:
+    with rlargest.open_results(gridded / "grid") as stored:
         x = stored.value.load()
     west = xr.where(x.lon < 128, "west", "east")
     assert_allclose(

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import typer
 import xarray as xr
+from manual import documented
 from numpy.testing import assert_allclose
 from samples import contents, network, read_csv, run
 from samples import rlargest as in_a_process
@@ -55,8 +56,14 @@ def test_config_keys_keep_their_defaults(released):
 @pytest.fixture(scope="module")
 def formulas(tmp_path_factory):
     folder = tmp_path_factory.mktemp("formulas")
-    run("run", network(folder / "a.csv", years=6), "--set", "extract.durations=[1d, 2d, 3d]", "--out", folder / "out")
-    return folder / "out/idf.csv"
+    (folder / "daily").mkdir()
+    network(folder / "daily/a.csv", years=6)
+    run(*documented("rlargest run daily --set 'extract.durations=[1d, 2d, 3d]'"), cwd=folder)
+    return folder / "results/idf.csv"
+
+
+def test_three_durations_give_the_general_formula_too(formulas):
+    assert set(read_csv(formulas).dropna(subset="a").formula) == {"talbot", "sherman", "japanese", "general"}
 
 
 def test_tables_keep_their_columns_in_place_and_maps_their_names(surface, example, formulas):

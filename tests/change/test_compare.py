@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from manual import documented
 from numpy.testing import assert_allclose
 from reports.published import Page, numbers_in
 from samples import rain, read_csv, run
@@ -21,13 +22,23 @@ QUICK = ("--set", "extract.r_max=3", "--set", "report.sites=none", "--set", "lev
 
 @pytest.fixture(scope="module")
 def changed(tmp_path_factory):
-    """Four gauges whose rain grows by half. The commands that the run advises have been run."""
+    """Four gauges whose rain grows by half. The commands that the run advises, as the docs do, have been run."""
     folder = tmp_path_factory.mktemp("changed")
     frame = pd.DataFrame({site: rain("1971-01-01", "2020-12-31", i) for i, site in enumerate(["a", "b", "c", "=<b>"])})
-    frame.mul(np.where(frame.index.year > 1995, 1.5, 1), axis=0).round(1).to_csv(folder / "a.csv", index_label="date")
-    (folder / "list.csv").write_text("site,lat,lon\na,36,127\nb,36.5,127.2\nc,36.2,127.6\n=<b>,36.4,127.7\n")
-    printed = run("run", "a.csv", "--set", "input.stations=list.csv", *QUICK, cwd=folder)
+    frame = frame.mul(np.where(frame.index.year > 1995, 1.5, 1), axis=0).round(1)
+    frame.to_csv(folder / "rain.csv", index_label="date")
+    (folder / "stations.csv").write_text("site,lat,lon\na,36,127\nb,36.5,127.2\nc,36.2,127.6\n=<b>,36.4,127.7\n")
+    printed = run("run", "rain.csv", *QUICK, "--set", "input.stations=stations.csv", cwd=folder)
     commands = [shlex.split(line)[1:] for line in printed.splitlines() if line.startswith("  rlargest ")]
+    assert [shlex.split(shlex.join(words).replace(shlex.join(QUICK), "")) for words in commands] == [
+        documented(
+            "rlargest run rain.csv --set input.stations=stations.csv --set 'extract.years=[1971, 1995]' --out early"
+        ),
+        documented(
+            "rlargest run rain.csv --set input.stations=stations.csv --set 'extract.years=[1996, 2020]' --out late"
+        ),
+        documented("rlargest compare early late --out change"),
+    ]
     return folder, [printed, *(run(*command, cwd=folder) for command in commands)]
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from manual import documented
 from samples import run
 
 HOURS = np.array([1, 3, 6, 12, 24])
@@ -26,12 +27,13 @@ def gauges(tmp_path_factory):
     )
     table = table.drop([("few", year) for year in range(2004, 2019)]).rename(columns="{}h (mm)".format)
     table.round(1).to_csv(folder / "maxima.csv", index_label=["site", "year"])
-    listed.to_csv(folder / "list.csv", index_label="site")
-    settings = ["input.stations=list.csv", "levels.periods=[2, 10, 100]", "report.sites=none", "extract.r_max=1"]
-    run("run", "maxima.csv", *(f"--set={setting}" for setting in settings), cwd=folder)
+    listed.to_csv(folder / "stations.csv", index_label="site")
+    settings = ["levels.periods=[2, 10, 100]", "report.sites=none", "extract.r_max=1"]
+    command = documented("rlargest run maxima.csv --set input.stations=stations.csv")
+    run(*command, *(f"--set={setting}" for setting in settings), cwd=folder)
     return folder / "results"
 
 
 @pytest.fixture(scope="session")
 def listed(gauges):
-    return pd.read_csv(gauges.parent / "list.csv", index_col="site")
+    return pd.read_csv(gauges.parent / "stations.csv", index_col="site")

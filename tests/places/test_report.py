@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 import pandas as pd
+from manual import documented
 from numpy.testing import assert_allclose
 from places.asking import BASIN, ask, geojson, polygon
 from reports.published import Page, evaluated, numbers_in
-from samples import blocks, run
+from samples import run
 
 
 def test_a_place(gauges, listed, tmp_path):
@@ -57,10 +58,21 @@ def test_one_duration_gives_no_storm_and_says_why(example, tmp_path):
     assert "Simulated data" in text and "need a shorter duration" in text and "Intensity formulas" not in text
 
 
-def test_the_docs_commands_run(gauges, tmp_path):
+def test_the_docs_commands(gauges, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "results").symlink_to(gauges)
     (tmp_path / "dams.csv").write_text("name,lat,lon\ndam,36.35,127.38\n")
     geojson(tmp_path / "basin.geojson", polygon(BASIN))
-    for line in blocks("places.md", "sh")[0].splitlines():
-        run(*line.split()[1:], cwd=tmp_path)
-    assert {own.suffix for own in (tmp_path / "report").glob("basin*")} == {".html", ".xlsx", ".dat"}
+    one = ask(*documented("rlargest at results 36.35 127.38 --elevation 70 --period 80 --duration 90min"))[0]
+    assert one[["duration_h", "period"]].to_numpy().tolist() == [[1.5, 80]]
+    dam = ask(*documented("rlargest at results --points dams.csv"))[0]
+    warmer = ask(*documented("rlargest at results 36.35 127.38 --warming 2 --rate arr2024"))[0]
+    assert_allclose((warmer.level / dam.level)[dam.duration_h == 24], [1.08**2] * 3, rtol=1.2e-3)
+    basin = ask(*documented("rlargest at results --basin basin.geojson --out report --language ko"))[0]
+    assert "면적으로 평균" in Page(tmp_path / "report/basin.html").text and (tmp_path / "report/basin.xlsx").exists()
+    storm = documented(
+        "rlargest storm results --basin basin.geojson --period 100 --duration 24h --step 1h --format swmm > storm.dat"
+    )
+    depths = [float(line.split()[-1]) for line in run(*storm).splitlines() if line.startswith("basin ")]
+    assert len(depths) == 24
+    assert_allclose(sum(depths), basin.query("period == 100 and duration_h == 24").level_sliding.item(), rtol=1e-3)

@@ -7,6 +7,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
+from manual import documented
 from samples import assert_same_results, rlargest
 
 ROOT = Path(__file__).parents[2]
@@ -33,7 +34,7 @@ def installed(package, folder):
 def test_a_wheel_runs_every_rule_and_git_installs_the_same_files(from_a_table, tmp_path):
     (home := tmp_path / "Kim's 강수 data").mkdir()
     # build makes the wheel from the sdist, which so is tested too.
-    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
+    subprocess.run([sys.executable, *documented("python -m build"), "--outdir", tmp_path, ROOT], check=True)
     programs = installed(*tmp_path.glob("*.whl"), home)
     rlargest(*from_a_table[0], command=[programs / "rlargest"], cwd=home)
     assert_same_results(from_a_table[1], home / "results")
@@ -50,8 +51,8 @@ def test_the_conda_environment_runs_the_example(example, tmp_path):
     """pip fills it from the declared dependencies alone."""
     checkout = tmp_path / "checkout"
     subprocess.run(["git", "clone", "-q", ROOT, checkout], check=True)
-    create = ["micromamba", "create", "-qy", "--prefix", tmp_path / "env", "--file", "envs/environment.yaml"]
-    subprocess.run(create, cwd=checkout, check=True)
+    create = documented("micromamba create -f envs/environment.yaml")
+    subprocess.run(["micromamba", *create, "-qy", "--prefix", tmp_path / "env"], cwd=checkout, check=True)
     rlargest("init", command=[tmp_path / "env/bin/rlargest"], cwd=tmp_path)
     rlargest("run", "--config", "config.yaml", command=[tmp_path / "env/bin/rlargest"], cwd=tmp_path)
     assert_same_results(example[0], tmp_path / "results")

@@ -10,7 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from samples import blocks, contents, network, rain, read_csv, run, snakemake
+from manual import blocks, documented
+from samples import contents, network, rain, read_csv, run, snakemake
 
 import rlargest
 from rlargest.settings.loading import workflow_config
@@ -35,8 +36,7 @@ def test_the_design_table_is_a_target_and_the_speed_up_changes_no_file(tmp_path)
     (tmp_path / "list.csv").write_text("site,lat,lon\n101,36,127\n102,36.3,127.2\n103,36.1,127.5\n")
     settings = {"input": {"paths": "a.csv", "stations": "list.csv"}, "levels": {"periods": 100}}
     (tmp_path / "mine.yaml").write_text(json.dumps(settings))
-    (command,) = blocks("snakemake.md", "sh")
-    snakemake(*command.split()[1:], *OURS, "--configfile", "mine.yaml", cwd=tmp_path)
+    snakemake(*documented("snakemake --cores 2 results/design.csv"), *OURS, "--configfile", "mine.yaml", cwd=tmp_path)
     run("run", "--config", "mine.yaml", "--out", "fast", cwd=tmp_path)
     assert contents(tmp_path / "results") == contents(tmp_path / "fast")
     assert {"design.csv", "maps/r_ccdf.pdf", "reports/101.html", "results.xlsx"} <= set(contents(tmp_path / "fast"))

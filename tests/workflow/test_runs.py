@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from manual import documented
 from numpy.testing import assert_allclose
 from samples import assert_same_results, network, rain, rainy_grid, read_csv, run, table, visible_files
 
@@ -155,14 +156,14 @@ def test_a_bad_key_stops_before_any_job(tmp_path):
 
 
 def test_init_and_inspect(tmp_path):
-    run("init", tmp_path / "new")
-    printed = run("inspect", "--config", tmp_path / "new/config.yaml")
+    run(*documented("rlargest init project"), cwd=tmp_path)
+    printed = run("inspect", "--config", tmp_path / "project/config.yaml")
     assert (
         "12 × KMA portal, column 일강수량(mm); unit mm; blank is dry" in printed
         and "left out 1991: a dry run" in printed
     )
-    (tmp_path / "new/config.yaml").write_text("seed: 2\n")
-    assert "will not be replaced" in run("init", tmp_path / "new", expect=1)
+    (tmp_path / "project/config.yaml").write_text("seed: 2\n")
+    assert "will not be replaced" in run("init", tmp_path / "project", expect=1)
     rainy_grid(2, 3).drop_isel(time=range(40)).to_netcdf(tmp_path / "a.nc")
     assert "left out 1991: 6 cells for missing days" in run("inspect", tmp_path / "a.nc")
 
@@ -173,22 +174,22 @@ def test_the_study(tmp_path):
         "study={samples: 120, years: [50], shapes: [0], slopes: [0.1], wakeby: {WA-1: [16, 4, 0.2]}, "
         "bootstrap: 39, costly_samples: 5, experiments: [A, B, C]}"
     )
-    for shards in (1, 3):
-        run("study", "--out", tmp_path / str(shards), "--set", small, "--set", f"run.shards={shards}")
-    assert (tmp_path / "1/selection.csv").read_bytes() == (tmp_path / "3/selection.csv").read_bytes()
-    assert {f"experiment_{name}.png" for name in "ABC"} <= visible_files(tmp_path / "1")
-    shares = read_csv(tmp_path / "1/selection.csv").query("r == true_r").set_index(["method", "experiment"]).share
+    run(*documented("rlargest study --out study"), "--set", small, "--set", "run.shards=1", cwd=tmp_path)
+    run("study", "--out", tmp_path / "3", "--set", small, "--set", "run.shards=3")
+    assert (tmp_path / "study/selection.csv").read_bytes() == (tmp_path / "3/selection.csv").read_bytes()
+    assert {f"experiment_{name}.png" for name in "ABC"} <= visible_files(tmp_path / "study")
+    shares = read_csv(tmp_path / "study/selection.csv").query("r == true_r").set_index(["method", "experiment"]).share
     assert_allclose(shares["ccdf"], 0.88, atol=0.08)
     assert {("score_pb", "A"), ("score_mult", "B")} <= set(shares.index)
     run(
         "study",
         "--out",
-        tmp_path / "1",
+        tmp_path / "study",
         "--set",
         "study={samples: 3, years: [30], bootstrap: 39, experiments: [calibration, accuracy]}",
     )
-    assert visible_files(tmp_path / "1") == {"calibration.csv", "accuracy.csv"}
-    accuracy = read_csv(tmp_path / "1/accuracy.csv")
+    assert visible_files(tmp_path / "study") == {"calibration.csv", "accuracy.csv"}
+    accuracy = read_csv(tmp_path / "study/accuracy.csv")
     for _, rows in accuracy.groupby("population"):
         best = rows.rmse[rows.method == "fixed"].min()
         assert_allclose(rows.rmse_over_best_fixed, rows.rmse / best, rtol=2e-3)
