@@ -10,6 +10,7 @@ from rlargest.errors import InputError
 from rlargest.store.files import PARTIAL
 from rlargest.store.manifest import FIGURES, INCOMING, STATE, VISIBLE, Manifest
 from rlargest.store.publishing import require_ours
+from rlargest.text.english import english
 
 MARKER, PLAN = "work/.rlargest", "work/plan.pickle"  # Either shows that `work` is ours.
 DETAILS = (
@@ -31,7 +32,7 @@ ALWAYS = (
     *(f"{name}.csv" for name in ("summary", "design", "idf", *DETAILS)),
 )
 # The only files in `work` that are ever deleted: those of a step, half-written ones, and those of format 2's releases.
-OF_A_STEP = re.compile(r"(steps|logs)/.*/\w+\.(?P<fingerprint>[0-9a-f]{16})\.(nc|csv|geojson|xlsx|html|zip|log)")
+OF_A_STEP = re.compile(r"(steps|logs)/.*/\w+\.(?P<fingerprint>[0-9a-f]{16})\.(nc|h5|npz|csv|gz|xlsx|html|zip|log)")
 OBSOLETE = re.compile(
     rf"(.*/)?{re.escape(PARTIAL)}[0-9a-f]{{32}}|(finished|published)\.txt|steps/retired"
     r"|steps/(parts/\d+|study/\d+|pooled/\d+(min|h|d)|(largest|trend|fits|selection|levels)/\w+/\d+)\.(nc|csv)"
@@ -119,7 +120,7 @@ class OwnFiles:
             if inside.as_posix() in (written := self.written(root)) or inside.parts[0] in written:
                 if root.resolve() == self.output:
                     return ""
-                return f"The results of an earlier run in {root.name} were skipped. Other files there were read."
+                return english("notes.earlier_results", path=root.name)
         return None
 
     @staticmethod
