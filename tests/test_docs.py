@@ -13,7 +13,6 @@ from pathlib import Path
 
 import netCDF4
 import numpy as np
-import pandas as pd
 import pytest
 from manual import BLOCK, NAME_OF_A_COMMAND, PAGES, ROOT, blocks, commands, documented, inline_code, prose
 from numpy.testing import assert_allclose
@@ -175,18 +174,6 @@ def test_jobs_get_the_account_and_the_partition(folder, monkeypatch):
     )
     planned = run(*command, "--dry-run")
     assert "slurm_account=mine" in planned and "slurm_partition=short" in planned
-
-
-@pytest.mark.system
-def test_hourly_files_give_eight_durations(folder):
-    """Five years give design levels, and are too few for the fits, which would take longer."""
-    hours, random = pd.date_range("2001-01-01 01:00", "2006-01-01", freq="h"), np.random.default_rng(1)
-    rain = pd.Series(random.gamma(0.7, 4, len(hours)).round(1) * (random.random(len(hours)) < 0.08), hours)
-    Path("hourly").mkdir()
-    rain.rename("rain (mm)").to_csv("hourly/a.csv", index_label="time")
-    Path("stations.csv").write_text("site,name\na,Without coordinates and so without maps\n")
-    run(*documented("rlargest run hourly --set input.stations=stations.csv"), *QUICK)
-    assert read_csv("results/design.csv").duration_h.tolist() == [1, 2, 3, 6, 12, 24, 48, 72]
 
 
 @pytest.fixture

@@ -52,13 +52,15 @@ def hours():
 
 
 def test_hours_give_the_largest_csv_of_a_run(hours, tmp_path):
-    hours.rename("rain (mm)").to_csv(tmp_path / "a.csv", index_label="time")
-    run("run", "a.csv", "--set", "extract.durations=[3h, 24h]", "--set", "report.sites=none", cwd=tmp_path)
+    (tmp_path / "hourly").mkdir()
+    hours.rename("rain (mm)").to_csv(path := tmp_path / "hourly/a.csv", index_label="time")
+    (tmp_path / "stations.csv").write_text("site,name\na,Upper dam\n")
+    assert "Durations: 1h, 2h, 3h, 6h, 12h, 24h, 48h, 72h," in run("inspect", path)
+    command = documented("rlargest run hourly --set input.stations=stations.csv")
+    run(*command, "--set", "extract.durations=[3h, 24h]", "--set", "report.sites=none", cwd=tmp_path)
     assert_is_the_table(extract_largest(hours), tmp_path / "results/largest.csv")
     assert_is_the_table(extract_largest(hours, duration="3h"), tmp_path / "results/durations/3h/largest.csv")
-    assert_array_equal(
-        extract_largest(hours, duration="2d"), as_a_run_reads(tmp_path / "a.csv", "extract.durations=2d")[0][0]
-    )
+    assert_array_equal(extract_largest(hours, duration="2d"), as_a_run_reads(path, "extract.durations=2d")[0][0])
 
 
 def test_hours_in_a_zone_with_summer_time_keep_to_standard_time(hours):
