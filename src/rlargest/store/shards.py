@@ -77,6 +77,7 @@ class Shard:
         with ExitStack() as opened:
             files = [opened.enter_context(h5py.File(path, rdcc_nbytes=0)) for path in paths]
             self._holders = {name: file for file in files for name in file}
+            self._variables: dict[str, h5py.Dataset] = {}
             self._first = files[0]
             self.size = int(files[0].attrs["sites"])
             if not all(np.array_equal(file["site"].asstr()[:], self.ids) for file in files[1:] if self.size):
@@ -106,7 +107,11 @@ class Shard:
             return kind.blank(0, self.axes.sizes)
 
         def load(name: str, about: Stored) -> np.ndarray:
-            return self.ids[rows] if name == "site" else netcdf.decode(self._holders[name][name], about, rows)
+            if name == "site":
+                return self.ids[rows]
+            if name not in self._variables:
+                self._variables[name] = self._holders[name][name]
+            return netcdf.decode(self._variables[name], about, rows)
 
         return kind.lazily(load)
 

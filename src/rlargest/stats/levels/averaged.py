@@ -1,5 +1,7 @@
 """The averaged return level: the mean of z_T over r = 1 up to the familywise choice."""
 
+from functools import partial
+
 import numpy as np
 
 from rlargest.records.arrays import NO_R, present, slices
@@ -11,6 +13,8 @@ from rlargest.stats.models.newton import COARSE, ROUGH, TOLERANCE
 from rlargest.stats.models.standard import Standard
 from rlargest.stats.seeds import stream
 
+LIMITS = (0.025, 0.975)
+NEAR = 3  # Places in the order of the resamples, which is more than a coarse fit is out by.
 BATCH = 250  # Resamples that are fitted at once. It bounds the memory, and changes no draw.
 
 
@@ -40,25 +44,48 @@ def resampled_interval(
     if draws == 0:
         return limits
     for site in np.flatnonzero(upto != NO_R):
-        own = slice(site, site + 1)
-        values, rng = x[own, :, : max(upto[site], 1)], stream(seeds[site], "resample")
-        years, levels = np.flatnonzero(present(values)), np.empty((draws, len(periods)))
-        for batch in slices(draws, BATCH):
-            picks = rng.choice(years, (batch.stop - batch.start, len(years)))
-            theta, covariance = _refit(values, model[own], picks, with_covariance=weights == "variance")
-            if covariance is None:
-                by_r, errors = return_level(theta, at[own], periods), np.ones(1)
-            else:
-                by_r, errors = level_and_error(theta, covariance, at[own], periods)
-            levels[batch] = average(by_r, errors, upto[own], weights)
+        one = slice(site, site + 1)
+        values, rng = x[one, :, : max(upto[site], 1)], stream(seeds[site], "resample")
+        years = np.flatnonzero(present(values))
+        picks = np.concatenate([rng.choice(years, (few.stop - few.start, len(years))) for few in slices(draws, BATCH)])
+        levels_of = partial(_averaged_levels, values, model[one], at[one], periods, weights)
+        # Only the few resamples at the limits need their last digits, unless the fits give weights or have two maxima.
+        if weights == "variance" or FAMILIES[model.family].h is None:
+            levels = levels_of(picks, TOLERANCE)
+        else:
+            levels = levels_of(picks, COARSE)
+            deciding = _near_the_limits(levels)
+            levels[deciding] = levels_of(picks[deciding], ROUGH)
         found = levels[~np.isnan(levels[:, 0])]
         if len(found) >= 0.9 * draws:
-            limits[:, site] = np.quantile(found, [0.025, 0.975], axis=0)
+            limits[:, site] = np.quantile(found, LIMITS, axis=0)
     return limits
 
 
+def _near_the_limits(levels: np.ndarray) -> np.ndarray:
+    """Which resamples stand next to a limit, for any period. Those that have no level sort last."""
+    places = levels.argsort(axis=0).argsort(axis=0)
+    of_limits = np.multiply(LIMITS, np.count_nonzero(~np.isnan(levels[:, 0])) - 1)
+    return (np.abs(places[..., None] - of_limits) < NEAR).any(axis=(1, 2))
+
+
+def _averaged_levels(
+    x: np.ndarray, model: Model, at: np.ndarray, periods: np.ndarray, weights: str, picks: np.ndarray, tolerance: float
+) -> np.ndarray:
+    """`(resample, period)`, over all ranks of one site. The rows of `picks` are the resamples' years."""
+    levels = np.empty((len(picks), len(periods)))
+    for batch in slices(len(picks), BATCH):
+        theta, covariance = _refit(x, model, picks[batch], tolerance, with_covariance=weights == "variance")
+        if covariance is None:
+            by_r, errors = return_level(theta, at, periods), np.ones(1)
+        else:
+            by_r, errors = level_and_error(theta, covariance, at, periods)
+        levels[batch] = average(by_r, errors, np.array([x.shape[2]]), weights)
+    return levels
+
+
 def _refit(
-    x: np.ndarray, model: Model, picks: np.ndarray, *, with_covariance: bool
+    x: np.ndarray, model: Model, picks: np.ndarray, tolerance: float, *, with_covariance: bool
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """The fits to one site's resamples, whose years are the rows of `picks`."""
     if FAMILIES[model.family].h is None:  # There are often two maxima, and a guide would favour the site's own.
@@ -68,7 +95,6 @@ def _refit(
     problem = standard.x, standard.covariates, standard.free, standard.h
     no_guide = np.full((1, x.shape[2], model.free.shape[1]), np.nan)
     guide = fit_ranks(*problem, standard.counts, no_guide, 1, ROUGH)[0]
-    tolerance = TOLERANCE if with_covariance else COARSE
     theta, covariance, _, _ = fit_ranks(*problem, _counts(picks, x.shape[1]), guide, 1, tolerance)
     return standard.to_user(theta), standard.covariance_to_user(covariance) if with_covariance else None
 

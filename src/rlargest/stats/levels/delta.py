@@ -14,8 +14,11 @@ def return_level(theta: np.ndarray, at: np.ndarray, periods: np.ndarray) -> np.n
     return mu + np.exp(log_sigma) * quantile(np.log1p(-1 / periods), theta[..., -2:-1], theta[..., -1:])
 
 
-def level_gradient(theta: np.ndarray, at: np.ndarray, periods: np.ndarray) -> np.ndarray:
-    """∂z_T/∂θ as `(site, r, period, parameter)`. Central differences in the shapes stay smooth through 0."""
+def level_gradient(theta: np.ndarray, at: np.ndarray, periods: np.ndarray, with_h: bool = True) -> np.ndarray:
+    """∂z_T/∂θ as `(site, r, period, parameter)`. Central differences in the shapes stay smooth through 0.
+
+    Where h is fixed, its term has no effect, and `with_h` can spare half of the work.
+    """
     sigma = np.exp(location_and_log_scale(theta, at[:, None])[1])
     log_f, k, h, d = np.log1p(-1 / periods), theta[..., -2:-1], theta[..., -1:], 1e-5
     terms = np.column_stack([np.ones(len(at)), at])[:, None, None]
@@ -24,7 +27,7 @@ def level_gradient(theta: np.ndarray, at: np.ndarray, periods: np.ndarray) -> np
     gradient[..., :half] = terms
     gradient[..., half:-2] = (sigma * quantile(log_f, k, h))[..., None] * terms
     gradient[..., -2] = sigma * (quantile(log_f, k + d, h) - quantile(log_f, k - d, h)) / (2 * d)
-    gradient[..., -1] = sigma * (quantile(log_f, k, h + d) - quantile(log_f, k, h - d)) / (2 * d)
+    gradient[..., -1] = sigma * (quantile(log_f, k, h + d) - quantile(log_f, k, h - d)) / (2 * d) if with_h else 0
     return gradient
 
 
@@ -37,7 +40,8 @@ def level_and_error(
     theta: np.ndarray, covariance: np.ndarray, at: np.ndarray, periods: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """z_T and its standard error."""
-    return return_level(theta, at, periods), standard_error(level_gradient(theta, at, periods), covariance)
+    gradient = level_gradient(theta, at, periods, with_h=bool((covariance[..., -1, -1] > 0).any()))
+    return return_level(theta, at, periods), standard_error(gradient, covariance)
 
 
 def levels_by_year(
