@@ -1,5 +1,6 @@
 """The averaged return level: the mean of z_T over r = 1 up to the familywise choice."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -45,43 +46,44 @@ def resampled_interval(
         return limits
     for site in np.flatnonzero(upto != NO_R):
         one = slice(site, site + 1)
-        values, rng = x[one, :, : max(upto[site], 1)], stream(seeds[site], "resample")
-        years = np.flatnonzero(present(values))
-        picks = np.concatenate([rng.choice(years, (few.stop - few.start, len(years))) for few in slices(draws, BATCH)])
+        values = x[one, :, : max(upto[site], 1)]
+        resamples = partial(_resamples, np.flatnonzero(present(values)), seeds[site])
         levels_of = partial(_averaged_levels, values, model[one], at[one], periods, weights)
         # Only the few resamples at the limits need their last digits, unless the fits give weights or have two maxima.
-        if weights == "variance" or FAMILIES[model.family].h is None:
-            levels = levels_of(picks, TOLERANCE)
-        else:
-            levels = levels_of(picks, COARSE)
-            deciding = _near_the_limits(levels)
-            levels[deciding] = levels_of(picks[deciding], ROUGH)
+        is_exact = weights == "variance" or FAMILIES[model.family].h is None
+        levels = np.concatenate([levels_of(picks, TOLERANCE if is_exact else COARSE) for picks in resamples(draws)])
+        if not is_exact and (deciding := _near_the_limits(levels)).any():
+            again = [picks[deciding[few]] for few, picks in zip(slices(draws, BATCH), resamples(draws), strict=True)]
+            levels[deciding] = levels_of(np.concatenate(again), ROUGH)
         found = levels[~np.isnan(levels[:, 0])]
         if len(found) >= 0.9 * draws:
             limits[:, site] = np.quantile(found, LIMITS, axis=0)
     return limits
 
 
+def _resamples(years: np.ndarray, seed: int, draws: int) -> Iterator[np.ndarray]:
+    """Batches of `(resample, year)` picks, the same on every call."""
+    random = stream(seed, "resample")
+    return (random.choice(years, (few.stop - few.start, len(years))) for few in slices(draws, BATCH))
+
+
 def _near_the_limits(levels: np.ndarray) -> np.ndarray:
     """Which resamples stand next to a limit, for any period. Those that have no level sort last."""
-    places = levels.argsort(axis=0).argsort(axis=0)
     of_limits = np.multiply(LIMITS, np.count_nonzero(~np.isnan(levels[:, 0])) - 1)
-    return (np.abs(places[..., None] - of_limits) < NEAR).any(axis=(1, 2))
+    places = np.flatnonzero((np.abs(np.arange(len(levels))[:, None] - of_limits) < NEAR).any(axis=1))
+    return np.isin(np.arange(len(levels)), levels.argsort(axis=0)[places])
 
 
 def _averaged_levels(
     x: np.ndarray, model: Model, at: np.ndarray, periods: np.ndarray, weights: str, picks: np.ndarray, tolerance: float
 ) -> np.ndarray:
     """`(resample, period)`, over all ranks of one site. The rows of `picks` are the resamples' years."""
-    levels = np.empty((len(picks), len(periods)))
-    for batch in slices(len(picks), BATCH):
-        theta, covariance = _refit(x, model, picks[batch], tolerance, with_covariance=weights == "variance")
-        if covariance is None:
-            by_r, errors = return_level(theta, at, periods), np.ones(1)
-        else:
-            by_r, errors = level_and_error(theta, covariance, at, periods)
-        levels[batch] = average(by_r, errors, np.array([x.shape[2]]), weights)
-    return levels
+    theta, covariance = _refit(x, model, picks, tolerance, with_covariance=weights == "variance")
+    if covariance is None:
+        by_r, errors = return_level(theta, at, periods), np.ones(1)
+    else:
+        by_r, errors = level_and_error(theta, covariance, at, periods)
+    return average(by_r, errors, np.array([x.shape[2]]), weights)
 
 
 def _refit(
