@@ -1,6 +1,12 @@
-"""Station files through the first two rules, as a run of default settings takes them."""
+"""Station files through the first two rules, as a run of default settings takes them, and their cost."""
 
+import re
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 from rlargest.pipeline.extracting import extract_shard
 from rlargest.pipeline.plan import make_plan
@@ -19,3 +25,18 @@ def extract(files: list[Path]) -> None:
     for shard in range(plan.shards):
         outputs = [Path(f"{shard}-{duration.label}.nc") for duration in plan.timing.durations]
         extract_shard(outputs, parts, shard, plan.for_extraction, config.input, config.extract)
+
+
+def measure(work: Callable[[list[Path]], None], files: list[Path], first: Path) -> tuple[float, float]:
+    """CPU seconds, after a first call that imports and compiles, and the peak memory in MB (on Linux)."""
+    work([first])
+    start = time.process_time()
+    work(files)
+    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return time.process_time() - start, int(peak[0]) / 1e3
+
+
+def apart(*arguments: Any) -> tuple[float, float]:
+    """In a process of its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(measure, *arguments).result()

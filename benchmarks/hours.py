@@ -1,19 +1,13 @@
 """Eight durations from KMA's hourly layout against pandas.read_csv, in CPU time. One core; 6 GB of disk."""
 
-import re
 import sys
 import tempfile
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import chdir
-from multiprocessing import get_context
+from contextlib import ExitStack, chdir
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from baseline import machine
-from extracting import extract
+from extracting import apart, extract
 
 NEEDED = ["지점", "일시", "강수량(mm)", "강수량 QC플래그"]
 HEADER = ["지점", "지점명", "일시", "기온(°C)", "기온 QC플래그", *NEEDED[2:], *(f"요소{j}" for j in range(7, 38))]
@@ -40,19 +34,17 @@ def read_with_pandas(files: list[Path]) -> None:
         pd.read_csv(file, encoding="cp949", usecols=NEEDED)
 
 
-def measure(work: Callable[[list[Path]], None], files: list[Path], first: Path) -> tuple[float, float]:
-    """CPU seconds, after a first call that imports and compiles, and the peak memory in MB (on Linux)."""
-    work([first])
-    start = time.process_time()
-    work(files)
-    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return time.process_time() - start, int(peak[0]) / 1e3
+def join_by_station(files: list[Path], joined: Path) -> None:
+    with joined.open("wb") as stream:
+        for file in files:
+            stream.write(file.read_bytes() if file == files[0] else file.read_bytes().partition(b"\n")[2])
 
 
-def apart(*arguments: Any) -> tuple[float, float]:
-    """In a process of its own."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(measure, *arguments).result()
+def join_by_time(files: list[Path], joined: Path) -> None:
+    with ExitStack() as opened, joined.open("wb") as stream:
+        by_hour = zip(*(opened.enter_context(file.open("rb")) for file in files), strict=True)
+        stream.write(next(by_hour)[0])
+        stream.writelines(map(b"".join, by_hour))
 
 
 def extraction(stations: int) -> None:
@@ -62,11 +54,10 @@ def extraction(stations: int) -> None:
         f"{stations} stations, {sum(file.stat().st_size for file in files) / 1e6:.0f} MB: {ours:.1f} s, pandas "
         f"{theirs:.1f} s, ratio {ours / theirs:.2f} (target 2 at most); peak {peak:.0f} MB (target under 1,000)"
     )
-    with Path("OBS_ASOS_TIM.csv").open("wb") as joined:
-        for file in files:
-            joined.write(file.read_bytes() if file == files[0] else file.read_bytes().partition(b"\n")[2])
-    ours, peak = apart(extract, [Path("OBS_ASOS_TIM.csv")], files[0])
-    print(f"The same in one file: {ours:.1f} s, ratio {ours / theirs:.2f}; peak {peak:.0f} MB")
+    for order, join in (("station", join_by_station), ("time", join_by_time)):
+        join(files, joined := Path("OBS_ASOS_TIM.csv"))
+        ours, peak = apart(extract, [joined], files[0])
+        print(f"In one file, by {order}: {ours:.1f} s, ratio {ours / theirs:.2f}; peak {peak:.0f} MB (same target)")
 
 
 if __name__ == "__main__":

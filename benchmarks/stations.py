@@ -1,4 +1,9 @@
-"""Extraction from the 62-column KMA layout against pandas.read_csv, and the cost of pages. One core; 2 GB of disk."""
+"""The cost of many stations. One core; 2 GB of disk. Name some of these parts, or none for all.
+
+extraction  the 62-column KMA layout, against pandas.read_csv
+scale       200 stations against 2,000: as a wide table, as a long table, and as a file each
+pages       the stations' pages
+"""
 
 import datetime
 import subprocess
@@ -11,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from baseline import baseline_seconds, machine, seconds
-from extracting import extract
+from extracting import apart, extract
 
 import rlargest
 from rlargest.example import daily_rain
@@ -66,6 +71,38 @@ def extraction() -> None:
     print(f"Ten times the stations take {took[1] / took[0]:.1f} times as long")
 
 
+def write_three_forms(folder: Path, stations: int) -> dict[str, list[Path]]:
+    """The same 30 years of days in each form. With no unit stated, the values are judged too."""
+    rng, days = np.random.default_rng(1), pd.date_range("1991-01-01", "2020-12-31")
+    dates, ids = days.strftime("%Y-%m-%d").tolist(), [str(10000 + i) for i in range(stations)]
+    texts = np.array([f"{tenths / 10:g}" for tenths in range(20_000)], dtype=object)
+    at = (days.year.to_numpy() - 1991, days.dayofyear.to_numpy() - 1)
+    rain = [texts[np.rint(10 * daily_rain(30, rng)[at]).astype(int)].tolist() for _ in ids]
+    folder.mkdir()
+    wide, long, each = folder / "wide.csv", folder / "long.csv", [folder / f"{site}.csv" for site in ids]
+    wide.write_text("\n".join(map(",".join, [["date", *ids], *zip(dates, *rain, strict=True), []])))
+    with long.open("w") as joined:
+        joined.write(header := "station,date,rain\n")
+        for site, file, values in zip(ids, each, rain, strict=True):
+            rows = "".join([f"{site},{date},{mm}\n" for date, mm in zip(dates, values, strict=True)])
+            file.write_text(header + rows)
+            joined.write(rows)
+    return {"A wide table": [wide], "A long table": [long], "A file each": each}
+
+
+def scale() -> None:
+    """In CPU time. The short runs are the less certain, so the median of three counts."""
+    few, many = (write_three_forms(Path(str(stations)), stations) for stations in (200, 2000))
+    first = few["A file each"][0]
+    for form in few:
+        short = np.median([apart(extract, few[form], first)[0] for _ in range(3)])
+        long, peak = apart(extract, many[form], first)
+        print(
+            f"{form}: 200 stations {short:.2f} s, 2,000 stations {long:.1f} s, ratio {long / short:.1f} (target 12 at "
+            f"most); peak {peak:.0f} MB (target under 1,000)"
+        )
+
+
 def write_pages() -> None:
     with Results(Path("results.nc")) as stored:
         for name, page in site_pages(stored, page_stems(stored, "stations"), 0, 1):
@@ -89,6 +126,7 @@ def pages() -> None:
 
 if __name__ == "__main__":
     print(machine())
-    for benchmark in (extraction, pages):
+    parts = {"extraction": extraction, "scale": scale, "pages": pages}
+    for part in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-            benchmark()
+            parts[part]()
