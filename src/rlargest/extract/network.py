@@ -1,10 +1,10 @@
 """All the stations of a run: the years that they share, those inside the box, and their records."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,18 +12,19 @@ from rlargest.errors import InputError
 from rlargest.extract.completeness import status
 from rlargest.extract.stations import checked_station, extract_station
 from rlargest.extract.years import span, year_of
-from rlargest.quantities.durations import Timing
+from rlargest.quantities.durations import DAY, Timing
 from rlargest.readers.listing import located
 from rlargest.readers.netcdf.space import within
 from rlargest.readers.overrules import Marked, read_overrules
 from rlargest.readers.series import READY_MADE, Heading, Series, site_order
 from rlargest.readers.stations import read_stations
-from rlargest.records.arrays import year_sizes
+from rlargest.records.arrays import slices, year_sizes
 from rlargest.records.findings import Finding
 from rlargest.records.results import Largest, Sites
 from rlargest.settings.sections import Extract, Input
 
 MOST_LOOKED_AT = 12  # Other sites, where a site has years that may be in another unit.
+LOADED_AT_ONCE = 2_000_000  # Values, of 19 bytes each.
 
 
 def common_years(index: Sequence[Heading], settings: Extract) -> np.ndarray:
@@ -73,16 +74,16 @@ class Network:
         """For each duration, these stations' records. One whose data cannot be trusted gets a problem instead."""
         overrules, durations = read_overrules(self.settings), len(self.timing.durations)
         overrules.require_sites({one.site for one in self.index})
-        by_site, sizes = _by_site(self.load(ids)), {"year": len(self.years), "rank": self.settings.r_max}
+        sizes = {"year": len(self.years), "rank": self.settings.r_max}
         headings, records, findings = [], [[Largest.blank(0, sizes)] * durations], []
-        for site in sorted(by_site, key=site_order):
+        for site, pieces in self._loaded(ids):
             heading, marked = (
-                _latest(by_site[site]),
+                _latest(pieces),
                 (overrules.exclude.get(site, Marked()), overrules.keep.get(site, Marked())),
             )
             try:
                 own, found = checked_station(
-                    by_site[site], self.years, self.settings, self.timing, *marked, partial(self._sizes_around, heading)
+                    pieces, self.years, self.settings, self.timing, *marked, partial(self._sizes_around, heading)
                 )
                 records.append(own)
                 findings += found
@@ -95,15 +96,29 @@ class Network:
             (replace(sites, status=status(own, sites.problem, self.settings.min_years)), own) for own in by_duration
         ], findings
 
+    def _loaded(self, ids: Collection[str]) -> Iterator[tuple[str, list[Series]]]:
+        """Each station's series, in the order of the ids. As many are loaded at once as fit if all are complete."""
+        first, last = min(one.first for one in self.index), max(one.last for one in self.index)
+        longest = (last // 10000 - first // 10000 + 1) * 366 * DAY // min(one.step for one in self.index)
+        ordered = sorted(ids, key=site_order)
+        for few in slices(len(ordered), max(LOADED_AT_ONCE // longest, 1)):
+            by_site = _by_site(self.load(set(ordered[few])))
+            yield from ((site, by_site.pop(site)) for site in ordered[few])
+
+    @cached_property
+    def _places(self) -> Sites:
+        """Every site once, in the order of the ids."""
+        by_id = {one.site: one for one in self.index}
+        return _sites([by_id[site] for site in sorted(by_id, key=site_order)])
+
     def _sizes_around(self, site: Heading) -> np.ndarray:
         """`(site, year)` for the nearest others: by the files' own coordinates, or else in the order of the ids.
 
         The station list has no say, so that a change to it does not redo the fits.
         """
-        places = {one.site: one for one in self.index}
-        ids = sorted(places, key=site_order)
-        position = ids.index(site.site)
-        apart = np.array([np.hypot(places[other].lat - site.lat, places[other].lon - site.lon) for other in ids])
+        ids = self._places.site
+        position = np.argmax(ids == site.site)
+        apart = np.hypot(self._places.lat - site.lat, self._places.lon - site.lon)
         order = np.lexsort((np.abs(np.arange(len(ids)) - position), np.nan_to_num(apart, nan=np.inf)))
         sizes, headline = [], Timing((self.timing.headline,), self.timing.step)
         for pieces in _by_site(self.load({ids[i] for i in order[: MOST_LOOKED_AT + 1]} - {site.site})).values():
@@ -120,11 +135,12 @@ def _by_site(series: Iterable[Series]) -> dict[str, list[Series]]:
 
 
 def _latest(pieces: list[Series]) -> Heading:
-    """A station's heading, with the most recent name and place that any of its files gives."""
+    """A station's heading, with the most recent name and place that any of its files gives. It holds no values."""
     pieces = sorted(pieces, key=lambda piece: -piece.last)
     placed = next((piece for piece in pieces if not np.isnan(piece.lat)), pieces[0])
     remarks = list(dict.fromkeys(piece.remark for piece in pieces if piece.remark))
-    return replace(placed, name=next((piece.name for piece in pieces if piece.name), ""), remark=" ".join(remarks[:3]))
+    name = next((piece.name for piece in pieces if piece.name), "")
+    return replace(Heading(**placed.heading()), name=name, remark=" ".join(remarks[:3]))
 
 
 def _sites(headings: Sequence[Heading]) -> Sites:

@@ -39,13 +39,7 @@ def extract_shard(
         index, on_ids = told_apart(contents.index)
         years, ids = common_years(index, settings), sorted(ids_inside(index, options), key=site_order)
         own = set(ids[share(len(ids), shard, shards)])
-        network = Network(
-            index,
-            lambda wanted: station_parts.read_series(entry for entry in index if entry.site in wanted),
-            years,
-            settings,
-            timing,
-        )
+        network = Network(index, station_parts.loader(index), years, settings, timing)
         batches, findings = network.extract(own)
         count, by_duration = len(own), [[(with_warnings(sites, findings), largest)] for sites, largest in batches]
         notes = list(dict.fromkeys(notes + contents.notes + on_ids))

@@ -1,6 +1,5 @@
 """Read one part of the input: stations into series, or a grid into yearly tallies."""
 
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -21,21 +20,23 @@ def read_part(output: Path, part: StationPart | GridPart, options: Input, settin
     if isinstance(part, GridPart):
         _read_grid(output, part, options, settings)
     else:
-        readings, notes = read_readings(part, options)
-        series = [one for reading in readings for one in reading.series]
-        station_parts.write_part(output, series, Counter(reading.summary for reading in readings), notes)
+        station_parts.write_part(output, _read_files(part, options))
 
 
 def read_readings(part: StationPart, options: Input) -> tuple[list[Reading], list[str]]:
     """What each of a part's files holds, and notes for the user."""
+    files = list(_read_files(part, options))
+    notes = dict.fromkeys(note for _, notes in files for note in notes)
+    return [reading for readings, _ in files for reading in readings], list(notes)
+
+
+def _read_files(part: StationPart, options: Input) -> Iterator[tuple[list[Reading], list[str]]]:
     from rlargest.readers.formats import read_source  # Slow to import, and a grid does not need it.
 
-    readings, notes = [read_points(stack, part.step) for stack in part.stacks], []
+    for stack in part.stacks:
+        yield [read_points(stack, part.step)], []
     for table in part.tables:
-        own, more = read_source(table, options)
-        readings += own
-        notes += more
-    return readings, list(dict.fromkeys(notes))
+        yield read_source(table, options)
 
 
 def _read_grid(output: Path, part: GridPart, options: Input, settings: Extract) -> None:
