@@ -40,7 +40,7 @@ DATA = {
     ".zip",
     ".parquet",
 }
-LARGE, SLAB = 128 << 20, 64 << 20  # bytes
+LARGE, SLAB = 128 << 20, 16 << 20  # bytes
 DATED_LINES = re.compile(rb"(?m)(^.{0,40}\b(19|20)\d\d[-./]?[01]?\d[-./]?[0-3]?\d\b.*\n){10}")
 YEAR_TITLE = re.compile(r"\D{0,6}\d{4}(\D\d{4})?\D?")
 DEFAULT_TITLE = re.compile(
@@ -51,21 +51,19 @@ DEFAULT_TITLE = re.compile(
 
 def read_source(source: Source, options: Input) -> tuple[list[Reading], list[str]]:
     """A file's readings (a workbook may have several), and notes. A stray file in a folder gives only a note."""
-    if found := _read_in_slabs(source, options):
-        return found
-    data, notes = source.read(), list[str]()
+    notes = list[str]()
     try:
-        readings = _read(source, data, options, notes)
+        readings = _read_in_slabs(source, options, notes) or _read(source, source.read(), options, notes)
     except NotRainfall:
-        looks_like_data = source.suffix in DATA or DATED_LINES.search(data[:20_000])
+        looks_like_data = source.suffix in DATA or DATED_LINES.search(source.head(20_000))
         if source.named or (looks_like_data and not is_station_list(source, options.encoding)):
             raise
         return [], [f"{source} was skipped: it holds no table of rainfall."]
     return readings, notes + [note for reading in readings for note in reading.notes]
 
 
-def _read_in_slabs(source: Source, options: Input) -> tuple[list[Reading], list[str]] | None:
-    """A large, tidy table, whose text is never all in memory. None for any other file, and for one with a fault."""
+def _read_in_slabs(source: Source, options: Input, notes: list[str]) -> list[Reading] | None:
+    """A large delimited table, whose text is never all in memory. None for any other file."""
     if not LARGE < source.size <= MAX_BYTES or source.is_packed:
         return None
 
@@ -73,20 +71,24 @@ def _read_in_slabs(source: Source, options: Input) -> tuple[list[Reading], list[
         for data in source.slabs(SLAB):
             if b"\0" in data or not (data.endswith(b"\n") or len(data) < SLAB):
                 raise NeedsWhole
-            yield data
+            yield data.rstrip(b"\x1a")
 
     try:
-        head = next(source.slabs(SLAB // 16))
+        head = next(source.slabs(SLAB // 4))
         text = replace(read_text(str(source), head, options.encoding), slabs=slabs)
         if head.removeprefix(codecs.BOM_UTF8) != text.data or is_ghcn(text) or is_hub(text):
             return None
         sheets = rain_in_text(text, options.columns)
         if not sheets or sheets[0].item != "line":
             return None
-        reading = _read_sheet(sheets[0], options, Fallback(source.stem, source.folder))
     except (NeedsWhole, InputError):
         return None
-    return [reading], text.notes + reading.notes
+    try:
+        reading = _read_sheet(sheets[0], options, Fallback(source.stem, source.folder))
+    except NeedsWhole:
+        return None
+    notes += text.notes
+    return [reading]
 
 
 def _read(source: Source, data: bytes, options: Input, notes: list[str]) -> list[Reading]:

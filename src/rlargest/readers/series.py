@@ -1,7 +1,7 @@
 """What every reader returns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -9,7 +9,9 @@ import numpy as np
 
 from rlargest.quantities.calendars import STANDARD
 from rlargest.quantities.durations import DAY, step_text
+from rlargest.records.arrays import slices
 
+SORTED_AT_ONCE = 1 << 20  # Rows.
 READY_MADE = "ready-made"  # In place of a calendar: the series holds each year's largest values, dated by year alone.
 
 
@@ -80,6 +82,23 @@ class Series(Heading):
 
 
 @dataclass(frozen=True)
+class OnDemand(Sequence[Series]):
+    """A series for each key. It is made whenever it is asked for, so that only one at a time is in memory."""
+
+    make: Callable[[int], Series]
+    keys: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        return OnDemand(self.make, self.keys[index]) if isinstance(index, slice) else self.make(self.keys[index])
+
+    def __iter__(self) -> Iterator[Series]:
+        return map(self.make, self.keys)
+
+
+@dataclass(frozen=True)
 class Fallback:
     """The site of a table that names none."""
 
@@ -93,7 +112,7 @@ class Reading:
 
     format: str
     unit: str
-    series: list[Series]
+    series: Sequence[Series]
     blank: str = ""  # What an empty cell was taken for.
     notes: list[str] = field(default_factory=list)
     stamps: str = ""  # For sub-daily data, what `stamp_text` says.
@@ -121,6 +140,19 @@ def site_order(site: str) -> tuple[list[tuple[int, str]], str]:
 
 
 def groups(codes: np.ndarray) -> list[np.ndarray]:
-    """The positions of each distinct code, in their own order."""
-    order = np.argsort(codes, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(codes) else []
+    """The positions of each distinct code, in their own order. Codes are whole numbers from 0.
+
+    This is a counting sort. NumPy's sort of all rows at once would need four times the memory.
+    """
+    if not len(codes):
+        return []
+    stretches, distinct = list(slices(len(codes), SORTED_AT_ONCE)), int(codes.max()) + 1
+    sizes = sum(np.bincount(codes[rows], minlength=distinct) for rows in stretches)
+    ends = np.cumsum(sizes)
+    order, free = np.empty(len(codes), np.int32), ends - sizes  # Each code's next place in the order.
+    for rows in stretches:
+        counts = np.bincount(codes[rows], minlength=distinct)
+        shifts = np.repeat(free - (np.cumsum(counts) - counts), counts)
+        order[np.arange(len(shifts)) + shifts] = np.argsort(codes[rows], kind="stable") + rows.start
+        free += counts
+    return [positions for positions in np.split(order, ends[:-1]) if len(positions)]

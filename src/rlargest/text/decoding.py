@@ -40,7 +40,12 @@ class Text:
 
     def decode(self, data: bytes | None = None) -> str:
         """The whole file, or bytes taken from it."""
-        return _decode(self.label, self.data if data is None else data, self.encoding, self.data)
+        try:
+            return _decode(self.label, self.data if data is None else data, self.encoding, self.data)
+        except InputError:
+            if self.slabs:  # The encoding was guessed from the start alone, and the line at fault is not known.
+                raise NeedsWhole from None
+            raise
 
     @cached_property
     def head(self) -> list[str]:

@@ -1,5 +1,6 @@
 """What a table's cells mean: their unit, and an empty one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from rlargest.errors import InputError
 from rlargest.quantities.durations import DAY
 from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers import plausible
-from rlargest.readers.series import Series
+from rlargest.readers.series import OnDemand, Series
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
@@ -108,13 +109,13 @@ def in_millimetres(one: Series, unit: Conversion, time_header: str) -> Series:
     return replace(one, values=values, problem=problem, unit_assumed=unit.text == ASSUMED)
 
 
-def judged_together(sheet: Sheet, series: list[Series]) -> list[Series]:
+def judged_together(sheet: Sheet, series: Sequence[Series]) -> Sequence[Series]:
     """The sites of one file share its unit, so a desert among them is no sign of inches."""
-    assumed = [one for one in series if one.unit_assumed and not one.problem]
-    if len(assumed) < 2:
+    spans = {i: (one.first, one.last) for i, one in enumerate(series) if one.unit_assumed and not one.problem}
+    if len(spans) < 2:
         return series
-    if not (problem := plausible.unit_problem(sheet.label, assumed)):
-        return [replace(one, unit_assumed=False) for one in series]
-    if max(one.last for one in assumed) // 10000 - min(one.first for one in assumed) // 10000 >= 2:
+    if not (problem := plausible.unit_problem(sheet.label, OnDemand(series.__getitem__, list(spans)))):
+        return OnDemand(lambda i: replace(series[i], unit_assumed=False), range(len(series)))
+    if np.ptp(np.array(list(spans.values())) // 10000) >= 2:
         raise InputError(problem)
     return series

@@ -140,7 +140,7 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
         Series.of(
             dates[rows],
             own[rows],
-            sheet.lines[rows],
+            sheet.lines_of(rows),
             duration=column.duration.minutes,
             to_mm=factor,
             missing=options.missing,

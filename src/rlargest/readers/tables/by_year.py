@@ -84,7 +84,7 @@ def without_units_row(sheet: Sheet, year: int, columns: list[int]) -> tuple[Shee
         and any(under)
         and not any(map(PLAIN.fullmatch, under))
     ):
-        return sheet.take(np.arange(len(sheet)) > 0), under
+        return sheet.take(slice(1, None)), under
     return sheet, [""] * len(columns)
 
 

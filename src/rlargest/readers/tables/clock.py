@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from rlargest.quantities.durations import DAY
-from rlargest.readers.tables.numbers import parse_numbers
+from rlargest.readers.tables.numbers import coded_numbers
 from rlargest.readers.tables.sheet import Sheet
 
 CLOCK = re.compile(
@@ -45,25 +45,27 @@ def parse_times(sheet: Sheet, columns: tuple[int, ...]) -> np.ndarray:
         # A spreadsheet's 24:00 is a length of time.
         texts = [unicodedata.normalize("NFKC", label[:40]).lower().replace("1 day, 0:", "24:") for label in labels]
         clocks = np.array([parse_clock(text) or (-1, 0) for text in texts])
-        _require(sheet, columns[0], clocks[codes, 0] >= 0)
+        _require(sheet, columns[0], (clocks[:, 0] >= 0)[codes])
         minutes = on_one_clock(*clocks.T)[codes]
     if len(columns) > 1:
-        past = parse_numbers(sheet, columns[1])
-        _require(sheet, columns[1], np.isin(past, np.arange(61)) & (minutes % 60 == 0))
-        minutes = minutes + past
-    return minutes.astype(np.int16)
+        past = coded_numbers(sheet, columns[1])
+        is_minute = np.isin(past.numbers, np.arange(61))
+        _require(sheet, columns[1], is_minute[past.codes] & (minutes % 60 == 0))
+        minutes += np.where(is_minute, past.numbers, 0).astype(np.int16)[past.codes]
+    return minutes
 
 
 def _from_numbers(sheet: Sheet, column: int) -> np.ndarray:
     """Hours, HHMM, or a spreadsheet's fractions of a day."""
-    numbers = parse_numbers(sheet, column)
-    if np.mean(numbers > 24) > 0.2:
+    cells = coded_numbers(sheet, column)
+    codes, numbers = cells.codes, cells.numbers
+    if np.mean((numbers > 24)[codes]) > 0.2:
         minutes = numbers // 100 * 60 + numbers % 100
-        _require(sheet, column, (numbers % 100 < 60) & (minutes <= DAY))
+        _require(sheet, column, ((numbers % 100 < 60) & (minutes <= DAY))[codes])
     else:
         minutes = numbers * (DAY if numbers.max() <= 1 and (numbers % 1).any() else 60)
-        _require(sheet, column, minutes <= DAY)
-    return np.rint(minutes)
+        _require(sheet, column, (minutes <= DAY)[codes])
+    return np.rint(minutes).astype(np.int16)[codes]
 
 
 def _require(sheet: Sheet, column: int, valid: np.ndarray) -> None:

@@ -16,6 +16,7 @@ from rlargest.quantities.units import parse_unit
 from rlargest.readers import evidence, words
 from rlargest.readers.naming import some
 from rlargest.readers.tables import headers
+from rlargest.readers.tables.coded import Coded, Rows
 from rlargest.readers.tables.coordinates import coordinate_columns
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.numbers import ERROR_CELL, MISSING, NUMBER, TRACE
@@ -91,9 +92,14 @@ def without_text(sheet: Sheet, layout: Layout) -> Layout:
 class Sample:
     """The values of each column that could be rain, for one site and in the order of time."""
 
-    values: dict[int, np.ndarray]
+    columns: dict[int, Coded]
+    rows: Rows
     days: np.ndarray
     step: int
+
+    def values(self, column: int) -> np.ndarray:
+        """One column's."""
+        return self.columns[column][self.rows]
 
 
 def by_values(sheet: Sheet, layout: Layout, sample: Sample) -> Layout:
@@ -112,12 +118,12 @@ def by_values(sheet: Sheet, layout: Layout, sample: Sample) -> Layout:
     if not layout.wide:
         raise _ask(sheet, layout, "no column is clearly the daily rainfall", gauges or passing or layout.values)
     if gauges:  # Among stations, High Level is one more.
-        gauges += [j for j in passing if j not in gauges and not words.says_only_other(sheet.header[j])]
+        gauges += [j for j in set(passing) - set(gauges) if not words.says_only_other(sheet.header[j])]
     gauges = _without_derived(sheet, layout, sorted(gauges), sample)
     failing = sorted(set(layout.values) - set(passing))
     doubted = [j for j in failing if not _is_other(sheet.header[j], sample.step)]  # They become sites with bad data.
     # Flags and a gauge's running totals have their place in a table of stations. Other quantities speak against one.
-    running = [j for j in doubted if evidence.Changes().add(sample.values[j][:, None]).restart()]
+    running = {j for j in doubted if evidence.Changes().add(sample.values(j)[:, None]).restart()}
     others = [j for j in failing if j not in running and not words.says(words.FLAG, sheet.header[j])]
     if len(gauges) <= len(others) or (len(gauges) == 1 and len(passing) > 1 and len(layout.values) > 2):
         raise _ask(sheet, layout, "no column is clearly the daily rainfall", gauges or passing or layout.values, True)
@@ -139,7 +145,7 @@ def _is_other(header: str, step: int = 0) -> bool:
 
 
 def _passes(sample: Sample, column: int) -> bool:
-    return not evidence.unlike_rain(sample.values[column], sample.days)
+    return not evidence.unlike_rain(sample.values(column), sample.days)
 
 
 def _of_the_step(sheet: Sheet, layout: Layout, sample: Sample) -> int:
@@ -160,7 +166,7 @@ def _of_the_step(sheet: Sheet, layout: Layout, sample: Sample) -> int:
 
 def _same_in_two_units(sheet: Sheet, one: int, other: int, sample: Sample) -> bool:
     first, second = (parse_unit(headers.split_unit(sheet.header[j])[1]) for j in (one, other))
-    ratio = evidence.fixed_ratio(sample.values[one], sample.values[other])
+    ratio = evidence.fixed_ratio(sample.values(one), sample.values(other))
     if not (first and second and ratio):
         return False
     return abs(ratio * second.to_mm(60 * sample.step) / first.to_mm(60 * sample.step) - 1) < 0.02
@@ -171,7 +177,7 @@ def _without_derived(sheet: Sheet, layout: Layout, gauges: list[int], sample: Sa
     if (derived := _sum_or_mean(gauges, sample)) is not None:
         return [j for j in gauges if j != derived]
     for one, other in combinations(gauges if len(gauges) <= MOST_PAIRED else [], 2):
-        ratio = evidence.fixed_ratio(sample.values[one], sample.values[other])
+        ratio = evidence.fixed_ratio(sample.values(one), sample.values(other))
         if ratio and abs(ratio - 1) > 0.01:
             if _same_in_two_units(sheet, one, other, sample):
                 return _without_derived(sheet, layout, [j for j in gauges if j != other], sample)
@@ -184,8 +190,8 @@ def _sum_or_mean(gauges: list[int], sample: Sample) -> int | None:
     """The column that is the sum or the mean of the others, in the wettest steps."""
     if len(gauges) < 3 or len(sample.days) < WETTEST:
         return None
-    steps = np.argsort(sum(np.nan_to_num(sample.values[j]) for j in gauges))[-WETTEST:]
-    wettest = np.ma.masked_invalid([sample.values[j][steps] for j in gauges])
+    steps = np.argsort(sum(np.nan_to_num(sample.values(j)) for j in gauges))[-WETTEST:]
+    wettest = np.ma.masked_invalid([sample.values(j)[steps] for j in gauges])
     if not wettest.std(axis=0).filled(0).all():  # Equal columns are each other's mean.
         return None
     total, others = wettest.sum(axis=0).data, wettest.count(axis=0) - 1

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -156,6 +156,19 @@ def parse_coordinates(sheet: Sheet, role: str, axis: Axis | None = None) -> np.n
             row, f"{degrees[row]:g} cannot be a {role}. Use degrees, not metres; are lat and lon swapped?"
         )
     return np.where(size > 180, size - 360, size) * np.where(negative, -1, 1)
+
+
+def coordinates_at(sheet: Sheet, role: str, rows: np.ndarray) -> np.ndarray:
+    """`parse_coordinates` of a few rows. Other rows are parsed only if they are the first with their text."""
+    axis = find_axis(sheet.header, role)
+    if axis is None or axis != Axis(role, axis.degrees):  # Minutes and hemispheres are checked row by row.
+        return parse_coordinates(sheet, role)[rows]
+    codes, labels = column = sheet.columns[axis.degrees]
+    firsts = np.full(len(labels), len(sheet) - 1, np.int32)
+    np.minimum.at(firsts, codes, np.arange(len(sheet), dtype=np.int32))
+    parsed = np.union1d(firsts, rows)
+    few = replace(sheet, columns={axis.degrees: column.take(parsed)}, lines=sheet.lines_of(parsed))
+    return parse_coordinates(few, role)[np.searchsorted(parsed, rows)]
 
 
 def _angles(sheet: Sheet, axis: Axis) -> np.ndarray:

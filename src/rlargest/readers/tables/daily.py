@@ -1,8 +1,7 @@
 """Turning a table into daily or sub-daily series, once its layout says which column holds what."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import product
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,22 +9,24 @@ from rlargest.errors import InputError
 from rlargest.quantities.calendars import date_text
 from rlargest.quantities.durations import DAY
 from rlargest.quantities.units import parse_unit
-from rlargest.readers.series import Fallback, Reading, Series, groups, stamp_text
+from rlargest.readers.series import Fallback, OnDemand, Reading, Series, groups, stamp_text
 from rlargest.readers.tables import amounts, columns, dates, flags, headers, sub_daily
 from rlargest.readers.tables.clock import parse_times
-from rlargest.readers.tables.coordinates import coordinate_columns, parse_coordinates
+from rlargest.readers.tables.coded import Coded, code_type, in_use
+from rlargest.readers.tables.coordinates import coordinate_columns, coordinates_at
 from rlargest.readers.tables.layout import Layout, Place
-from rlargest.readers.tables.numbers import parse_numbers
+from rlargest.readers.tables.numbers import coded_numbers
 from rlargest.readers.tables.rows import data_rows
 from rlargest.readers.tables.sheet import Sheet, site_id
 from rlargest.readers.tables.sites import by_coordinates, has_clashes, telling_column
 from rlargest.readers.tables.sub_daily import Pace
 from rlargest.readers.tables.totals import as_step_totals
-from rlargest.readers.tables.unobserved import with_remarks
+from rlargest.readers.tables.unobserved import Unobserved, with_remarks
 from rlargest.settings import advice
 from rlargest.settings.sections import ABSENT, Input
 
 FUNCEME_FILLER, FUNCEME_MISSING = 888, 999
+MOST_HELD = 4_000_000  # Values, of 19 bytes each. The series of a larger table are made on demand.
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ class Timed:
 
     sheet: Sheet
     layout: Layout
-    days: np.ndarray
-    minutes: np.ndarray
+    days: Coded
+    minutes: Coded | np.ndarray
 
     def pace(self, rows: np.ndarray, options: Input) -> Pace:
         """The step of one site's rows."""
@@ -55,6 +56,50 @@ class SiteRows:
     place: Place
 
 
+@dataclass(frozen=True)
+class SeriesMaker:
+    """What has been decided for a whole table. It has a series for each value column and site."""
+
+    table: Timed
+    values: dict[int, Coded]
+    sites: list[SiteRows]
+    conversions: dict[int, amounts.Conversion]
+    unobserved: Unobserved | None
+    entered: np.ndarray | None  # The rows with an entry, at KMA's staffed stations.
+    stamps_end: bool
+    shortest_step: int
+    unnamed: Fallback
+    options: Input
+    passed: set[int] = field(default_factory=set)  # The series that need not be judged again.
+
+    def all_series(self) -> Sequence[Series]:
+        """Column by column."""
+        columns = len(self.table.layout.values)
+        series = OnDemand(self._make, range(columns * len(self.sites)))
+        return list(series) if columns * len(self.table.sheet) <= MOST_HELD else series
+
+    def _make(self, number: int) -> Series:
+        table, header, options = self.table, self.table.sheet.header, self.options
+        column, site = table.layout.values[number // len(self.sites)], self.sites[number % len(self.sites)]
+        site = replace(site, rows=site.rows.astype(np.intp))  # NumPy would convert them at each use.
+        one = _series(table, column, site, self.values[column][site.rows], self.unnamed)
+        one = replace(one, to_mm=self.conversions[column].factor(site.pace.step), missing=options.missing)
+        if site.pace.problem:
+            problem = f"{one.where(site.pace.at)}: at site {one.site}, {site.pace.problem}"
+            one = replace(one, step=self.shortest_step, problem=problem)
+        else:
+            if site.pace.step < DAY:
+                entered = None if self.entered is None else self.entered[site.rows]
+                one = _in_steps(one, table.minutes[site.rows], site.pace.step, self.stamps_end, entered)
+            one = as_step_totals(one, header[column], table.layout, options, has_passed=number in self.passed)
+        if not one.problem:
+            self.passed.add(number)
+        one = amounts.in_millimetres(one, self.conversions[column], header[table.layout.time[0]])
+        if self.unobserved is not None and len(one.values) == len(site.rows):
+            one = with_remarks(one, self.unobserved.take(site.rows))
+        return one
+
+
 def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) -> Reading:
     """Every site's series. `unnamed` is the site where the table names none."""
     loaded, narrowed, units = _load(sheet, layout, options)
@@ -69,30 +114,17 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) 
     )
     entered = _entered_by_staff(table, blank) if why else None
     conversions = {j: amounts.conversion(table.sheet, table.layout, options, units[j]) for j in table.layout.values}
-    series = []
-    for column, site in product(table.layout.values, sites):
-        one = _series(table, column, site, values[column][site.rows], unnamed)
-        one = replace(one, to_mm=conversions[column].factor(site.pace.step), missing=options.missing)
-        if site.pace.problem:
-            problem = f"{one.where(site.pace.at)}: at site {one.site}, {site.pace.problem}"
-            one = replace(one, step=min(steps, default=DAY), problem=problem)
-        else:
-            if site.pace.step < DAY:
-                one = _in_steps(
-                    one, table.minutes[site.rows], site.pace.step, ends, None if entered is None else entered[site.rows]
-                )
-            one = as_step_totals(one, table.sheet.header[column], table.layout, options)
-        one = amounts.in_millimetres(one, conversions[column], sheet.header[layout.time[0]])
-        if unobserved is not None and len(one.values) == len(site.rows):
-            one = with_remarks(one, unobserved.take(site.rows))
-        series.append(one)
+    series = SeriesMaker(
+        table, values, sites, conversions, unobserved, entered, ends, min(steps, default=DAY), unnamed, options
+    ).all_series()
     if table.layout.site is None and any(map(has_clashes, series)):
         _refuse_unnamed_sites(sheet, replace(layout, values=table.layout.values))
     source = "a column per site" if len(conversions) > 1 else f"column {sheet.header[table.layout.values[0]]}"
+    is_assumed = any(conversion.text == amounts.ASSUMED for conversion in conversions.values())
     return Reading(
         format=f"{layout.format}, {source}",
         unit=", ".join(dict.fromkeys(conversion.text for conversion in conversions.values())),
-        series=amounts.judged_together(sheet, series),
+        series=amounts.judged_together(sheet, series) if is_assumed else series,
         blank=blank,
         notes=sheet.notes,
         stamps="; ".join(stamp_text(step, ends, why) for step in steps if step < DAY),
@@ -117,38 +149,45 @@ def _load(sheet: Sheet, layout: Layout, options: Input) -> tuple[Sheet, Layout, 
 def with_times(sheet: Sheet, layout: Layout, date_order: str) -> Timed:
     """Read the loaded rows' stamps."""
     if len(layout.time) == 1:
-        days, minutes = dates.parse_dates(sheet, layout.time[0], date_order)
+        days, minutes = dates.coded_dates(sheet, layout.time[0], date_order)
     else:
-        days, minutes = dates.combine_parts(sheet, layout.time), np.zeros(len(sheet), dtype=np.int16)
+        days = dates.combine_parts(sheet, layout.time)
+        minutes = Coded(days.codes, np.zeros(len(days.numbers), np.int16))
     if layout.whole_hours:
-        minutes = -(-minutes // 60) * 60
-    if layout.clock:
-        # Beside one row a day, such a column is the hour of reading, and may hold anything.
-        sites = [np.arange(len(sheet))] if layout.site is None else groups(sheet.columns[layout.site].codes)
-        cells = np.sum([sheet.columns[j].codes for j in layout.clock], axis=0)
-        repeats = any(sub_daily.several_a_day(days[rows], cells[rows]) for rows in sites)
-        if repeats and not any(sub_daily.several_a_day(days[rows], minutes[rows]) for rows in sites):
-            return Timed(sheet, layout, days, parse_times(sheet, layout.clock))
+        minutes = replace(minutes, numbers=-(-minutes.numbers // 60) * 60)
+    if layout.clock and _clock_tells_steps(sheet, layout, days, minutes):
+        return Timed(sheet, layout, days, parse_times(sheet, layout.clock))
     return Timed(sheet, replace(layout, clock=()), days, minutes)
 
 
-def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, dict[int, np.ndarray]]:
+def _clock_tells_steps(sheet: Sheet, layout: Layout, days: Coded, minutes: Coded) -> bool:
+    """Beside one row a day, a column of times is the hour of reading, and may hold anything."""
+    sites = [np.arange(len(sheet))] if layout.site is None else groups(sheet.columns[layout.site].codes)
+    repeats = any(
+        sub_daily.several_a_day(days[rows], np.sum([sheet.columns[j].codes[rows] for j in layout.clock], axis=0))
+        for rows in sites
+    )
+    return repeats and not any(sub_daily.several_a_day(days[rows], minutes[rows]) for rows in sites)
+
+
+def _values(table: Timed, blank: str, options: Input) -> tuple[Timed, dict[int, Coded]]:
     """The rows whose day exists, since some tables pad every month to 31, and each column's values in them."""
     sheet, layout, days = table.sheet, table.layout, table.days
     missing, dry = (*options.missing, *layout.missing), (*options.dry, *layout.dry)
-    values = {j: parse_numbers(sheet, j, 0 if blank == "dry" else np.nan, missing, dry) for j in layout.values}
-    if (real := dates.exists(days)).all():
+    values = {j: coded_numbers(sheet, j, 0 if blank == "dry" else np.nan, missing, dry) for j in layout.values}
+    if (real := dates.exists(days.numbers)[days.codes]).all():
         return table, values
     for column in values.values():
         padding = column[~real]
         if len(padding) >= 5 and (padding == padding[0]).all() and padding[0] > 0:  # A code that fills those days.
             codes = [padding[0], FUNCEME_MISSING] if padding[0] == FUNCEME_FILLER else [padding[0]]
-            column[np.isin(column, codes)] = np.nan
-        if (wrong := ~real & (column > 0)).any() or not real.any():
+            column.numbers[np.isin(column.numbers, codes)] = np.nan
+        if (wrong := ~real & (column.numbers > 0)[column.codes]).any() or not real.any():
             raise sheet.error(
                 wrong.argmax(), f"there is no such day as {date_text(days[wrong.argmax()])}. Correct the date."
             )
-    return Timed(sheet.take(real), layout, days[real], table.minutes[real]), {j: v[real] for j, v in values.items()}
+    kept = Timed(sheet.take(real), layout, days.take(real), table.minutes[real])
+    return kept, {j: column.take(real) for j, column in values.items()}
 
 
 def _sites(table: Timed, options: Input) -> list[SiteRows]:
@@ -159,21 +198,22 @@ def _sites(table: Timed, options: Input) -> list[SiteRows]:
         paces = [sub_daily.AMONG_FINER if pace == Pace(DAY) else pace for pace in paces]
     elif Pace(DAY) in paces:
         _refuse_months(table)
-    lat, lon = (parse_coordinates(sheet, role) for role in ("lat", "lon"))
+    latest_rows = np.array([rows[table.days[rows].argmax()] for rows in by_id.values()])
+    lats, lons = (coordinates_at(sheet, role, latest_rows) for role in ("lat", "lon"))
     sites = []
-    for (site, rows), pace in zip(by_id.items(), paces, strict=True):
-        latest = rows[table.days[rows].argmax()]
+    for (site, rows), pace, latest, lat, lon in zip(by_id.items(), paces, latest_rows, lats, lons, strict=True):
         above = next(iter(layout.places.values()), Place()) if layout.site is None else layout.places.get(site, Place())
         place = above._replace(name=sheet.text(layout.name, latest) or above.name)
-        if not np.isnan(lat[latest] + lon[latest]):
-            place = place._replace(lat=float(lat[latest]), lon=float(lon[latest]))
+        if not np.isnan(lat + lon):
+            place = place._replace(lat=float(lat), lon=float(lon))
         sites.append(SiteRows(site, rows, pace, place))
     return sites
 
 
 def _refuse_months(table: Timed) -> None:
-    months = np.count_nonzero(np.bincount(table.days // 100 - table.days.min() // 100))
-    if months >= 6 and np.count_nonzero(np.bincount(table.days - table.days.min())) <= 1.2 * months:
+    days = table.days.numbers[in_use(table.days.codes, len(table.days.numbers))]
+    months = sub_daily.count_distinct(days // 100)
+    if months >= 6 and sub_daily.count_distinct(days) <= 1.2 * months:
         raise table.sheet.error(
             0, "there is one date a month or fewer, so these are monthly or yearly data. Give daily totals."
         )
@@ -194,12 +234,12 @@ def _entered_by_staff(table: Timed, blank: str) -> np.ndarray | None:
     return sheet.filled(*layout.values) if is_staffed else None
 
 
-def _sample(table: Timed, values: dict[int, np.ndarray], site: SiteRows) -> columns.Sample:
+def _sample(table: Timed, values: dict[int, Coded], site: SiteRows) -> columns.Sample:
     rows = site.rows if len(values) > 1 else site.rows[:0]  # A lone column is judged later, as a series.
     rows = rows[np.lexsort((table.minutes[rows], table.days[rows]))]
     # A slice spares a wide table its copy.
     wanted = slice(rows[0], rows[-1] + 1) if len(rows) and (np.diff(rows) == 1).all() else rows
-    return columns.Sample({j: column[wanted] for j, column in values.items()}, table.days[rows], site.pace.step)
+    return columns.Sample(values, wanted, table.days[rows], site.pace.step)
 
 
 def _series(table: Timed, column: int, site: SiteRows, values: np.ndarray, unnamed: Fallback) -> Series:
@@ -212,7 +252,7 @@ def _series(table: Timed, column: int, site: SiteRows, values: np.ndarray, unnam
     return Series.of(
         table.days[site.rows],
         values,
-        sheet.lines[site.rows],
+        sheet.lines_of(site.rows),
         site=site.place.id or named or unnamed.site,
         file=sheet.label,
         item=sheet.item,
@@ -245,7 +285,7 @@ def rows_by_site(sheet: Sheet, column: int) -> Iterator[tuple[str, np.ndarray]]:
         raise sheet.error(filled.argmin(), f"{sheet.header[column]} is blank. Fill in the station on every row.")
     codes, labels = sheet.columns[column]
     ids, merged = np.unique(np.array(list(map(site_id, labels)), dtype=object), return_inverse=True)
-    for rows in groups(merged[codes]):
+    for rows in groups(merged.astype(code_type(len(ids)))[codes]):
         yield ids[merged[codes[rows[0]]]], rows
 
 

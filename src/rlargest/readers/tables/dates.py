@@ -11,7 +11,8 @@ import numpy as np
 
 from rlargest.readers.tables import headers
 from rlargest.readers.tables.clock import on_one_clock, parse_clock
-from rlargest.readers.tables.numbers import parse_numbers
+from rlargest.readers.tables.coded import Coded, code_type
+from rlargest.readers.tables.numbers import coded_numbers
 from rlargest.readers.tables.sheet import Alike, Sheet
 from rlargest.settings import advice
 
@@ -133,6 +134,12 @@ def dated_rows(sheet: Sheet, column: int) -> np.ndarray:
 
 
 def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.ndarray]:
+    """`coded_dates` as plain arrays."""
+    dates, minutes = coded_dates(sheet, column, order)
+    return dates[:], minutes[:]
+
+
+def coded_dates(sheet: Sheet, column: int, order: str) -> tuple[Coded, Coded]:
     """Each row's digits YYYYMMDD, which `exists` can check, and its minute of the day.
 
     The `order` "either" is for the first rows alone, where the step matters and the dates do not.
@@ -166,7 +173,7 @@ def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.n
     stated = zones[zones != NO_ZONE]
     if len(stated) and np.ptp(stated):
         minutes = on_one_clock(minutes, np.where(zones == NO_ZONE, stated.min(), zones))
-    return dates.astype(np.int32)[codes], minutes.astype(np.int16)[codes]
+    return Coded(codes, dates.astype(np.int32)), Coded(codes, minutes.astype(np.int16))
 
 
 def _unreadable(label: str) -> str:
@@ -209,19 +216,21 @@ def dates_of_days(days: np.ndarray) -> np.ndarray:
 
 
 def _whole(sheet: Sheet, column: int, lowest: int, highest: int) -> np.ndarray:
-    numbers = parse_numbers(sheet, column)
-    if (wrong := ~((numbers >= lowest) & (numbers <= highest) & (numbers == np.rint(numbers)))).any():
+    cells = coded_numbers(sheet, column)
+    numbers = cells.numbers
+    is_whole = (numbers >= lowest) & (numbers <= highest) & (numbers == np.rint(numbers))
+    if (wrong := (~is_whole)[cells.codes]).any():
         problem = (
             f"{sheet.header[column]} is {sheet.text(column, wrong.argmax())!r}. "
             f"Write a whole number, {lowest} to {highest}."
         )
         raise sheet.error(wrong.argmax(), problem)
-    return numbers.astype(np.int32)
+    return np.where(is_whole, numbers, 0).astype(code_type(highest + 1))[cells.codes]
 
 
 def parse_years(sheet: Sheet, column: int) -> np.ndarray:
     """A column of years. Simulations count them from 1."""
-    return _whole(sheet, column, 1, LAST_YEAR)
+    return _whole(sheet, column, 1, LAST_YEAR).astype(np.int32)
 
 
 def _calendar_years(sheet: Sheet, year: np.ndarray, month: np.ndarray) -> np.ndarray:
@@ -235,13 +244,22 @@ def _calendar_years(sheet: Sheet, year: np.ndarray, month: np.ndarray) -> np.nda
     return year - (month >= starts[0])
 
 
-def combine_parts(sheet: Sheet, columns: list[int]) -> np.ndarray:
+def combine_parts(sheet: Sheet, columns: list[int]) -> Coded:
     """Digits YYYYMMDD from year, month and day columns, or from year and day of the year."""
     year = _whole(sheet, columns[0], FIRST_YEAR, LAST_YEAR)
     if len(columns) == 3:
         month = _whole(sheet, columns[1], 1, 12)
-        return _calendar_years(sheet, year, month) * 10000 + month * 100 + _whole(sheet, columns[2], 1, 31)
-    new_year = (year - 1970).astype("M8[Y]")
-    days = new_year.astype("M8[D]") + (_whole(sheet, columns[1], 1, 366) - 1)
-    month, day = (days.astype("M8[M]") - new_year).astype(int), (days - days.astype("M8[M]")).astype(int)
-    return (year * 10000 + (month + 1) * 100 + day + 1).astype(np.int32)
+        year = _calendar_years(sheet, year, month)
+        in_year = (month - np.int16(1)) * 31 + _whole(sheet, columns[2], 1, 31)
+        years = np.arange(year.min(), year.max() + 1)[:, None]
+        dates = years * 10000 + (np.arange(1, 13)[:, None] * 100 + np.arange(1, 32)).ravel()
+    else:
+        in_year = _whole(sheet, columns[1], 1, 366)
+        years = np.arange(year.min(), year.max() + 1)[:, None]
+        new_year = (years - 1970).astype("M8[Y]")
+        days = new_year.astype("M8[D]") + np.arange(366)
+        month, day = (days.astype("M8[M]") - new_year).astype(int), (days - days.astype("M8[M]")).astype(int)
+        dates = years * 10000 + (month + 1) * 100 + day + 1
+    # `dates` has a row for each year, and a column for each day that its parts could name.
+    codes = (year - year.min()).astype(code_type(dates.size)) * dates.shape[1] + (in_year - 1)
+    return Coded(codes, dates.astype(np.int32).ravel())

@@ -3,20 +3,23 @@
 import csv
 import io
 import re
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
 
 from rlargest.errors import InputError
-from rlargest.readers.tables.sheet import FIRST_ROWS, Column, IsHeader, Sheet, clean
+from rlargest.readers.tables.coded import GrowingCodes
+from rlargest.readers.tables.sheet import FIRST_ROWS, Column, IsHeader, Lines, Sheet, clean
 from rlargest.text.decoding import NeedsWhole, Text
 
 DELIMITERS = (",", ";", "\t", "|")
 MOST_IN_PREAMBLE = 20  # Lines of a table about the station.
+CELLS_AT_ONCE = 1 << 18  # So many are held as Python's strings, before they are encoded.
 
 
 def find_table(text: Text, is_header: IsHeader) -> Sheet | None:
@@ -85,15 +88,19 @@ class Body:
     header_line: int
     header: list[str]
 
-    def load(self, wanted: list[int], ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
+    def load(self, wanted: list[int], ragged: bool) -> tuple[dict[int, Column], Lines]:
         """The columns, and each row's line."""
-        start = self._start(self.text.data)
-        if self.delimiter != " " and not self.text.brief and (columns := self._tidy(wanted, start)):
+        if self.delimiter != " " and not self.text.brief and (columns := self._tidy(wanted)):
             first = self.header_line + 1
-            return columns, np.arange(first, first + len(columns[wanted[0]].codes), dtype=np.int32)
-        if self.text.slabs:
+            return columns, range(first, first + len(columns[wanted[0]].codes))
+        if self.text.slabs and ragged:  # Such rows are judged by how the file ends.
             raise NeedsWhole
-        return self._untidy(wanted, start, ragged)
+        return self._untidy(wanted, ragged)
+
+    def _slabs(self) -> Iterator[tuple[bytes, int]]:
+        """Whole lines, with the place at which their rows start."""
+        for i, data in enumerate(self.text.slabs() if self.text.slabs else [self.text.data]):
+            yield data, 0 if i else self._start(data)
 
     def _start(self, data: bytes) -> int:
         start = 0
@@ -102,34 +109,41 @@ class Body:
             start = end + 1 if end >= 0 else len(data)
         return start
 
-    def _tidy(self, wanted: list[int], start: int) -> dict[int, Column] | None:
+    def _tidy(self, wanted: list[int]) -> dict[int, Column] | None:
         from rlargest.readers.tables.tidy import read_tidy  # Arrow is slow to import, and a plan does without it.
 
-        slabs: Iterable[tuple[bytes, int]] = [(self.text.data, start)]
-        if self.text.slabs:
-            slabs = ((data, 0 if i else self._start(data)) for i, data in enumerate(self.text.slabs()))
-        return read_tidy(self.text, slabs, self.delimiter, len(self.header), wanted)
+        return read_tidy(self.text, self._slabs(), self.delimiter, len(self.header), wanted)
 
-    def _untidy(self, wanted: list[int], start: int, ragged: bool) -> tuple[dict[int, Column], np.ndarray]:
+    def _untidy(self, wanted: list[int], ragged: bool) -> tuple[dict[int, Column], Lines]:
+        seen: dict[int, dict[str, int]] = {j: {} for j in wanted}
+        codes, lines, rows = {j: GrowingCodes() for j in wanted}, array("i"), self._whole_rows(wanted, ragged)
+        while batch := list(islice(rows, CELLS_AT_ONCE // len(wanted) + 1)):
+            lines.extend(line for line, _ in batch)
+            for i, (j, texts) in enumerate(seen.items()):
+                codes[j].extend(np.array([texts.setdefault(row[i], len(texts)) for _, row in batch]), len(texts))
+        return {j: Column(codes[j].array(), list(map(clean, seen[j]))) for j in wanted}, np.asarray(lines, np.int32)
+
+    def _whole_rows(self, wanted: list[int], ragged: bool) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line and wanted cells. Rows with too many or too few are refused."""
         width = len(self.header)
         needed = max(j for j, name in enumerate(self.header) if name) + 1
         if "" in self.header[1:needed] and max(wanted) < (gap := self.header.index("", 1)):
             needed, width = gap, 1000  # Remarks beside the table, under headers of their own, end within a few rows.
-        rows, lines, short, padded = [], [], [], False
-        for line, row in self._numbered(start):
+        short: list[tuple[int, int]] = []  # The line and the length of the first two.
+        line, padded = 0, False
+        for line, row in self._numbered():
             if any(cell.strip() for cell in row[width:]):
                 raise InputError(
                     f"{self.text.label}, line {line}: it has {len(row)} cells, but the header has {width}. "
                     f"Put quotes around cells that hold {self.delimiter!r}, such as numbers with a decimal comma."
                 )
-            if (len(row) < needed and re.match(r"[\s\"']*\d", row[0])) or 1 < len(row) < needed:
+            if len(row) < needed and len(short) < 2 and (len(row) > 1 or re.match(r"[\s\"']*\d", row[0])):
                 short.append((line, len(row)))
             padded |= len(row) >= needed and not row[needed - 1]
             row += [""] * (len(self.header) - len(row))
-            rows.append([row[j] for j in wanted])
-            lines.append(line)
+            yield line, [row[j] for j in wanted]
         if ragged:  # Rows may end early, but not because the file does.
-            damaged = len(short) == 1 and short[0][0] == lines[-1] and not self.text.data.endswith(b"\n")
+            damaged = len(short) == 1 and short[0][0] == line and not self.text.data.endswith(b"\n")
         else:  # Some programs drop the empty cells at the end of every row. Short rows among full ones are damage.
             damaged = padded or len(short) == 1 or self.delimiter == " "
         if short and damaged:
@@ -137,11 +151,18 @@ class Body:
                 f"{self.text.label}, line {short[0][0]}: it has {short[0][1]} cells, but the header has "
                 f"{len(self.header)}, so the file is truncated or corrupt. Download it again, or complete the line."
             )
-        return {j: Column.of(row[i] for row in rows) for i, j in enumerate(wanted)}, np.array(lines, dtype=np.int32)
 
-    def _numbered(self, start: int) -> Iterator[tuple[int, list[str]]]:
-        content = self.text.decode(self.text.data[start:])
-        reader, line = _rows(io.StringIO(content, newline=""), self.delimiter), self.header_line + 1
+    def _numbered(self) -> Iterator[tuple[int, list[str]]]:
+        last = ""  # The last line with any text.
+
+        def lines() -> Iterator[str]:
+            nonlocal last
+            for data, start in self._slabs():
+                content = self.text.decode(data[start:])
+                last = content.rstrip().rpartition("\n")[2] or last
+                yield from io.StringIO(content, newline="")
+
+        reader, line = _rows(lines(), self.delimiter), self.header_line + 1
         try:
             for row in reader:
                 # A cell may span lines, but one that swallows whole rows, or the end of the file, was never closed.
@@ -151,7 +172,6 @@ class Body:
                 if any(cell.strip() for cell in row) and not re.match(r"#(\s|$|#)", row[0]):
                     yield line, row
                 line = end + 1
-            last = content.rstrip().rpartition("\n")[2]
             if re.search(f'(^|{re.escape(self.delimiter)})"[^"]*$', last) and last.count('"') % 2:
                 line -= 1
                 raise csv.Error

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rlargest.readers.tables.coded import Coded
 from rlargest.readers.tables.layout import Layout, Meaning
 from rlargest.readers.tables.numbers import parse_numbers
 from rlargest.readers.tables.sheet import Sheet
@@ -10,13 +11,14 @@ from rlargest.readers.tables.unobserved import Unobserved
 TOTAL, LENGTH = "MDPR", "DAPR"  # GHCN's elements for a total over several days, and for their number.
 
 
-def apply_flags(sheet: Sheet, layout: Layout, by_column: dict[int, np.ndarray]) -> Unobserved | None:
+def apply_flags(sheet: Sheet, layout: Layout, by_column: dict[int, Coded]) -> Unobserved | None:
     """Leave only observations in the value columns. Return the rest, if there is any."""
     if len(layout.values) > 1:
         for flag in layout.flags:
-            by_column[flag.of or 0][sheet.matches(flag.column, flag.pattern)] = np.nan
+            j = flag.of or 0
+            by_column[j] = by_column[j].with_value(sheet.matches(flag.column, flag.pattern), np.nan)
         return None
-    values = by_column[layout.values[0]]
+    (column,) = layout.values
 
     def flagged(meaning: Meaning) -> np.ndarray:
         rows = np.zeros(len(sheet), bool)
@@ -26,8 +28,9 @@ def apply_flags(sheet: Sheet, layout: Layout, by_column: dict[int, np.ndarray]) 
         return rows
 
     if layout.flags:
-        values[flagged("trace") & np.isnan(values)] = 0
-        values[flagged("rejected")] = np.nan
+        cells = by_column[column]
+        cells = cells.with_value(flagged("trace") & np.isnan(cells.numbers)[cells.codes], 0)
+        by_column[column] = cells.with_value(flagged("rejected"), np.nan)
     element = sheet.find("element")
     if (
         element is None
@@ -35,6 +38,7 @@ def apply_flags(sheet: Sheet, layout: Layout, by_column: dict[int, np.ndarray]) 
         and all(flag.meaning in ("rejected", "routine") for flag in layout.flags)
     ):
         return None
+    values = by_column[column][:]
     total, length = (
         np.full(len(sheet), np.nan) if j is None else parse_numbers(sheet, j) for j in (layout.total, layout.length)
     )
@@ -50,5 +54,6 @@ def apply_flags(sheet: Sheet, layout: Layout, by_column: dict[int, np.ndarray]) 
         np.where(is_part, values, np.nan),
         presumed,
     )
-    values[is_total | is_length | is_part | presumed | (values == total)] = np.nan
+    is_entry = is_total | is_length | is_part | presumed | (values == total)
+    by_column[column] = by_column[column].with_value(is_entry, np.nan)
     return entries

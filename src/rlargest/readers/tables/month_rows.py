@@ -37,7 +37,7 @@ def by_day(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
     under = ""
     if len(table) > 1 and not dated[0] and not NUMBER.match(table.text(days[0], 0)):  # A row of units.
         under = table.text(days[0], 0).strip("()[]-")
-        table, dated = table.take(np.arange(len(table)) > 0), dated[1:]
+        table, dated = table.take(slice(1, None)), dated[1:]
     table = table.without_footer(dated)
     if sheet.find("doy") is not None or not (found := _months(table, rest, options, level is not None)):
         return None

@@ -8,6 +8,7 @@ import numpy as np
 
 from rlargest.quantities.units import Unit, parse_unit
 from rlargest.readers.plausible import Codes, is_missing_code
+from rlargest.readers.tables.coded import Coded, in_use
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
 
@@ -26,6 +27,13 @@ SWAP = str.maketrans(",.", ".,")
 def parse_numbers(
     sheet: Sheet, column: int, blank: float = np.nan, missing: Codes = (), dry: Codes | None = None
 ) -> np.ndarray:
+    """`coded_numbers` as a plain array."""
+    return coded_numbers(sheet, column, blank, missing, dry)[:]
+
+
+def coded_numbers(
+    sheet: Sheet, column: int, blank: float = np.nan, missing: Codes = (), dry: Codes | None = None
+) -> Coded:
     """A column as floats. Words and codes for a missing value give NaN; a trace, and the codes in `dry`, give 0.
 
     `dry` is None for a column that is no rain, to which the user's codes do not apply.
@@ -37,7 +45,7 @@ def parse_numbers(
         numbers = _parse_labels(sheet, column, blank, missing, dry)
     numbers[np.isin(numbers, [code for code in dry or () if not isinstance(code, str)])] = 0
     numbers[is_missing_code(numbers, missing)] = np.nan
-    return numbers[codes]
+    return Coded(codes, numbers)
 
 
 def _are_bare(labels: Sequence[str]) -> bool:
@@ -84,7 +92,7 @@ def _parse_labels(sheet: Sheet, column: int, blank: float, missing: Codes, dry: 
                 sheet.notes.append(f"{sheet.place(has.argmax())}: {text}, here and elsewhere, was taken for missing.")
         else:
             numbers[code] = np.inf
-    if not (unread := np.flatnonzero(np.isinf(numbers) & np.isin(np.arange(len(texts)), codes)).tolist()):
+    if not (unread := np.flatnonzero(np.isinf(numbers) & in_use(codes, len(texts))).tolist()):
         return numbers
     text = texts[unread[0]]
     is_mixed = commas and PLAIN.fullmatch(text)

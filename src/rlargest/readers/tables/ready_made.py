@@ -64,13 +64,13 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
     dates, series = (years[:, None] * 10000 + ranks).astype(np.int32), []
     for rows, heading in site_headings(sheet, site, name, unnamed):
         if not are_sites:
-            lines = np.repeat(sheet.lines[rows], len(columns))
+            lines = np.repeat(sheet.lines_of(rows), len(columns))
             series.append(Series.of(dates[rows].ravel(), values[rows].ravel(), lines, to_mm=to_mm, **heading))
             continue
         for j, maxima in zip(columns, values.T, strict=True):
-            given = ~np.isnan(maxima) if not np.isnan(maxima).all() else rows
+            given = np.flatnonzero(~np.isnan(maxima)) if not np.isnan(maxima).all() else rows
             named: dict[str, Any] = heading | {"site": id_in_header(sheet.header[j]), "folder": ""}
-            series.append(Series.of(dates[given, 0], maxima[given], sheet.lines[given], to_mm=to_mm, **named))
+            series.append(Series.of(dates[given, 0], maxima[given], sheet.lines_of(given), to_mm=to_mm, **named))
     kind = "table of annual maxima, a column per site" if are_sites else "ready-made table of the largest values"
     taken = {name: "name", site: "site", year: "year"} | dict.fromkeys(
         columns, "sites" if are_sites else "largest values"

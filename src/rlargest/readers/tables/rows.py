@@ -27,7 +27,7 @@ def data_rows(sheet: Sheet, layout: Layout, options: Input) -> tuple[Sheet, dict
         are_words = not is_dated and all(parse_unit(text) or not NUMBER.match(text) for text in under)
         if len(sheet) == 1 or not (are_widths or are_words):
             break
-        sheet = sheet.take(np.arange(len(sheet)) > 0)
+        sheet = sheet.take(slice(1, None))
         if not row and not are_widths:
             stated = [text.strip("-") or unit for text, unit in zip(under, stated, strict=True)]
     sheet = sheet.without_footer(dates.dated_rows(sheet, time) if len(layout.time) == 1 else sheet.matches(time, r"\d"))

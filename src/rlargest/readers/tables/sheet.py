@@ -10,6 +10,7 @@ import numpy as np
 
 from rlargest.errors import InputError
 from rlargest.readers.tables import headers
+from rlargest.readers.tables.coded import Rows, code_type, in_use
 from rlargest.settings import advice
 
 IsHeader = Callable[[list[str], list[str]], bool]  # Of a row, and the next one that is not empty.
@@ -47,8 +48,20 @@ class Column(NamedTuple):
         codes = np.array([seen.setdefault(cell, len(seen)) for cell in cells], dtype=np.int32)
         return cls(codes, [clean(label) for label in seen])
 
+    def take(self, rows: Rows) -> "Column":
+        """These cells, without the texts that only others have."""
+        codes, labels = self.codes[rows], self.labels
+        used = np.flatnonzero(in_use(codes, len(labels)))
+        if len(used) == len(labels):
+            return Column(codes, labels)
+        renumbered = np.zeros(len(labels), code_type(len(used)))
+        renumbered[used] = np.arange(len(used))
+        kept = Alike(labels.bytes[used]) if isinstance(labels, Alike) else [labels[code] for code in used.tolist()]
+        return Column(renumbered[codes], kept)
 
-Loader = Callable[[list[int], bool], tuple[dict[int, Column], np.ndarray]]
+
+Lines = np.ndarray | range  # Where each row stands in its file. A range takes no memory.
+Loader = Callable[[list[int], bool], tuple[dict[int, Column], Lines]]
 
 
 def clean(cell: str) -> str:
@@ -78,7 +91,7 @@ class Sheet:
     decimal_comma: bool = False  # Semicolons part the cells, so 1,234 is a little over one.
     first_rows: Callable[[], Sequence[list[str]]] = list  # A look under the header that needs no loading.
     columns: dict[int, Column] = field(default_factory=dict)
-    lines: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int32))
+    lines: Lines = range(0)
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -92,6 +105,12 @@ class Sheet:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def lines_of(self, rows: np.ndarray) -> np.ndarray:
+        """The lines of the rows at these positions."""
+        if isinstance(self.lines, range):
+            return (rows + self.lines.start).astype(np.int32)
+        return self.lines[rows]
 
     def place(self, row: int | np.integer) -> str:
         """Where a loaded row stands."""
@@ -155,24 +174,26 @@ class Sheet:
         sheet = replace(self, columns=columns, lines=lines)
         kept = sheet.filled(*columns)
         if all(self.header[j] in column.labels for j, column in columns.items()):
-            kept &= np.any(
-                [(np.array(list(labels)) != self.header[j])[codes] for j, (codes, labels) in columns.items()], 0
-            )
+            differs = np.zeros(len(sheet), bool)
+            for j, (codes, labels) in columns.items():
+                differs |= np.array([label != self.header[j] for label in labels])[codes]
+            kept &= differs
         sheet = sheet.take(kept)
         if not len(sheet):
             raise InputError(f"{self.label}: there is a header but no data. Download the file again, or leave it out.")
         return sheet
 
-    def take(self, rows: np.ndarray) -> Self:
-        """The rows where `rows` is true."""
-        if rows.all():
+    def take(self, rows: Rows) -> Self:
+        """A slice of the rows, or those where `rows` is true."""
+        if isinstance(rows, slice):
+            lines = self.lines[rows]
+        elif rows.all():
             return self
-        columns = {}
-        for j, (codes, labels) in self.columns.items():
-            used, renumbered = np.unique(codes[rows], return_inverse=True)
-            kept = Alike(labels.bytes[used]) if isinstance(labels, Alike) else [labels[code] for code in used]
-            columns[j] = Column(renumbered, kept)
-        return replace(self, columns=columns, lines=self.lines[rows])
+        elif isinstance(self.lines, range):
+            lines = np.arange(self.lines.start, self.lines.stop, dtype=np.int32)[rows]
+        else:
+            lines = self.lines[rows]
+        return replace(self, columns={j: column.take(rows) for j, column in self.columns.items()}, lines=lines)
 
     def filled(self, *wanted: int | None) -> np.ndarray:
         """The rows that have text in any of these columns."""
@@ -215,4 +236,4 @@ class Sheet:
         if not 0 < after <= 10:
             return self
         self.notes.append(f"{self.place(-after)} and what follows was skipped as a footer.")
-        return self.take(np.arange(len(self)) < len(self) - after)
+        return self.take(slice(-after))

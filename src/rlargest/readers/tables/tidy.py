@@ -1,68 +1,106 @@
 """Arrow's fast reading of delimited text in which each line is one row, with a cell for every header."""
 
 import re
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from rlargest.readers.tables.coded import GrowingCodes
 from rlargest.readers.tables.sheet import Alike, Column, clean
 from rlargest.text.decoding import Text
 
-BLOCK = 1 << 21  # bytes
+# Bytes that are parsed at once. Arrow spends time on each column of each block, so a wide table has larger ones.
+BLOCK, BLOCK_PER_COLUMN, LARGEST_BLOCK = 1 << 21, 1 << 12, 1 << 24
 STAMP = re.compile(rb"\d{4}[-./]\d\d[-./]\d\d|\d{10,14}|\d[-./\d]{7,9}[ T]\d[-+:.\dZ]+")
+
+
+class _Cells:
+    """A column that comes in blocks, each with a list of texts of its own."""
+
+    def __init__(self) -> None:
+        self.codes = GrowingCodes()
+        self.settled: list[pa.DictionaryArray] = []  # No row, but the list of the texts that `codes` point to.
+        self.waiting: list[pa.DictionaryArray] = []
+        self.rows_to_wait = 0
+
+    def add(self, block: pa.ChunkedArray) -> None:
+        """Joining the lists goes through all texts so far, so blocks wait until they have more rows than that."""
+        self.waiting += block.chunks
+        self.rows_to_wait -= len(block)
+        if self.rows_to_wait < 0:
+            self._settle()
+
+    def _settle(self) -> None:
+        blocks = self.settled + self.waiting
+        cells = blocks[0] if len(blocks) == 1 else pa.concat_arrays(blocks)
+        self.codes.extend(np.frombuffer(cells.indices.buffers()[1], np.int32, len(cells)), len(cells.dictionary))
+        self.settled = [pa.DictionaryArray.from_arrays(pa.nulls(0, pa.int32()), cells.dictionary)]
+        self.waiting, self.rows_to_wait = [], 2 * len(cells.dictionary)
+
+    def column(self, text: Text) -> Column:
+        """All of it."""
+        if self.waiting:
+            self._settle()
+        texts = self.settled[0].dictionary
+        return Column(self.codes.array(), _alike(texts) or _labels(text, texts))
 
 
 def read_tidy(
     text: Text, slabs: Iterable[tuple[bytes, int]], delimiter: str, width: int, wanted: list[int]
 ) -> dict[int, Column] | None:
     """None unless all is tidy. A slab is whole lines, with the place at which its rows start."""
-    cells: dict[int, list[pa.DictionaryArray]] = {j: [] for j in wanted}
-    ended = False
+    cells, ended = {j: _Cells() for j in wanted}, False
+    size = min(max(BLOCK, BLOCK_PER_COLUMN * width), LARGEST_BLOCK)
     for data, start in slabs:
         end = len(data)
         while end > start and data[end - 1] in b"\r\n":
             end -= 1
-        if ended or (table := _table(data, start, end, delimiter, width, wanted)) is None:
+        if ended or (b'"' in data and (data.count(b'"', start) % 2 or delimiter.encode() + b' "' in data)):
             return None
         ended = data.count(b"\n", end) > 1  # Rows after an empty line would be given the wrong line.
-        for j in wanted:
-            cells[j].append(table[str(j)].combine_chunks())
-    columns = {j: _column(text, cells.pop(j)) for j in wanted}
-    if text.slabs:
+        for block in _blocks(data, start, end, size):
+            if (table := _table(block, delimiter, width, wanted)) is None:
+                return None
+            for j, column in zip(wanted, table.columns, strict=True):
+                cells[j].add(column)
+    columns = {j: cells.pop(j).column(text) for j in wanted}
+    if text.slabs or len(text.data) > LARGEST_BLOCK:
         pa.default_memory_pool().release_unused()
     return columns
 
 
-def _table(data: bytes, start: int, end: int, delimiter: str, width: int, wanted: list[int]) -> pa.Table | None:
-    if b'"' in data and (data.count(b'"', start) % 2 or delimiter.encode() + b' "' in data):
-        return None
-    kinds = {str(j): pa.dictionary(pa.int32(), pa.binary()) for j in wanted}
+def _blocks(data: bytes, start: int, end: int, size: int) -> Iterator[memoryview]:
+    """Whole lines, with no break after the last."""
+    while (cut := data.find(b"\n", start + size, end)) >= 0:
+        yield memoryview(data)[start:cut]
+        start = cut + 1
+    yield memoryview(data)[start:end]
+
+
+def _table(block: memoryview, delimiter: str, width: int, wanted: list[int]) -> pa.Table | None:
+    kinds = dict.fromkeys(map(str, wanted), pa.dictionary(pa.int32(), pa.binary()))
+    names = list(map(str, range(width)))
     try:
         table = pyarrow.csv.read_csv(
-            pa.py_buffer(data).slice(start, end - start),
-            pyarrow.csv.ReadOptions(use_threads=False, column_names=list(map(str, range(width))), block_size=BLOCK),
+            pa.py_buffer(block),
+            pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=2 * LARGEST_BLOCK),
             pyarrow.csv.ParseOptions(delimiter=delimiter),
             pyarrow.csv.ConvertOptions(include_columns=list(kinds), column_types=kinds),
         )
     except pa.ArrowException:
         return None
-    body = np.frombuffer(data, np.uint8)[start:end]
-    breaks = sum(np.count_nonzero(body[i : i + BLOCK] == ord("\n")) for i in range(0, len(body), BLOCK))
-    return table if table.num_rows == breaks + 1 else None
+    return table if table.num_rows == np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1 else None
 
 
-def _column(text: Text, slabs: list[pa.DictionaryArray]) -> Column:
-    cells = slabs[0] if len(slabs) == 1 else pa.chunked_array(slabs).combine_chunks()
-    codes = np.frombuffer(cells.indices.buffers()[1], np.int32, len(cells))
-    if alike := _alike(cells.dictionary):
-        return Column(codes, alike)
-    joined = text.decode(b"\0".join(cells.dictionary.to_pylist()))
+def _labels(text: Text, texts: pa.BinaryArray) -> list[str]:
+    joined = text.decode(b"\0".join(texts.to_pylist()))
     labels = joined.split("\0")
     if re.search(r"[^\x00+-;]", joined):  # Bare numbers and dates need no cleaning.
         labels = [clean(label) for label in labels]
-    return Column(codes, labels)
+    return list(map(sys.intern, labels))  # The columns of a wide table share most of their texts.
 
 
 def _alike(texts: pa.BinaryArray) -> Alike | None:

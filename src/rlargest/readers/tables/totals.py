@@ -18,8 +18,11 @@ from rlargest.settings.sections import ABSENT, IN_HEADERS, Input
 MOST_JUDGED = 40_000  # Steps.
 
 
-def as_step_totals(one: Series, header: str, layout: Layout, options: Input) -> Series:
-    """Apply the settings that say what the values are. Then judge the result, and set its `problem` if it fails."""
+def as_step_totals(one: Series, header: str, layout: Layout, options: Input, has_passed: bool) -> Series:
+    """Apply the settings that say what the values are. Then judge the result, and set its `problem` if it fails.
+
+    `has_passed` is for a series that was made and judged before.
+    """
     label = f"{one.file}, site {one.site}" if layout.wide else f"{one.file}, site {one.site}, column {header}"
     if ABSENT in options.dry:
         one = _with_dry_rows(one)
@@ -34,7 +37,7 @@ def as_step_totals(one: Series, header: str, layout: Layout, options: Input) -> 
             is_idle = accumulated is True and one.step == DAY  # Each day's total is then its own.
             return one if is_idle else replace(one, problem=evidence.not_running_problem(label))
         return _differenced(one, accumulated, changes)
-    return replace(one, problem=_problem(one, label, header, layout, options))
+    return one if has_passed else replace(one, problem=_problem(one, label, header, layout, options))
 
 
 def _problem(one: Series, label: str, header: str, layout: Layout, options: Input) -> str:
