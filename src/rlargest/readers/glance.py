@@ -101,7 +101,7 @@ def _of_rows(sheet: Sheet, layout: Layout, options: Input, whole: bool) -> Glanc
     sheet, layout = by_coordinates(sheet.take(dated), layout)
     table = with_times(sheet, layout, "either")
     real = np.flatnonzero(dates.exists(table.days[:]))
-    codes = np.zeros(len(real), int) if layout.site is None else table.sheet.columns[layout.site].codes[real]
+    codes = np.zeros(len(real)) if layout.site is None else table.sheet.columns[layout.site].codes[real]
     sites = sorted((real[rows] for rows in groups(codes)), key=len, reverse=True)[:20]
     sites = [rows for rows in sites if len(rows) >= min(ENOUGH, len(sites[0]) if whole else ENOUGH)]
     steps = [pace.step for rows in sites if not (pace := table.pace(rows, options)).problem]

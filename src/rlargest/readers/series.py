@@ -1,6 +1,7 @@
 """What every reader returns."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
@@ -140,19 +141,10 @@ def site_order(site: str) -> tuple[list[tuple[int, str]], str]:
 
 
 def groups(codes: np.ndarray) -> list[np.ndarray]:
-    """The positions of each distinct code, in their own order. Codes are whole numbers from 0.
-
-    This is a counting sort. NumPy's sort of all rows at once would need four times the memory.
-    """
-    if not len(codes):
-        return []
-    stretches, distinct = list(slices(len(codes), SORTED_AT_ONCE)), int(codes.max()) + 1
-    sizes = sum(np.bincount(codes[rows], minlength=distinct) for rows in stretches)
-    ends = np.cumsum(sizes)
-    order, free = np.empty(len(codes), np.int32), ends - sizes  # Each code's next place in the order.
-    for rows in stretches:
-        counts = np.bincount(codes[rows], minlength=distinct)
-        shifts = np.repeat(free - (np.cumsum(counts) - counts), counts)
-        order[np.arange(len(shifts)) + shifts] = np.argsort(codes[rows], kind="stable") + rows.start
-        free += counts
-    return [positions for positions in np.split(order, ends[:-1]) if len(positions)]
+    """The positions of each distinct code, in their own order. To sort all at once takes four times the memory."""
+    pieces = defaultdict(list)
+    for rows in slices(len(codes), SORTED_AT_ONCE):
+        order = np.argsort(codes[rows], kind="stable") + rows.start
+        for positions in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
+            pieces[codes[positions[0]].item()].append(positions.astype(np.int32))
+    return [np.concatenate(pieces.pop(code)) for code in sorted(pieces)]
