@@ -40,7 +40,7 @@ DATA = {
     ".zip",
     ".parquet",
 }
-LARGE, SLAB = 128 << 20, 16 << 20  # bytes
+LARGE, SLAB = 128 << 20, 4 << 20  # bytes
 DATED_LINES = re.compile(rb"(?m)(^.{0,40}\b(19|20)\d\d[-./]?[01]?\d[-./]?[0-3]?\d\b.*\n){10}")
 YEAR_TITLE = re.compile(r"\D{0,6}\d{4}(\D\d{4})?\D?")
 DEFAULT_TITLE = re.compile(
@@ -68,13 +68,14 @@ def _read_in_slabs(source: Source, options: Input, notes: list[str]) -> list[Rea
         return None
 
     def slabs() -> Iterator[bytes]:
-        for data in source.slabs(SLAB):
-            if b"\0" in data or not (data.endswith(b"\n") or len(data) < SLAB):
+        size = 4 * SLAB if head.count(b"\n") < 1000 else SLAB  # Each column of a wide table costs time in each slab.
+        for data in source.slabs(size):
+            if b"\0" in data or not (data.endswith(b"\n") or len(data) < size):
                 raise NeedsWhole
             yield data.rstrip(b"\x1a")
 
     try:
-        head = next(source.slabs(SLAB // 4))
+        head = next(source.slabs(SLAB))
         text = replace(read_text(str(source), head, options.encoding), slabs=slabs)
         if head.removeprefix(codecs.BOM_UTF8) != text.data or is_ghcn(text) or is_hub(text):
             return None

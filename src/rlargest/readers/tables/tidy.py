@@ -14,6 +14,7 @@ from rlargest.text.decoding import Text
 
 # Bytes that are parsed at once. Arrow spends time on each column of each block, so a wide table has larger ones.
 BLOCK, BLOCK_PER_COLUMN, LARGEST_BLOCK = 1 << 21, 1 << 12, 1 << 24
+POOL = pa.system_memory_pool()  # Arrow's default keeps what it frees from the rest of the process.
 STAMP = re.compile(rb"\d{4}[-./]\d\d[-./]\d\d|\d{10,14}|\d[-./\d]{7,9}[ T]\d[-+:.\dZ]+")
 
 
@@ -35,10 +36,10 @@ class _Cells:
 
     def _settle(self) -> None:
         blocks = self.settled + self.waiting
-        cells = blocks[0] if len(blocks) == 1 else pa.concat_arrays(blocks)
+        cells = blocks[0] if len(blocks) == 1 else pa.concat_arrays(blocks, POOL)
         self.codes.extend(np.frombuffer(cells.indices.buffers()[1], np.int32, len(cells)), len(cells.dictionary))
         self.settled = [pa.DictionaryArray.from_arrays(pa.nulls(0, pa.int32()), cells.dictionary)]
-        self.waiting, self.rows_to_wait = [], 2 * len(cells.dictionary)
+        self.waiting, self.rows_to_wait = [], len(cells.dictionary)
 
     def column(self, text: Text) -> Column:
         """All of it."""
@@ -68,7 +69,7 @@ def read_tidy(
                 cells[j].add(column)
     columns = {j: cells.pop(j).column(text) for j in wanted}
     if text.slabs or len(text.data) > LARGEST_BLOCK:
-        pa.default_memory_pool().release_unused()
+        POOL.release_unused()
     return columns
 
 
@@ -89,6 +90,7 @@ def _table(block: memoryview, delimiter: str, width: int, wanted: list[int]) -> 
             pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=2 * LARGEST_BLOCK),
             pyarrow.csv.ParseOptions(delimiter=delimiter),
             pyarrow.csv.ConvertOptions(include_columns=list(kinds), column_types=kinds),
+            POOL,
         )
     except pa.ArrowException:
         return None
