@@ -76,7 +76,7 @@ def write_three_forms(folder: Path, stations: int) -> dict[str, list[Path]]:
     rng, days = np.random.default_rng(1), pd.date_range("1991-01-01", "2020-12-31")
     dates, ids = days.strftime("%Y-%m-%d").tolist(), [str(10000 + i) for i in range(stations)]
     texts = np.array([f"{tenths / 10:g}" for tenths in range(20_000)], dtype=object)
-    at = (days.year.to_numpy() - 1991, days.dayofyear.to_numpy() - 1)
+    at = (days.year.to_numpy() - 1991, days.day_of_year.to_numpy() - 1)
     rain = [texts[np.rint(10 * daily_rain(30, rng)[at]).astype(int)].tolist() for _ in ids]
     folder.mkdir()
     wide, long, each = folder / "wide.csv", folder / "long.csv", [folder / f"{site}.csv" for site in ids]

@@ -15,7 +15,8 @@ from rlargest.readers.series import Heading, Reading, Series, site_order
 
 COLUMNS = {"dates": "i4", "values": "f8", "lines": "i4", "slots": "i2", "spans": "i1"}
 WRITTEN_AT_ONCE = 1 << 19  # Values.
-CHUNK = 1 << 14  # Values.
+CHUNK = 1 << 15  # Values.
+NO_CACHE = 1  # Byte. No chunk fits, so values go straight to and from the file.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +52,8 @@ def write_part(path: Path, files: Iterable[tuple[list[Reading], list[str]]]) -> 
         dataset.set_fill_off()
         dataset.createDimension("day", None)
         for name, dtype in COLUMNS.items():
-            dataset.createVariable(name, dtype, ("day",), chunksizes=(CHUNK,), chunk_cache=8 * CHUNK)
+            dataset.createVariable(name, dtype, ("day",), chunksizes=(CHUNK,), chunk_cache=NO_CACHE)
+        dataset.set_auto_maskandscale(False)
         stop = 0
         for batch in _batches(all_series()):
             first = stop
@@ -95,7 +97,7 @@ def _read_series(entries: Iterable[Entry]) -> Iterator[Series]:
         with netCDF4.Dataset(path) as dataset:
             dataset.set_auto_maskandscale(False)
             for name in COLUMNS:
-                dataset[name].set_var_chunk_cache(8 * CHUNK)
+                dataset[name].set_var_chunk_cache(NO_CACHE)
             for stretch in _stretches(wanted):
                 base = stretch[0].start
                 columns = {name: dataset[name][base : stretch[-1].stop] for name in COLUMNS}

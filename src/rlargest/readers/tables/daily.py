@@ -82,8 +82,7 @@ class SeriesMaker:
         table, header, options = self.table, self.table.sheet.header, self.options
         column, site = table.layout.values[number // len(self.sites)], self.sites[number % len(self.sites)]
         site = replace(site, rows=site.rows.astype(np.intp))  # NumPy would convert them at each use.
-        one = _series(table, column, site, self.values[column][site.rows], self.unnamed)
-        one = replace(one, to_mm=self.conversions[column].factor(site.pace.step), missing=options.missing)
+        one = self._as_stamped(column, site)
         if site.pace.problem:
             problem = f"{one.where(site.pace.at)}: at site {one.site}, {site.pace.problem}"
             one = replace(one, step=self.shortest_step, problem=problem)
@@ -98,6 +97,29 @@ class SeriesMaker:
         if self.unobserved is not None and len(one.values) == len(site.rows):
             one = with_remarks(one, self.unobserved.take(site.rows))
         return one
+
+    def _as_stamped(self, column: int, site: SiteRows) -> Series:
+        """One site's values as the file has them, dated by their stamps."""
+        sheet, layout, named, lone_header = self.table.sheet, self.table.layout, site.id, ""
+        if layout.wide:
+            named = layout.ids.get(column) or id_in_header(sheet.header[column])
+            if len(layout.values) == 1 and not layout.vouched:  # It may name the gauge, or only the variable.
+                named, lone_header = "", named
+        return Series.of(
+            self.table.days[site.rows],
+            self.values[column][site.rows],
+            sheet.lines_of(site.rows),
+            site=site.place.id or named or self.unnamed.site,
+            file=sheet.label,
+            item=sheet.item,
+            folder="" if named or any(layout.places) else self.unnamed.folder,
+            lone_header=lone_header,
+            name=site.place.name,
+            lat=site.place.lat,
+            lon=site.place.lon,
+            to_mm=self.conversions[column].factor(site.pace.step),
+            missing=self.options.missing,
+        )
 
 
 def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) -> Reading:
@@ -240,28 +262,6 @@ def _sample(table: Timed, values: dict[int, Coded], site: SiteRows) -> columns.S
     # A slice spares a wide table its copy.
     wanted = slice(rows[0], rows[-1] + 1) if len(rows) and (np.diff(rows) == 1).all() else rows
     return columns.Sample(values, wanted, table.days[rows], site.pace.step)
-
-
-def _series(table: Timed, column: int, site: SiteRows, values: np.ndarray, unnamed: Fallback) -> Series:
-    """One site's values as the file has them, dated by their stamps."""
-    sheet, layout, named, lone_header = table.sheet, table.layout, site.id, ""
-    if layout.wide:
-        named = layout.ids.get(column) or id_in_header(sheet.header[column])
-        if len(layout.values) == 1 and not layout.vouched:  # It may name the gauge, or only the variable.
-            named, lone_header = "", named
-    return Series.of(
-        table.days[site.rows],
-        values,
-        sheet.lines_of(site.rows),
-        site=site.place.id or named or unnamed.site,
-        file=sheet.label,
-        item=sheet.item,
-        folder="" if named or any(layout.places) else unnamed.folder,
-        lone_header=lone_header,
-        name=site.place.name,
-        lat=site.place.lat,
-        lon=site.place.lon,
-    )
 
 
 def id_in_header(header: str) -> str:

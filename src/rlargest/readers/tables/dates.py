@@ -129,8 +129,9 @@ def plain_date(text: str) -> int | None:
 
 def dated_rows(sheet: Sheet, column: int) -> np.ndarray:
     """The rows whose cell is a date, or starts like one."""
-    readable = (_packed(sheet, column)[0] != UNKNOWN)[sheet.columns[column].codes]
-    return readable if readable.all() else readable | sheet.matches(column, r"\d")
+    if (readable := _packed(sheet, column)[0] != UNKNOWN).all():
+        return np.ones(len(sheet), bool)
+    return readable[sheet.columns[column].codes] | sheet.matches(column, r"\d")
 
 
 def parse_dates(sheet: Sheet, column: int, order: str) -> tuple[np.ndarray, np.ndarray]:

@@ -97,6 +97,8 @@ def _in_whole_days(one: Series) -> tuple[np.ndarray, np.ndarray]:
     """A stretch of the record with a place for every step of its days, and each one's day."""
     per_day, start = DAY // one.step, int(np.argmax(one.values > 0))
     rows = slice(max(min(start, len(one.values) - MOST_JUDGED), 0), start + MOST_JUDGED)
+    if per_day == 1 and (np.diff(one.dates[rows]) > 0).all():
+        return one.values[rows], one.dates[rows]
     dates, day = np.unique(one.dates[rows], return_inverse=True)
     values = np.full(len(dates) * per_day, np.nan)
     values[day * per_day + one.slots[rows]] = one.values[rows]
