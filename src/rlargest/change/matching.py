@@ -17,7 +17,7 @@ SAME_CELL = 0.02  # km
 def require_comparable(before: Results, after: Results) -> None:
     """Both have design levels, of one kind."""
     for own in (before, after):
-        if "design" not in own.dataset.variables:
+        if not own.has("design"):
             raise InputError(f"{own.path}: it was made before design levels were offered. Run the pipeline again.")
     if before.origin.grid != after.origin.grid:
         raise InputError(
@@ -52,9 +52,7 @@ def shared_durations(before: Results, after: Results) -> list[tuple[Path, Path]]
 
 def _files(results: Results) -> Iterator[tuple[int, Path]]:
     for duration in results.origin.timing.durations:
-        if duration == results.origin.own:
-            yield duration.minutes, results.path
-        elif (path := results.run_folder / "durations" / duration.label / "results.nc").is_file():
+        if (path := results.file_of(duration)).is_file():
             yield duration.minutes, path
 
 

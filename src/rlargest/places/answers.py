@@ -35,7 +35,7 @@ class Surface:
     """The one surface from which all answers come."""
 
     def __init__(self, results: Results, question: Question) -> None:
-        if "design" not in results.dataset.variables:
+        if not results.has("design"):
             raise InputError(f"{results.path}: it was made before design levels were offered. Run the pipeline again.")
         self.results, self.question = results, question
         # With the run's own periods, so that an answer does not depend on which others are asked for.
@@ -55,7 +55,7 @@ class Surface:
             rising_between_gauges(np.stack([getattr(own, name) for own in found], axis=1), distance)
             for name in ("level", "low", "high")
         )
-        depths = Depths.of(timing, self.results.config.input.sliding is True, level, low, high)
+        depths = Depths.of(timing, self.results.config.input.is_sliding, level, low, high)
         depths = depths.some_periods(np.searchsorted(self.periods, question.periods)).times(question.areal_factor or 1)
         shorter, longer = depths.bracket(question.minutes)
         refused: dict[str, str] = {}

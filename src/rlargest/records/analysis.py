@@ -3,7 +3,8 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self, cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -37,17 +38,33 @@ class Analysis:
 
     @classmethod
     def of(cls, read: Callable[[Any], Any]) -> Self:
-        """From a function that gives the record of each type."""
-        return cls(*(read(field.type) for field in fields(cls)))
+        """From a function that gives the record of each type. It is called when that record is first used."""
+        analysis = object.__new__(cls)
+        vars(analysis)["_read"] = read
+        return analysis
+
+    if not TYPE_CHECKING:  # Otherwise mypy would accept any misspelt record.
+
+        def __getattr__(self, name: str) -> Record:
+            if name not in RECORD_TYPES:
+                raise AttributeError(f"Analysis has no record {name}")
+            vars(self)[name] = record = self._read(RECORD_TYPES[name])
+            return record
 
     def __iter__(self) -> Iterator[Record]:
-        return (cast(Record, getattr(self, field.name)) for field in fields(self))
+        return (getattr(self, name) for name in RECORD_TYPES)
+
+    def mapped(self, change: Callable[[Record], Record]) -> Self:
+        """With each record changed."""
+        return self.of(lambda kind: change(getattr(self, RECORD_NAMES[kind])))
 
     def __getitem__(self, sites: Any) -> Self:
         """Some of the sites. A single position drops the site axis."""
-        return type(self)(*(cast(Any, record[sites]) for record in self))
+        return self.mapped(lambda record: record[sites])
 
 
+RECORD_TYPES = {field.name: field.type for field in fields(Analysis)}
+RECORD_NAMES = {kind: name for name, kind in RECORD_TYPES.items()}
 AXIS_TITLES = {
     "year": "year, named after the calendar year in which it ends",
     "rank": "rank within the year, from the largest",
@@ -98,12 +115,12 @@ class Axes:
             "other_parameter": parameters,
         }
 
-    @property
+    @cached_property
     def sizes(self) -> dict[str, int]:
         """The length of each dimension."""
         return {dim: len(labels) for dim, labels in self.labels.items()}
 
-    @property
+    @cached_property
     def headline(self) -> int:
         """The position of the period that headlines."""
         return nearest_to_a_century(np.array(self.periods))
@@ -145,12 +162,12 @@ class Origin:
         findings = [Finding(**finding) for finding in given.get("findings", ())]
         return cls(**given | {"findings": findings, "trend": given.get("trend") and RegionTrend(**given["trend"])})
 
-    @property
+    @cached_property
     def own(self) -> Duration:
         """The duration of these results."""
         return labelled(self.duration or (ONE_DAY.label if self.daily else UNSTATED.label))
 
-    @property
+    @cached_property
     def timing(self) -> Timing:
         """Of the whole run."""
         return Timing(tuple(map(labelled, self.durations)) or (self.own,), self.step)

@@ -1,14 +1,15 @@
 """The words of the warnings, and where each is said. `stats.cautions` says when they apply."""
 
 from collections.abc import Callable, Collection, Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from rlargest.records.analysis import Analysis
 from rlargest.records.fields import Record
 from rlargest.records.results import BEYOND_RECORD, BY_USER, OTHER_UNIT, OUTAGE, SET_APART, WARNINGS
-from rlargest.reports.language import say
+from rlargest.reports.language import say, spoken
+from rlargest.reports.translation import translated_remark
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import FAR_BEYOND
 
@@ -107,9 +108,10 @@ BY_SITE: dict[str, Callable[[Analysis, Config], Iterator[str]]] = {
 
 def flagged(sites: Analysis, among: Collection[str] = OF_THE_SITE) -> Iterator[tuple[str, np.ndarray]]:
     """The name of each of these warnings that any site has, and the positions of those sites."""
+    anywhere = int(np.bitwise_or.reduce(sites.cautions.warnings))
     for bit, name in enumerate(WARNINGS):
-        if name in among and len(rows := np.flatnonzero(sites.cautions.warnings & (1 << bit))):
-            yield name, rows
+        if anywhere >> bit & 1 and name in among:
+            yield name, np.flatnonzero(sites.cautions.warnings & (1 << bit))
 
 
 def count_warnings(sites: Analysis) -> np.ndarray:
@@ -127,6 +129,14 @@ def said(sites: Analysis, config: Config, among: Collection[str]) -> list[list[s
     return found
 
 
+def with_remarks_translated(sites: Analysis) -> Analysis:
+    """For pages and workbooks. CSV files keep the stored English, which programs may look for."""
+    if spoken() == "en" or not any(sites.sites.remark):
+        return sites
+    remarks = np.array(list(map(translated_remark, sites.sites.remark)), object)
+    return replace(sites, sites=replace(sites.sites, remark=remarks))
+
+
 def all_sentences(sites: Analysis, config: Config) -> list[list[str]]:
     """What is wrong with each site, after why it was not fitted."""
     found = said(sites, config, OF_THE_SITE)
@@ -136,8 +146,8 @@ def all_sentences(sites: Analysis, config: Config) -> list[list[str]]:
 
 
 def sentences(site: Analysis, config: Config, among: Collection[str] | None = None) -> list[str]:
-    """`all_sentences` for one site, whose records have no site axis; or its sentences for some warnings."""
-    batch = Analysis(*map(_with_site_axis, site))
+    """What a page says of one site, whose records have no site axis: `all_sentences`, or those of some warnings."""
+    batch = with_remarks_translated(site.mapped(_with_site_axis))
     return (all_sentences(batch, config) if among is None else said(batch, config, among))[0]
 
 
@@ -147,7 +157,7 @@ def design_sentences(site: Analysis, config: Config) -> list[str]:
     return [say("warnings.bad_data", problem=site.sites.problem), *found] if site.sites.problem else found
 
 
-def _with_site_axis(record: Record) -> Any:
+def _with_site_axis(record: Record) -> Record:
     return record.lazily(lambda name, about: np.array([getattr(record, name)], dtype=about.kind.dtype))
 
 

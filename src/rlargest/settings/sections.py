@@ -104,6 +104,11 @@ class Input(Section):
         default=None, description="[west, south, east, north] in degrees"
     )
 
+    @property
+    def is_sliding(self) -> bool:
+        """Whether a table's maxima are said to be of sliding windows."""
+        return self.sliding is True
+
     @field_validator("accumulated", "rolling")
     @classmethod
     def _is_period(cls, given: str | bool | None, info: ValidationInfo) -> str | bool | None:
@@ -261,7 +266,7 @@ class Select(Section):
     ties: Literal["keep", "jitter"] = Field(default="keep", description="keep | jitter")
     bootstrap: Whole = Field(default=1000, ge=1, le=1_000_000, description="samples for the score tests")
     stability: bool | Literal["auto"] = Field(
-        default="auto", description="leave-one-year-out reruns; auto: for stations"
+        default="auto", description="leave-one-year-out reruns; auto: for stations with more than annual maxima"
     )
 
     @field_validator("tests")
@@ -361,8 +366,8 @@ class Report(Section):
 class Run(Section):
     """How the work is divided. Results do not depend on it."""
 
-    shards: Annotated[Whole, Field(ge=1, le=10_000)] | Literal["auto"] = Field(
-        default="auto", description="jobs per step; auto: from the input's size"
+    shards: Annotated[Whole, Field(ge=1)] | Literal["auto"] = Field(
+        default="auto", description="the most jobs per step; auto: from the input's size"
     )
 
 
