@@ -1,7 +1,8 @@
 """What every reader returns."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -9,7 +10,9 @@ import numpy as np
 
 from rlargest.quantities.calendars import STANDARD
 from rlargest.quantities.durations import DAY, step_text
+from rlargest.records.arrays import slices
 
+SORTED_AT_ONCE = 1 << 20  # Rows.
 READY_MADE = "ready-made"  # In place of a calendar: the series holds each year's largest values, dated by year alone.
 
 
@@ -80,6 +83,23 @@ class Series(Heading):
 
 
 @dataclass(frozen=True)
+class OnDemand(Sequence[Series]):
+    """A series for each key. It is made whenever it is asked for, so that only one at a time is in memory."""
+
+    make: Callable[[int], Series]
+    keys: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, index: Any) -> Any:
+        return OnDemand(self.make, self.keys[index]) if isinstance(index, slice) else self.make(self.keys[index])
+
+    def __iter__(self) -> Iterator[Series]:
+        return map(self.make, self.keys)
+
+
+@dataclass(frozen=True)
 class Fallback:
     """The site of a table that names none."""
 
@@ -93,7 +113,7 @@ class Reading:
 
     format: str
     unit: str
-    series: list[Series]
+    series: Sequence[Series]
     blank: str = ""  # What an empty cell was taken for.
     notes: list[str] = field(default_factory=list)
     stamps: str = ""  # For sub-daily data, what `stamp_text` says.
@@ -121,6 +141,10 @@ def site_order(site: str) -> tuple[list[tuple[int, str]], str]:
 
 
 def groups(codes: np.ndarray) -> list[np.ndarray]:
-    """The positions of each distinct code, in their own order."""
-    order = np.argsort(codes, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(codes) else []
+    """The positions of each distinct code, in their own order. To sort all at once takes four times the memory."""
+    pieces = defaultdict(list)
+    for rows in slices(len(codes), SORTED_AT_ONCE):
+        order = np.argsort(codes[rows], kind="stable") + rows.start
+        for positions in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
+            pieces[codes[positions[0]].item()].append(positions.astype(np.int32))
+    return [np.concatenate(pieces.pop(code)) for code in sorted(pieces)]
