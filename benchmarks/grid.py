@@ -4,6 +4,7 @@ python benchmarks/grid.py speed [FOLDER]    40,000 cells, against one bare read 
 python benchmarks/grid.py scale [FOLDER]    10,000 and 100,000 cells: time, memory, jobs and a dry run
 python benchmarks/grid.py layouts [FOLDER]  100,000 cells and 10 years, stored in other ways: memory
 python benchmarks/grid.py million [FOLDER]  1,000,000 cells and 20 years: 12 GB of input, and 45 GB while it runs
+python benchmarks/grid.py durations [FOLDER]  the same grid with three durations: memory
 
 The grids take about 5 GB in FOLDER, where they are kept for the next time, and the results as much again.
 """
@@ -150,6 +151,17 @@ def million(folder: Path) -> None:
     show_steps(out)
 
 
+def durations(folder: Path) -> None:
+    """A whole default run would need 150 GB of disk. After pooling, the jobs take a batch of cells at a time."""
+    grid, out = simulate_large(folder / "1000000.nc", (1000, 1000), range(20)), folder / "out"
+    three = ("--set", "extract.durations=[1d, 2d, 3d]")
+    print(f"Up to the joined durations: {run(grid, out, *three, '--', '--until', 'join_durations'):.0f} s")
+    show_steps(out)
+    small = ("--set", "extract={r_max: 3, years: [1971, 1980], min_years: 10}")
+    print(f"The whole run, with R = 3 and ten years: {run(grid, out, *three, *small):.0f} s")
+    show_steps(out)
+
+
 def layouts(folder: Path) -> None:
     (folder / "yearly").mkdir(exist_ok=True)
     for year in range(10):
@@ -166,5 +178,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         kept = Path(sys.argv[2] if len(sys.argv) > 2 else scratch)
         kept.mkdir(parents=True, exist_ok=True)
-        parts = {"speed": speed, "scale": scale, "layouts": layouts, "million": million}
+        parts = {"speed": speed, "scale": scale, "layouts": layouts, "million": million, "durations": durations}
         parts[sys.argv[1] if len(sys.argv) > 1 else "speed"](kept)

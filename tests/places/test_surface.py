@@ -258,3 +258,11 @@ def test_maxima_that_are_sliding_already_get_no_factor(tmp_path):
     )
     (tmp_path / "daily.csv").write_text("date,rain (mm)\n2001-01-01,3\n2001-01-02,0\n2001-01-03,1\n")
     assert "for a table of maxima" in run("run", "daily.csv", "--set", "input.sliding=true", cwd=tmp_path, expect=1)
+
+
+def test_a_spike_is_a_warning_only_at_the_durations_that_show_it(gauges):
+    warnings = {
+        label: read_csv(gauges / f"durations/{label}/summary.csv").set_index("site").warnings["s"]
+        for label in ("1h", "24h")
+    }
+    assert "one wrong reading" in warnings["1h"] and "one wrong reading" not in warnings["24h"]

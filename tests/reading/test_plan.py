@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from extraction import configured, extracted
+from extraction import by_duration, configured, extracted
 from numpy.testing import assert_array_equal
 from pydantic import TypeAdapter
 from samples import network, rain, rainy_grid, table
@@ -98,3 +98,14 @@ def test_inspecting_a_grid(tmp_path):
         lines.extend(inspect(configured(tmp_path)))
     assert "    left out 1992: 1 cells for missing days" in lines
     assert any("record 500 mm" in line for line in lines)
+
+
+def test_a_chunk_too_large_to_rank_is_shared_among_bands_with_the_same_result(tmp_path, monkeypatch):
+    rainy_grid(6, 4).to_netcdf(tmp_path / "a.nc", encoding={"pr": {"zlib": True, "chunksizes": (1, 6, 4)}})
+    asked = {"extract": {"durations": ["1d", "3d"], "r_max": 4}}
+    whole = by_duration(tmp_path / "a.nc", **asked)
+    monkeypatch.setattr("rlargest.pipeline.plan.PART_RANKED", 2 * 4 * 2 * 5)
+    assert [part.rows for part in make_plan(configured(tmp_path / "a.nc", **asked)).parts] == [(0, 2), (2, 4), (4, 6)]
+    for label, in_bands in by_duration(tmp_path / "a.nc", **asked).items():
+        assert_array_equal(in_bands.value, whole[label].value)
+        assert_array_equal(in_bands.date, whole[label].date)

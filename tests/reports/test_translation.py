@@ -143,7 +143,7 @@ def test_pages_and_the_workbook_are_translated_and_the_csv_table_is_not(tmp_path
         stored["remark"][0] = remark
         stored["warnings"][0] = 1 << WARNINGS.index("doubtful_input")
     with Results(tmp_path) as results, speaking("ko"):
-        (tmp_path / "index.html").write_text(index_page(results, {}, []), encoding="utf-8")
+        (tmp_path / "index.html").write_text(index_page(results, {}, [], {}), encoding="utf-8")
         _, html = next(site_pages(results, page_stems(results, "stations"), 0, 1))
         write_workbook(tmp_path / "a.xlsx", results, [results])
         assert tables.summary(results.analysis(), results.axes, results.config)["warnings"][0].endswith(remark)

@@ -3,14 +3,17 @@
 import shutil
 
 import netCDF4
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from openpyxl.utils.escape import unescape
 from reports.by_duration import HOURS
 from samples import read_csv
 
 from rlargest.reports.language import speaking
+from rlargest.reports.sheets import Column, write_book
 from rlargest.reports.workbook import write_workbook
 from rlargest.store.opening import Results
 
@@ -84,3 +87,21 @@ def test_users_text_stays_text_under_korean_headings(example, tmp_path):
         assert all(cell.data_type == "s" and not cell.hyperlink for cell in cells) and sheet.freeze_panes == "C2"
     assert book["확률강우량"]["D1"].value == "재현기간 2년 임의시간 확률강우량 (mm)"
     assert book["확률강우량"]["D2"].number_format == "0.0"
+
+
+def test_every_kind_of_cell_reads_back_as_it_was(tmp_path):
+    texts = ["=1+1", " <a&b> ", "서울\n둘", "", "007", "bell\x07", "_x0041_"]
+    numbers = [0.1 + 0.2, 1e-300, -1.5e22, np.nan, np.inf, -np.inf, 3]
+    columns = [
+        Column("text", np.array(texts, object)),
+        Column("number", np.array(numbers), "0.0"),
+        Column("whole", np.ma.masked_equal([1, -1, 3, 4, 5, 6, 7], -1)),
+        Column("flag", np.arange(7) == 1),
+    ]
+    write_book(tmp_path / "a.xlsx", {"summary": columns, "warnings": [Column("none", np.array([], object))]})
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    text, number, whole, flag = ([cell.value for cell in column[1:]] for column in book["Summary"].columns)
+    assert [unescape(cell or "") for cell in text] == texts and book["Summary"]["A2"].data_type == "s"
+    assert number == [*numbers[:3], None, "inf", "-inf", 3] and book["Summary"]["B8"].number_format == "0.0"
+    assert whole == [1, None, 3, 4, 5, 6, 7] and flag == [False, True, *[False] * 5]
+    assert list(book["Warnings"].values) == [("none",)]

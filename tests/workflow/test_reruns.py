@@ -18,7 +18,14 @@ from rlargest.pipeline.steps import Step
 from rlargest.version import PACKAGE, WORKFLOW, code_of
 
 PAGES = {"write_reports", "write_index", "publish_results"}
-FROM_COLLECTING = {"collect_results", "write_tables", "write_workbook", "write_surface", "draw_maps"} | PAGES
+FROM_COLLECTING = {
+    "collect_results",
+    "write_tables",
+    "write_points",
+    "write_workbook",
+    "write_surface",
+    "draw_maps",
+} | PAGES
 FROM_LEVELS = {"estimate_levels"} | FROM_COLLECTING
 FROM_SELECTION = {"select_r", "assess_r"} | FROM_LEVELS
 FROM_EXTRACTION = {"extract_largest", "check_trend", "fit_models", "pool_sites"} | FROM_SELECTION

@@ -58,7 +58,7 @@ def cost_of(rule: str, config: Config, plan: Plan) -> Cost:
 def _reading(plan: Plan) -> Cost:
     size = max(part.size for part in plan.parts)
     if not plan.grid:
-        return Cost(size * 2e-5, size * 1e-7)
+        return Cost(min(size * 2e-5, 2000 + size * 1e-6), size * 1e-7)  # Large text files are read in slabs.
     steps, rows, columns = plan.grid.stack.chunk  # A chunk is unpacked whole.
     return Cost(rows * columns * (1e-3 + steps * 1.5e-5), size * 5e-8)
 

@@ -26,6 +26,7 @@ class StationPart:
     files: list[Stamp]
     size: int  # Bytes, unpacked.
     step: int  # Minutes to which the stacks are summed.
+    has_duration: bool  # The results are then rainfall in mm, even from a ready-made table.
 
 
 @dataclass(frozen=True)

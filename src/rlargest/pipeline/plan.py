@@ -11,18 +11,20 @@ from rlargest.example import daily_file, station_list
 from rlargest.extract.years import span, year_of
 from rlargest.pipeline.parts import GridPart, GridPlan, Plan, Stamp, StationPart
 from rlargest.pipeline.timing import decide_timing, timing_of
-from rlargest.quantities.durations import DAY, Timing
+from rlargest.quantities.durations import DAY, UNSTATED, Timing
 from rlargest.readers.discovery import Ours, discover, nothing_is_ours
 from rlargest.readers.formats import read_source
 from rlargest.readers.glance import Glance
 from rlargest.readers.netcdf.meaning import read_stacks
 from rlargest.readers.netcdf.opening import is_netcdf
+from rlargest.readers.netcdf.stream import cells_in, tiles
 from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.sources import Source
 from rlargest.settings.sections import Config
 
 PART_BYTES = 100e6  # Of station files.
 PART_VALUES = 400e6  # Of a grid.
+PART_RANKED = 22_000_000  # The values that a job keeps ranked at once: a million cells at the default R.
 SHARD_CELLS = 20_000
 SHARD_BYTES, FEW_SHARDS = 250_000, 8  # Beyond a few shards, each has at least about one station's daily record.
 FEW_BYTES, FEW_VALUES, FEW_CELLS = 1e6, 30e6, 4000  # Below these, a second job costs more to start than it saves.
@@ -58,7 +60,7 @@ def example_plan(folder: Path, config: Config) -> Plan:
     """Of the simulated example, whose files a rule has yet to write."""
     paths = [folder / daily_file(site) for site in station_list()]
     tables = [Source(str(path), path.name, size=EXAMPLE_BYTES) for path in paths]
-    part = StationPart(tables, stacks=[], files=[], size=_unpacked_size(tables), step=DAY)
+    part = StationPart(tables, stacks=[], files=[], size=_unpacked_size(tables), step=DAY, has_duration=True)
     timing, notes = timing_of({str(tables[0]): Glance()}, [], config)
     return Plan([part], _shards(config, 2, most=len(tables)), None, len(tables), notes, timing)
 
@@ -95,21 +97,23 @@ def _for_stations(tables: list[Source], stacks: list[Stack], config: Config, not
             room = PART_BYTES
         groups[-1].append(item)
         room -= size
-    parts = [_station_part(group, timing.step) for group in groups]
+    parts = [_station_part(group, timing) for group in groups]
     size = sum(part.size for part in parts)
     automatic = math.ceil(size / PART_BYTES) + 1 if size > FEW_BYTES else 1
     shards = _shards(config, automatic, most=max(size // SHARD_BYTES, FEW_SHARDS))
     return Plan(parts, shards, None, math.ceil(size / STATION_BYTES), notes, timing)
 
 
-def _station_part(items: list[Source | Stack], step: int) -> StationPart:
+def _station_part(items: list[Source | Stack], timing: Timing) -> StationPart:
     sources = [source for item in items for source in _sources(item)]
     return StationPart(
         tables=[item for item in items if isinstance(item, Source)],
         stacks=[item for item in items if isinstance(item, Stack)],
         files=stamps(source.path for source in sources),
         size=_unpacked_size(sources),
-        step=step if any(isinstance(item, Stack) for item in items) else DAY,  # Other durations then reread no table.
+        # Other durations then reread no table.
+        step=timing.step if any(isinstance(item, Stack) for item in items) else DAY,
+        has_duration=timing.headline != UNSTATED,
     )
 
 
@@ -138,14 +142,19 @@ def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) ->
     runs = np.array_split(years, max(min(wanted, most, len(years)), 1))
     chunk_of_row = rows // stack.chunk.rows
     chunks = np.unique(chunk_of_row)
-    bands = np.array_split(chunks, min(math.ceil(wanted / len(runs)), len(chunks)))
+    groups = np.array_split(chunks, min(math.ceil(wanted / len(runs)), len(chunks)))
+    bands = [np.flatnonzero(np.isin(chunk_of_row, group)) for group in groups]
+    # A job holds the largest values of a whole tile. Where they would not fit, several jobs each unpack its chunks.
+    per_cell = len(timing.durations) * (settings.r_max + 1)
+    if max(map(cells_in, tiles(stack, rows, columns))) * per_cell > PART_RANKED:
+        most_rows = max(PART_RANKED // (per_cell * len(columns)), 1)
+        bands = [piece for band in bands for piece in np.array_split(band, math.ceil(len(band) / most_rows))]
     parts = []
     for run in runs:
         start, end = int(run[0]), int(run[-1])
         own = stack.during(start if settings.year_starts == 1 else start - 1, end)
         files = stamps(layer.source.path for layer in own.layers)
-        for band in bands:
-            held = np.flatnonzero(np.isin(chunk_of_row, band))
+        for held in bands:
             size = len(held) * len(columns) * len(run) * per_year
             parts.append(GridPart(own, (start, end), (int(held[0]), int(held[-1]) + 1), files, size, timing))
     # With only two, one core would idle through most of the pooling.

@@ -36,7 +36,11 @@ def _read_files(part: StationPart, options: Input) -> Iterator[tuple[list[Readin
     for stack in part.stacks:
         yield [read_points(stack, part.step)], []
     for table in part.tables:
-        yield read_source(table, options)
+        readings, notes = read_source(table, options)
+        kept = next((reading.kept_unit for reading in readings if reading.kept_unit), "")
+        if kept and part.has_duration:
+            readings, notes = read_source(table, options.model_copy(update={"units": kept}))
+        yield readings, notes
 
 
 def _read_grid(output: Path, part: GridPart, options: Input, settings: Extract) -> None:

@@ -118,6 +118,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     stamps: str = ""  # For sub-daily data, what `stamp_text` says.
     columns: str = ""  # What each column of a table was taken for.
+    kept_unit: str = ""  # A unit of rainfall that a ready-made table states, and that its values are still in.
 
     @property
     def summary(self) -> str:

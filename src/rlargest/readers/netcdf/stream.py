@@ -47,6 +47,11 @@ def tiles(stack: Stack, rows: np.ndarray, columns: np.ndarray) -> list[Tile]:
     return [(band, strip) for band in cut(rows, down) for strip in cut(columns, across)]
 
 
+def cells_in(tile: Tile) -> int:
+    """How many it has."""
+    return math.prod(side.stop - side.start for side in tile)
+
+
 class OpenLayer:
     """One file, open for one tile."""
 
@@ -96,7 +101,7 @@ class Stream:
         """The file's steps are summed to those of `step` minutes."""
         self.summed = step // stack.step
         self.stack, self.opener = stack, partial(OpenLayer, stack=stack, dims=dims, tile=tile)
-        self.cells, self.per_day = math.prod(side.stop - side.start for side in tile), DAY // stack.step
+        self.cells, self.per_day = cells_in(tile), DAY // stack.step
         self.open: dict[Layer, OpenLayer] = {}
         self.changes, self.wet, self.absurd = evidence.Changes(1 if stack.accumulated else self.per_day), 0, 0
         self.watched: list[np.ndarray] | None = None if stack.taken_as_steps or stack.accumulated else []

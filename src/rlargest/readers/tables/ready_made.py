@@ -51,8 +51,8 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
     sheet = sheet.without_footer(sheet.matches(year, r"\d"))
     years = read_years(sheet, year, options.date_order)
     values = np.column_stack([parse_numbers(sheet, j, missing=options.missing, dry=options.dry) for j in columns])
-    stated = {unit_in_cells(sheet, j) or unit for j, unit in zip(columns, row_of_units, strict=True)}
-    to_mm = _to_mm(sheet, options, stated - {""})
+    stated = _stated_units(sheet, columns, row_of_units)
+    to_mm = _to_mm(sheet, options, stated)
     values *= to_mm
     are_sites = site is None and _are_sites(sheet, columns, values, options)
     if not options.columns.value and options.columns.site != IN_HEADERS:
@@ -76,7 +76,19 @@ def read_ready_made(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading 
     taken = {name: "name", site: "site", year: "year"} | dict.fromkeys(
         columns, "sites" if are_sites else "largest values"
     )
-    return Reading(kind, options.units or OWN_UNIT, series, notes=sheet.notes, columns=account(sheet, taken))
+    kept_unit = "" if options.units else next(filter(parse_unit, stated), "")
+    unit = options.units or OWN_UNIT
+    return Reading(kind, unit, series, notes=sheet.notes, columns=account(sheet, taken), kept_unit=kept_unit)
+
+
+def _stated_units(sheet: Sheet, columns: list[int], row_of_units: list[str]) -> set[str]:
+    """One spelling of each. What a header has in brackets counts only if it is a unit of rainfall."""
+    found: dict[object, str] = {}
+    for j, under in zip(columns, row_of_units, strict=True):
+        in_header = headers.split_unit(sheet.header[j])[1]
+        if text := unit_in_cells(sheet, j) or under or (in_header if parse_unit(in_header) else ""):
+            found.setdefault(parse_unit(text) or text, text)
+    return set(found.values())
 
 
 def _to_mm(sheet: Sheet, options: Input, stated: set[str]) -> float:
@@ -92,7 +104,7 @@ def _to_mm(sheet: Sheet, options: Input, stated: set[str]) -> float:
             + advice.add({"input.units": depth_text(unit.mm)})
         )
     if any((own := parse_unit(text)) and own.mm != unit.mm for text in stated):
-        raise two_units(sheet, stated.pop(), options)
+        raise two_units(sheet, min(stated), options)
     return unit.to_mm()
 
 
