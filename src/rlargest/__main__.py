@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 
 
 def command() -> None:
@@ -16,6 +17,9 @@ def command() -> None:
         main()
     finally:
         gc.freeze()
+        for thread in threading.enumerate():  # Snakemake's scheduler leaves timers, which delay the exit by a second.
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
 
 
 if __name__ == "__main__":

@@ -159,6 +159,7 @@ rule write_reports:
         archive=PAGES.output,
     log:
         WORK / "logs/write_reports/{shard}.log",
+    priority: 1
     conda:
         ENVIRONMENT
     resources:

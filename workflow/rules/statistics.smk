@@ -49,6 +49,7 @@ rule check_trend:
         output=temp_if_large(TREND.output),
     log:
         WORK / "logs/check_trend/{duration}/{shard}.log",
+    priority: 2  # Pooling waits for every shard's.
     conda:
         ENVIRONMENT
     resources:
@@ -68,6 +69,7 @@ rule fit_models:
         output=temp_if_large(FITS.output),
     log:
         WORK / "logs/fit_models/{duration}/{shard}.log",
+    priority: 1  # So does `assess_r`.
     conda:
         ENVIRONMENT
     resources:
@@ -126,7 +128,7 @@ rule pool_sites:
         outputs=temp_if_large(files(POOLED, duration=RUN.durations)),
     log:
         WORK / "logs/pool_sites.log",
-    priority: 1  # It is one long job, which the shards' jobs can then run beside.
+    priority: 2  # It is one long job, which the shards' jobs can then run beside.
     localrule: RUN.plan.sites <= 10_000
     conda:
         ENVIRONMENT
