@@ -39,7 +39,9 @@ def main(
     with Shard(levels[0]) as last:
         axes = last.axes
     with Shard(pooled, regional, *curves) as everyone, Shard(repeated) as overall:
-        axes = replace(axes, durations=everyone.axes.durations, families=config.model.compared)
+        axes = replace(
+            axes, durations=everyone.axes.durations, families=config.model.compared, r_max=config.extract.r_max
+        )
         frame, window = _layout(everyone.size, grid, config)
         with ResultsWriter(output, frame, axes, everyone.origin, config) as writer:
             if grid and window:

@@ -59,7 +59,7 @@ def main(
     with Shard(largest[0]) as first:
         is_grid = first.origin.grid
     if not is_grid:  # The checks need all durations at once. A grid has no checks, and room for one duration only.
-        pooled = iter(_checked(list(pooled), by_duration, keep))
+        pooled = iter(_checked(list(pooled), by_duration, stations, keep))
     unusable = [_write(path, next(pooled), stations) for path in outputs]
     if all(unusable):
         raise InputError(unusable[0])
@@ -68,10 +68,8 @@ def main(
 def _write(path: Path, pooled: Pooled, stations: StationList) -> str:
     """Return why no site has a year, or nothing."""
     sites, origin = pooled.sites, pooled.origin
-    if stations.entries or not origin.grid:
+    if stations.entries and origin.grid:
         origin = replace(origin, notes=origin.notes + check_list(sites.site, stations))
-    if not origin.grid:
-        origin = replace(origin, notes=origin.notes + far_sites(sites.site, sites.lat, sites.lon))
     durations = origin.timing.durations
     axes = replace(pooled.axes, durations=tuple(duration.hours for duration in durations) if durations[1:] else ())
     records = [sites, pooled.listing, pooled.discovery, pooled.design]
@@ -96,7 +94,9 @@ def _pool(paths: list[list[str]], stations: StationList, config: Config) -> Pool
     return Pooled(sites, listing, discovery, design, pooling, axes, origin, unusable)
 
 
-def _checked(pooled: list[Pooled], by_duration: list[list[list[str]]], keep: dict[str, Marked]) -> list[Pooled]:
+def _checked(
+    pooled: list[Pooled], by_duration: list[list[list[str]]], stations: StationList, keep: dict[str, Marked]
+) -> list[Pooled]:
     """With the findings of all quality checks, and their effects."""
     labels, headline = pooled[0].origin.durations, pooled[0].origin.timing.headline.label
     largest = {label: _across(Largest, paths) for label, paths in zip(labels, by_duration, strict=True)}
@@ -112,11 +112,13 @@ def _checked(pooled: list[Pooled], by_duration: list[list[list[str]]], keep: dic
         with Shard(path) as shard:
             findings += map(measured, shard.origin.findings)
     findings.sort(key=lambda finding: (site_order(finding.site), finding.first))
+    sites = pooled[0].sites
+    notes = check_list(sites.site, stations) + far_sites(sites.site, sites.lat, sites.lon)
     return [
         replace(
             one,
             sites=with_warnings(one.sites, concerning(label, new, every)),
-            origin=replace(one.origin, findings=findings),
+            origin=replace(one.origin, findings=findings, notes=one.origin.notes + notes),
         )
         for label, one in zip(labels, pooled, strict=True)
     ]

@@ -180,7 +180,7 @@ rule draw_maps:
         pictures=report(directory(WORK / "maps/{group}"), patterns=["{name}.png"], category="Maps"),
     log:
         WORK / "logs/draw_maps/{group}.log",
-    priority: 1  # The longest of the last jobs.
+    priority: 2  # The longest of the last jobs, and the index waits for it.
     localrule: RUN.is_small
     conda:
         ENVIRONMENT
@@ -201,7 +201,7 @@ rule write_surface:
         rasters=RASTERS,
     log:
         WORK / "logs/write_surface.log",
-    priority: 2  # The maps wait for it.
+    priority: 3  # The maps wait for it.
     localrule: True
     conda:
         ENVIRONMENT

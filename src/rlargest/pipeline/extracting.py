@@ -39,6 +39,8 @@ def extract_shard(
         index, on_ids = told_apart(contents.index)
         years, ids = common_years(index, settings), sorted(ids_inside(index, options), key=site_order)
         own = set(ids[share(len(ids), shard, shards)])
+        if all(entry.only_maxima for entry in index):  # Every later step would spend most of its time on blank ranks.
+            settings = settings.model_copy(update={"r_max": 1})
         network = Network(index, station_parts.loader(index), years, settings, timing)
         batches, findings = network.extract(own)
         count, by_duration = len(own), [[(with_warnings(sites, findings), largest)] for sites, largest in batches]

@@ -1,6 +1,7 @@
 """Codes, impossible depths, and signs that rainfall is not in the unit that it is taken for."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -19,6 +20,7 @@ WORLD_RECORDS = {1: 38, 15: 198, 60: 401, 360: 840, 720: 1144, 1440: 1825, 2880:
 WORLD_RECORDS |= {44_640: 9300, 527_040: 26_470}
 
 
+@cache
 def world_record(minutes: int) -> float:
     """The most that has been reported to fall in so long, in mm."""
     lengths, depths = np.log(list(WORLD_RECORDS.items())).T

@@ -36,6 +36,7 @@ class Heading:
     missing: Sequence[float | str] = ()  # The user's codes, which advice must repeat.
     unit_assumed: bool = False  # Nothing states or has confirmed that they are mm.
     duration: int = 0  # Minutes, where a ready-made table states them.
+    only_maxima: bool = False  # It is a ready-made table with one value a year.
     remark: str = ""  # A sentence on what to beware of in the site's data. It becomes one of the site's warnings.
     problem: str = ""  # Why the site cannot be used, though the rest of the file can.
 
@@ -74,6 +75,7 @@ class Series(Heading):
             spans=np.broadcast_to(np.int8(1), len(dates)) if spans is None else spans,
             first=int(dates.min()),
             last=int(dates.max()),
+            only_maxima=heading.get("calendar") == READY_MADE and not (dates % 10000).any(),
             **heading,
         )
 

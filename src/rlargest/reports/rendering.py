@@ -1,6 +1,7 @@
 """Filling the HTML templates."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePath
 from typing import Any
@@ -38,6 +39,7 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
         auto_reload=False,
+        bytecode_cache=_bytecode_cache(),
     )
     environment.filters |= {"number": wording.number, "p_value": wording.p_value, "percent": wording.percent}
     environment.filters["embedded"] = _embedded
@@ -45,6 +47,21 @@ def _environment() -> jinja2.Environment:
     environment.globals |= {"wording": wording, "name_of_test": name_of_test, "say": say, "spoken": spoken}
     environment.globals |= {"methods": methods, "design_methods": design_methods, "say_marked_up": _say_marked_up}
     return environment
+
+
+class _BytecodeCache(jinja2.FileSystemBytecodeCache):
+    """A full disk only loses the cache."""
+
+    def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
+def _bytecode_cache() -> _BytecodeCache | None:
+    """In the user's temporary folder, if there is one. Each job would take a quarter of a second to compile."""
+    with suppress(OSError, RuntimeError):
+        return _BytecodeCache(pattern="rlargest-%s")
+    return None
 
 
 def _say_marked_up(key: str, /, **values: Any) -> Markup:

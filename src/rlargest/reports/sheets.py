@@ -49,7 +49,7 @@ def write_book(file: Path | BinaryIO, sheets: Mapping[str, Sequence[Column]]) ->
             content = source.read(member).decode()
             if member.filename in by_member:
                 content = _with_rows(content, by_member[member.filename])
-            target.writestr(member, content, ZIP_DEFLATED, 1)
+            target.writestr(member, content, ZIP_DEFLATED, 3)
 
 
 def _add_sheet(book: xlsxwriter.Workbook, title: str, columns: Sequence[Column]) -> None:

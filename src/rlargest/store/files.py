@@ -38,7 +38,7 @@ def write_whole(target: Path, content: bytes) -> None:
 
 def write_archive(path: Path, files: Iterable[tuple[str, str | bytes]]) -> None:
     """One output for a rule whose files are not known in advance, such as a page for each site. Text is packed."""
-    with zipfile.ZipFile(path, "w", compresslevel=1) as archive:
+    with zipfile.ZipFile(path, "w", compresslevel=3) as archive:
         for name, content in files:
             archive.writestr(name, content, zipfile.ZIP_DEFLATED if isinstance(content, str) else zipfile.ZIP_STORED)
 

@@ -23,7 +23,7 @@ from rlargest.records.results import Sites
 from rlargest.store import netcdf
 
 BATCH = 1000
-FEW_VALUES = 4000  # Packing so few saves nothing.
+FEW_VALUES = 2000  # Packing so few saves nothing.
 AXES = TypeAdapter(Axes)
 R = TypeVar("R", bound=Record)
 

@@ -15,18 +15,20 @@ import numpy as np
 
 from rlargest.records.analysis import AXIS_TITLES, Analysis, Axes, Origin
 from rlargest.records.fields import DATA, REAL, TEXT, WHOLE, Record, Stored
+from rlargest.records.results import SlidingFormulas
 from rlargest.settings.sections import Config
 from rlargest.store import netcdf
 from rlargest.store.chunks import ChunkWriter
 from rlargest.store.opening import FORMAT_VERSION, label_of
 from rlargest.store.shards import FEW_VALUES
-from rlargest.store.variables import variables
+from rlargest.store.variables import Variable, variables
 from rlargest.version import __version__
 
 LIBRARIES = ("numpy", "scipy", "numba", "netCDF4", "snakemake")
 EXACT = ("covariance_selected", "covariates")  # Later work starts from these.
 PACKED = {"compression": "zlib", "complevel": 1, "shuffle": True}
 STATIONS_IN_CHUNK = 100
+WITH_FILL_VALUE = (REAL, WHOLE)
 NOT_OF_THE_RESULTS = {"output", "run", "study", "report"}  # Settings that change no stored number.
 
 
@@ -56,6 +58,7 @@ class ResultsWriter:
     def __init__(self, path: Path, frame: Frame, axes: Axes, origin: Origin, config: Config) -> None:
         self.frame, self.axes = frame, axes
         self.unit = "mm" if origin.is_rainfall(config.input.units) else ""
+        self.is_headline = origin.own == origin.timing.headline  # Its file alone has the formulas, which serve all.
         self.path, self.row = path, 0
         self.chunks: ChunkWriter | None = None
         self.grid_mapping = ""
@@ -123,10 +126,11 @@ class ResultsWriter:
 
     def add(self, batch: Analysis) -> None:
         """Write the next rows."""
-        published = [own for record in batch for own in variables(record, self.axes)]
+        records = [record for record in batch if self.is_headline or not isinstance(record, SlidingFormulas)]
+        published = [own for record in records for own in variables(record, self.axes)]
         if not self.row:
             for own in published:
-                self._create(own.name, own.about)
+                self._create(own.name, own.about, own.values.shape[1:])
             if self.frame.is_grid:
                 self._name_grid_axes()
                 self.dataset.close()
@@ -136,9 +140,16 @@ class ResultsWriter:
             if self.chunks:
                 self.chunks.write(self._stored_as(own.name), self.row, own.values)
             else:
-                variable = self.dataset[self._stored_as(own.name)]
-                variable[rows] = netcdf.encode(own.values, variable)
+                self._write_stations(own, rows)
         self.row = rows.stop
+
+    def _write_stations(self, published: Variable, rows: slice) -> None:
+        """Annual maxima come with one rank. The others are left unwritten, if they then read as blank."""
+        variable, values = self.dataset[self._stored_as(published.name)], published.values
+        if published.about.kind not in WITH_FILL_VALUE and values.shape[1:] != variable.shape[1:]:
+            lacking = np.subtract((len(values), *variable.shape[1:]), values.shape)
+            values = np.pad(values, [(0, count) for count in lacking], constant_values=published.about.kind.fill)
+        variable[rows, *map(slice, values.shape[1:])] = netcdf.encode(values, variable)
 
     def _name_grid_axes(self) -> None:
         """Supply what CF asks of the input's own axes, where the input lacked it."""
@@ -148,19 +159,21 @@ class ResultsWriter:
                 names["standard_name"] = "latitude" if found[1] else "longitude"
             axis.setncatts({key: name for key, name in names.items() if key not in axis.ncattrs()})
 
-    def _create(self, name: str, about: Stored) -> None:
+    def _create(self, name: str, about: Stored, sizes: tuple[int, ...]) -> None:
+        """`sizes` are those of a site's values."""
         frame = self.frame
         options: dict[str, Any] = {}
         dims = (*about.dims, *frame.dims) if frame.is_grid else (*frame.dims, *about.dims)
-        sizes = [self.axes.sizes[dim] for dim in about.dims]
+        whole = [self.axes.sizes[dim] for dim in about.dims]
         if frame.is_grid and about.kind is not TEXT:
             options = PACKED | {"chunksizes": (*sizes, min(frame.band, frame.shape[0]), frame.shape[1])}
-        elif about.kind is not TEXT and frame.shape[0] * math.prod(sizes) > FEW_VALUES:
-            # Without the shuffle, each blank year or rank is one run of like bytes, and is skipped at a stroke.
-            options = PACKED | {"chunksizes": (min(frame.shape[0], STATIONS_IN_CHUNK), *sizes), "shuffle": False}
+        elif about.kind is not TEXT and frame.shape[0] * math.prod(whole) > FEW_VALUES:
+            chunk = sizes if about.kind in WITH_FILL_VALUE else whole
+            options = PACKED | {"chunksizes": (min(frame.shape[0], STATIONS_IN_CHUNK), *chunk)}
+            options["shuffle"] = not {"year", "r"} & set(about.dims)  # It would break up the runs of blanks.
         if frame.is_grid and about.kind is REAL and len(about.dims) > 1 and name not in EXACT:
             options["dtype"] = np.float32  # These arrays are nearly all of a grid's file.
-        if about.kind in (REAL, WHOLE):
+        if about.kind in WITH_FILL_VALUE:
             options["fill_value"] = about.kind.fill
         variable = netcdf.create(self.dataset, self._stored_as(name), about, dims, **options)
         variable.setncatts(self._attributes(name, about))

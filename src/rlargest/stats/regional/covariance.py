@@ -15,6 +15,7 @@ from scipy import linalg, optimize
 from scipy.spatial.distance import cdist
 
 SHORT_RANGE = 2.0  # ℓ, in km
+SHORT_REACH = 40.0  # km. Beyond this, the short-range term is under a billionth of s².
 USUAL = (150, 3, 0.15, 0.04)  # L, Z, b and n. The fit has a unit normal penalty on their logs, and on that of s.
 LEAST_SPREAD = 0.01  # Of the log levels, where all gauges are alike.
 ALL_AT_ONCE, BLOCK, MOST_BLOCKS = 220, 80, 6  # A larger network's likelihood is that of some blocks of neighbours.
@@ -32,14 +33,16 @@ class Covariance:
 
     def between(self, distance: np.ndarray, z: np.ndarray, other_z: np.ndarray) -> np.ndarray:
         """For `(place, gauge)` distances, and the elevations along each side."""
-        total = self.local**2 * np.exp(distance * (-1 / SHORT_RANGE))
         if z.any() or other_z.any():
             lag = np.sqrt((distance / self.reach) ** 2 + ((z[:, None] - other_z) / self.height) ** 2)
-            total += self.slope**2 * np.outer(z, other_z)
-        else:
-            lag = distance / self.reach
-        total += self.spread**2 * np.exp(-lag, out=lag)
+            total = self.spread**2 * np.exp(-lag) + self.slope**2 * np.outer(z, other_z)
+        else:  # The maps take this for a hundred million pairs, so it is done in place.
+            total = distance * (-1 / self.reach)
+            np.exp(total, out=total)
+            total *= self.spread**2
         total += 1
+        near = np.flatnonzero(distance < SHORT_REACH)
+        total.ravel()[near] += self.local**2 * np.exp(distance.ravel()[near] / -SHORT_RANGE)
         return total
 
     def at_one_place(self, z: np.ndarray) -> np.ndarray:
