@@ -10,7 +10,7 @@ from rlargest.stats.models.likelihood import PHI, H, K, Site, log_likelihood, sh
 
 TOLERANCE = 1e-8  # On gᵀH⁻¹g. The last step is then under 1e-4 standard errors, and leaves about 1e-8 of one.
 ROUGH = 1e-6  # Leaves about 1e-7 of a standard error, but a factor that is too far off to give a covariance.
-COARSE = 0.05  # Leaves about a hundredth of one, which is enough to put resamples in order.
+COARSE = 0.01  # Leaves a few thousandths of one, which is enough to put resamples in order.
 MAX_STEPS = 200
 
 
