@@ -5,7 +5,8 @@ from pathlib import Path
 from rlargest.pipeline.extracting import extract_shard
 from rlargest.pipeline.job import run_script
 from rlargest.pipeline.parts import Shards
-from rlargest.settings.sections import Extract, Input
+from rlargest.settings.input import Input
+from rlargest.settings.sections import Extract
 
 
 def main(outputs: list[Path], parts: list[str], shard: str, plan: Shards, options: Input, settings: Extract) -> None:

@@ -5,7 +5,8 @@ from pathlib import Path
 from rlargest.pipeline.job import run_script
 from rlargest.pipeline.parts import GridPart, StationPart
 from rlargest.pipeline.reading import read_part
-from rlargest.settings.sections import Extract, Input
+from rlargest.settings.input import Input
+from rlargest.settings.sections import Extract
 
 
 def main(output: Path, share: StationPart | GridPart, options: Input, settings: Extract) -> None:

@@ -20,7 +20,7 @@ def main(tables: list[Path], figures: Path, sums: list[str], names: list[str]) -
     """Write the tables and figures of the experiments that were run."""
     rows = pd.concat(pd.read_csv(path, dtype={"population": str}, keep_default_na=False) for path in sums)
     rows = rows.sort_values("block", kind="stable").groupby(KEYS, sort=False)[["total", "samples"]].sum().reset_index()
-    rows = rows[rows["samples"] > 0].assign(mean=lambda own: own["total"] / own["samples"])
+    rows = rows[rows["samples"] > 0].assign(mean=lambda rows: rows["total"] / rows["samples"])
     selected = rows[rows["measure"] == "selected"]
     makers = {"selection": _selection, "calibration": _calibration, "accuracy": _accuracy}
     for name, path in zip(names, tables, strict=True):
@@ -58,12 +58,14 @@ def _histograms(experiment: str, rows: pd.DataFrame) -> Figure:
     populations, sizes, methods = (list(rows[key].unique()) for key in ("population", "n", "method"))
     figure = Figure(figsize=(1.4 + 3.2 * len(sizes), 1.2 + 1.4 * len(populations)), layout="constrained")
     grid = figure.subplots(len(populations), len(sizes), sharex=True, sharey=True, squeeze=False)
-    for (population, n, method), own in rows.groupby(["population", "n", "method"], sort=False):
+    for (population, n, method), group in rows.groupby(["population", "n", "method"], sort=False):
         axes, j, width = grid[populations.index(population), sizes.index(n)], methods.index(method), 0.85 / len(methods)
-        axes.bar(own["r"] + (j + 0.5) * width - 0.425, own["mean"], width, color=COLOURS[j], label=name_of_test(method))
+        axes.bar(
+            group["r"] + (j + 0.5) * width - 0.425, group["mean"], width, color=COLOURS[j], label=name_of_test(method)
+        )
         if j == 0:
             axes.axvspan(TRUE_R[experiment] - 0.5, TRUE_R[experiment] + 0.5, color="0.92", zorder=0)
-            axes.set(title=f"{population}, n = {n}", ylim=(0, 1), xticks=own["r"])
+            axes.set(title=f"{population}, n = {n}", ylim=(0, 1), xticks=group["r"])
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
     figure.suptitle(f"Experiment {experiment} (simulated)")
     figure.supxlabel("Selected r; the true r is shaded")

@@ -228,7 +228,8 @@ def validate(
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> None:
     """Start a project: a commented config.yaml, and the example's simulated data."""
     from rlargest.example import example_files, hourly_files
-    from rlargest.settings.sections import Config, Input
+    from rlargest.settings.input import Input
+    from rlargest.settings.sections import Config
     from rlargest.settings.template import default_text
 
     config = Config(input=Input.model_validate({"paths": ["example/daily"], "stations": "example/stations.csv"}))

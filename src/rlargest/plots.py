@@ -23,7 +23,7 @@ from rlargest.reports.surfaces import networks_of, surfaces_of
 from rlargest.reports.themes import GROUPS, r_themes, themes_of, with_source
 from rlargest.reports.wording import is_simulated, notable_duration
 from rlargest.settings.checking import checked
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.store.opening import Results
 from rlargest.store.publishing import save_figures as write_figures
 
@@ -45,10 +45,10 @@ def site_figure(
     `durations/`. `language` is en, ko, or auto for the run's.
     """
     with Results(results) as stored, speaking(language_of(stored.run_folder, language)), print_style():
-        own = Site(stored, stored.site(str(site)))
-        if name not in (charts := charts_of(own)):
+        shown = Site(stored, stored.site(str(site)))
+        if name not in (charts := charts_of(shown)):
             raise InputError(f"Site {site} has no figure {name!r}. It has: {', '.join(charts) or 'none'}.")
-        return draw_chart(charts[name], _heading(own, name), figure)
+        return draw_chart(charts[name], _heading(shown, name), figure)
 
 
 def _heading(site: Site, name: str) -> str:
@@ -118,14 +118,14 @@ def save_figures(
         raise InputError(f"The format {unknown.pop()!r} is not offered. Use pdf, png or svg.")
     files = {}
     with Results(results) as stored, speaking(language_of(stored.run_folder, language)), print_style():
-        own = Site(stored, stored.site(str(site)))
+        shown = Site(stored, stored.site(str(site)))
         stem = file_stems([other for other in stored.ids if other.lower() == str(site).lower()])[str(site)]
         if stored.origin.own != stored.origin.timing.headline:  # Or one duration's files would replace another's.
             stem += f"_{stored.origin.own.label}"
-        if not (charts := charts_of(own)):
-            raise InputError(f"Site {site} has no figures. {own.warnings[0]}")
+        if not (charts := charts_of(shown)):
+            raise InputError(f"Site {site} has no figures. {shown.warnings[0]}")
         for name, chart in charts.items():
-            figure = draw_chart(chart, _heading(own, name))
+            figure = draw_chart(chart, _heading(shown, name))
             for kind in formats:
                 files[f"{stem}_{name}.{kind}"] = encoded(figure, kind, dpi=300)
     return write_figures(Path(folder), files)

@@ -15,6 +15,7 @@ from reports.published import Page, numbers_in
 from samples import rain, read_csv, run
 
 import rlargest
+from rlargest.store.publishing import save_figures
 
 STORED = Path(__file__).parents[1] / "data/format-2"
 QUICK = ("--set", "extract.r_max=3", "--set", "report.sites=none", "--set", "levels.periods=[2, 100]")
@@ -107,3 +108,15 @@ def test_runs_with_nothing_in_common_are_refused(name, changes, words, tmp_path)
 def test_other_refusals(example, tmp_path):
     assert "one is a grid" in run("compare", STORED / "grid.nc", example[0], "--out", tmp_path, expect=1)
     assert "a folder of its own" in run("compare", example[0], example[0], "--out", example[0], expect=1)
+
+
+def test_a_later_comparison_removes_the_maps_that_it_does_not_draw(tmp_path, tmp_path_factory):
+    save_figures(tmp_path, dict.fromkeys(["maps/change_1d_7.png", "maps/change_1d_8.png", "maps/other.png"], b"old"))
+    (tmp_path / "maps/change_1d_8.png").write_bytes(b"edited")
+    one_period = edited(
+        "stations",
+        tmp_path_factory.mktemp("other"),
+        period=lambda period: np.where(period == 100, period, period + 0.5),
+    )
+    run("compare", STORED / "stations.nc", one_period, "--out", tmp_path)
+    assert {path.stem for path in tmp_path.glob("maps/*")} == {"change_1d_100", "change_1d_8", "other"}

@@ -11,7 +11,7 @@ from rlargest.errors import InputError
 from rlargest.readers.formats import read_source
 from rlargest.readers.series import Series, groups
 from rlargest.readers.sources import Source
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 
 TINY = {
     "readers.formats.LARGE": 0,

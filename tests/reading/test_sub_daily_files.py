@@ -11,7 +11,7 @@ from extraction import refusal
 from rlargest.readers.formats import read_source
 from rlargest.readers.glance import Glance, glance
 from rlargest.readers.sources import Source
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 
 HOUR = pd.Timedelta(hours=1)
 

@@ -23,7 +23,7 @@ from rlargest.reports.pages import site_pages
 from rlargest.reports.translation import translated, translated_remark
 from rlargest.reports.workbook import write_workbook
 from rlargest.settings import advice
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.store.opening import Results
 from rlargest.text.english import english, stored_phrases
 from rlargest.version import PACKAGE, WORKFLOW

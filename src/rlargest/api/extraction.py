@@ -28,7 +28,8 @@ from rlargest.readers.series import Heading, Series
 from rlargest.records.arrays import slices
 from rlargest.records.results import Largest
 from rlargest.settings.checking import checked
-from rlargest.settings.sections import Extract, Input
+from rlargest.settings.input import Input
+from rlargest.settings.sections import Extract
 
 VALUES_AT_ONCE = 20_000_000
 ARGUMENTS = ("units", "missing", "months", "years", "max_missing_days")  # Settings that are arguments of the same name.

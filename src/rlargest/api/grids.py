@@ -47,7 +47,7 @@ class Grid:
         year = next((dim for dim in ("year", "time") if dim in others), others[-1])
         if not x.size:
             raise InputError(f"x has shape {x.shape}. None of its dimensions may be empty.")
-        along_others = [name for name, own in x.coords.items() if {year, rank} & set(own.dims)]
+        along_others = [name for name, array in x.coords.items() if {year, rank} & set(array.dims)]
         return cls(x.drop_vars(along_others).isel({year: 0, rank: 0}))
 
     def require_one_cell_a_place(self) -> None:
@@ -64,7 +64,7 @@ class Grid:
         if isinstance(given, xr.DataArray | xr.Dataset):
             return self._stacked(given, name) if set(dims) & set(given.dims) else given
         if isinstance(given, Mapping):
-            return {key: self.as_sites(own, key) for key, own in given.items()}
+            return {key: self.as_sites(argument, key) for key, argument in given.items()}
         if isinstance(given, np.ndarray) and given.shape[: len(dims)] == self.cells.shape:
             return given.reshape(self.cells.size, *given.shape[len(dims) :])
         return given
@@ -98,8 +98,10 @@ class Grid:
             values = array.to_numpy().reshape(*self.cells.shape, *array.shape[1:])
             return xr.Variable((*self.cells.dims, *array.dims[1:]), values, array.attrs)
 
-        coords: dict[Hashable, Any] = {name: own.variable for name, own in self.cells.coords.items()}
-        coords |= {name: own.variable for name, own in result.coords.items() if "site" not in own.dims}
+        coords: dict[Hashable, Any] = {name: coordinate.variable for name, coordinate in self.cells.coords.items()}
+        coords |= {
+            name: coordinate.variable for name, coordinate in result.coords.items() if "site" not in coordinate.dims
+        }
         if isinstance(result, xr.DataArray):
             return xr.DataArray(on_grid(result), coords, name=result.name)
         return xr.Dataset({name: on_grid(array) for name, array in result.items()}, coords, result.attrs)
@@ -121,7 +123,9 @@ def takes_grids(function: Callable[P, Labelled]) -> Callable[P, Labelled]:
         grid = Grid.of(x)
         if "lat" in signature.parameters:
             grid.require_one_cell_a_place()
-        listed: Any = {name: grid.as_sites(own, name) if name in OVER_SITES else own for name, own in given.items()}
+        listed: Any = {
+            name: grid.as_sites(argument, name) if name in OVER_SITES else argument for name, argument in given.items()
+        }
         listed[first] = listed[first].assign_attrs({IS_GRID: True})
         result = function(**listed)  # type: ignore[call-arg]
         has_other_places = "lat" in signature.parameters and given.get("at") is not None

@@ -1,6 +1,7 @@
 """Two runs, compared."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -87,23 +88,23 @@ class Comparison:
     def leading(self) -> Compared:
         """The later run's headline duration, or else the first."""
         headline = self.after.origin.timing.headline
-        return next((own for own in self.durations if own.duration == headline), self.durations[0])
+        return next((compared for compared in self.durations if compared.duration == headline), self.durations[0])
 
     @property
     def headline(self) -> int:
         """The position of the period that leads."""
         return nearest_to_a_century(self.periods)
 
-    @property
+    @cached_property
     def agreement(self) -> Agreement | None:
         """None unless both runs chose among several r, for the same duration."""
-        earlier, later = (own.analysis() for own in (self.before, self.after))
+        earlier, later = (run.analysis() for run in (self.before, self.after))
         a, b = earlier.selection.r_selected[self.rows], later.selection.r_selected
         both = (self.rows >= 0) & (a != NO_R) & (b != NO_R)
         both &= (earlier.largest.r_max[self.rows] > 1) & (later.largest.r_max > 1)
         if not both.any() or self.before.origin.own.minutes != self.after.origin.own.minutes:
             return None
-        shares = [np.bincount(own[both], minlength=max(a.max(), b.max()) + 1) / both.sum() for own in (a, b)]
+        shares = [np.bincount(chosen[both], minlength=max(a.max(), b.max()) + 1) / both.sum() for chosen in (a, b)]
         return Agreement(int(both.sum()), float(np.mean(a[both] == b[both])), float(shares[0] @ shares[1]))
 
 

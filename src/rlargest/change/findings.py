@@ -21,48 +21,48 @@ def years_of(results: Results) -> str:
     return f"{largest.first_year[has_data].min()}–{largest.last_year[has_data].max()}"
 
 
-def subject(own: Compared, period: float) -> str:
+def subject(compared: Compared, period: float) -> str:
     """Which level is meant."""
-    if own.duration == UNSTATED:
+    if compared.duration == UNSTATED:
         return say("change.level", period=period)
-    return say("change.level_for", period=period, duration=wording.length(own.duration.label))
+    return say("change.level_for", period=period, duration=wording.length(compared.duration.label))
 
 
-def region_sentence(own: Compared, j: int) -> str:
+def region_sentence(compared: Compared, j: int) -> str:
     """For the j-th period."""
-    region = own.change.region
+    region = compared.change.region
     figures = {name: wording.signed_percent(getattr(region, name)[j] - 1) for name in ("factor", "low", "high")}
-    if own.change.shared_years:
-        verdict = say("change.no_test", count=own.change.shared_years)
+    if compared.change.shared_years:
+        verdict = say("change.no_test", count=compared.change.shared_years)
     else:
         verdict = say("change.beyond_chance" if region.p[j] < ALPHA else "change.within_chance")
     return f"{say('change.region', **figures)} {verdict}"
 
 
-def sites_sentence(own: Compared, j: int) -> str:
+def sites_sentence(compared: Compared, j: int) -> str:
     """How many sites changed beyond chance. Empty if there is no test."""
-    if own.change.shared_years:
+    if compared.change.shared_years:
         return ""
-    factor = own.change.sites.factor[:, j]
-    rose, fell = (int((own.changed[:, j] & side).sum()) for side in (factor > 1, factor < 1))
+    factor = compared.change.sites.factor[:, j]
+    rose, fell = (int((compared.changed[:, j] & side).sum()) for side in (factor > 1, factor < 1))
     return say("change.sites", total=int(np.isfinite(factor).sum()), rose=rose, fell=fell, rate=FALSE_DISCOVERIES)
 
 
 def notes_on(comparison: Comparison) -> Iterator[str]:
     """What was left out, and what the factors do not include."""
-    before, after, own = comparison.before, comparison.after, comparison.leading
+    before, after, leading = comparison.before, comparison.after, comparison.leading
     shared = int((comparison.rows >= 0).sum())
     if comparison.is_simulated:
         yield say("base.simulated")
     if shared < max(before.size, after.size):
         yield say("change.partly_shared", shared=shared, before=before.size, after=after.size)
-    if lacking := shared - int(np.isfinite(own.change.sites.factor[:, comparison.headline]).sum()):
+    if lacking := shared - int(np.isfinite(leading.change.sites.factor[:, comparison.headline]).sum()):
         yield say("change.no_level", count=lacking)
     if len(comparison.durations) < max(len(run.origin.timing.durations) for run in (before, after)):
         yield say("change.some_durations")
     if have_other_steps(before, after):
         yield say("change.other_steps")
-    if own.change.shared_years:
+    if leading.change.shared_years:
         yield say("change.shared_years")
     yield say("change.not_included")
 

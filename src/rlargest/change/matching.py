@@ -16,9 +16,9 @@ SAME_CELL = 0.02  # km
 
 def require_comparable(before: Results, after: Results) -> None:
     """Both have design levels, of one kind."""
-    for own in (before, after):
-        if not own.has("design"):
-            raise InputError(f"{own.path}: it was made before design levels were offered. Run the pipeline again.")
+    for run in (before, after):
+        if not run.has("design"):
+            raise InputError(f"{run.path}: it was made before design levels were offered. Run the pipeline again.")
     if before.origin.grid != after.origin.grid:
         raise InputError(
             f"{_both(before, after)}: one is a grid, and one has stations. Give two runs of the same sites."
@@ -30,7 +30,7 @@ def require_comparable(before: Results, after: Results) -> None:
 def shared_periods(before: Results, after: Results) -> np.ndarray:
     """The return periods of both."""
     if not len(periods := np.intersect1d(before.periods, after.periods)):
-        lists = (", ".join(f"{period:g}" for period in own.periods) for own in (before, after))
+        lists = (", ".join(f"{period:g}" for period in run.periods) for run in (before, after))
         raise InputError(
             f"{_both(before, after)}: they have no return period in common ({' against '.join(lists)}). Run one again "
             "with the other's levels.periods."
@@ -42,7 +42,7 @@ def shared_durations(before: Results, after: Results) -> list[tuple[Path, Path]]
     """The two files of each duration that both have."""
     earlier, later = dict(_files(before)), dict(_files(after))
     if not (shared := sorted(earlier.keys() & later.keys())):
-        lists = (", ".join(duration.label for duration in own.origin.timing.durations) for own in (before, after))
+        lists = (", ".join(duration.label for duration in run.origin.timing.durations) for run in (before, after))
         raise InputError(
             f"{_both(before, after)}: they have no duration in common ({' against '.join(lists)}). Run one again with "
             "the other's extract.durations, and name the runs' whole folders."

@@ -46,8 +46,8 @@ def report_files(comparison: Comparison) -> dict[str, bytes]:
     return files | (rendered(themes, sites, after.shape, simulated) if themes else {}) | {"index.html": page.encode()}
 
 
-def _most_changed(own: Compared, j: int) -> np.ndarray:
-    size = np.abs(np.log(own.change.sites.factor[:, j]))
+def _most_changed(compared: Compared, j: int) -> np.ndarray:
+    size = np.abs(np.log(compared.change.sites.factor[:, j]))
     return np.argsort(-size, kind="stable")[: min(MOST_ROWS, np.isfinite(size).sum())]
 
 
@@ -55,14 +55,14 @@ def _themes(comparison: Comparison) -> Iterator[Theme]:
     """The leading map first; then the other periods of its duration, and the other durations of its period."""
     leading, headline = comparison.leading, comparison.headline
     shown = [(leading, j) for j in sorted(range(len(comparison.periods)), key=lambda j: j != headline)]
-    shown += [(own, headline) for own in comparison.durations if own is not leading]
-    percents = [100 * (own.change.sites.factor[:, j] - 1) for own, j in shown]
+    shown += [(compared, headline) for compared in comparison.durations if compared is not leading]
+    percents = [100 * (compared.change.sites.factor[:, j] - 1) for compared, j in shown]
     reach = np.nanquantile(np.abs(percents), 0.95)
     step = next((step for step in STEPS if CLASSES * step >= reach), STEPS[-1])
     breaks = step * np.arange(1 - CLASSES, CLASSES, dtype=float)  # The same for all, and even about no change.
     years = say("change.years", before=findings.years_of(comparison.before), after=findings.years_of(comparison.after))
-    for (own, j), percent in zip(shown, percents, strict=True):
-        name, grading = f"change_{own.duration.label}_{comparison.periods[j]:.10g}", Grading(percent, "BrBG", 0)
-        title = f"{say('change.map', subject=findings.subject(own, comparison.periods[j]))}\n{years}"
-        notes = filter(None, (findings.region_sentence(own, j), findings.sites_sentence(own, j)))
+    for (compared, j), percent in zip(shown, percents, strict=True):
+        name, grading = f"change_{compared.duration.label}_{comparison.periods[j]:.10g}", Grading(percent, "BrBG", 0)
+        title = f"{say('change.map', subject=findings.subject(compared, comparison.periods[j]))}\n{years}"
+        notes = filter(None, (findings.region_sentence(compared, j), findings.sites_sentence(compared, j)))
         yield replace(with_breaks(graded(name, title, "%", grading), grading, breaks), notes=tuple(notes))

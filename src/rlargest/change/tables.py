@@ -27,8 +27,8 @@ TITLES = {
 }
 
 
-def _of_sites(own: Compared) -> Columns:
-    return {"before": own.before, "after": own.after, **vars(own.change.sites), "q": own.change.q}
+def _of_sites(compared: Compared) -> Columns:
+    return {"before": compared.before, "after": compared.after, **vars(compared.change.sites), "q": compared.change.q}
 
 
 def site_table(comparison: Comparison) -> bytes:
@@ -36,14 +36,17 @@ def site_table(comparison: Comparison) -> bytes:
     sites = comparison.after.read(Sites)
 
     def batches() -> Iterator[Columns]:
-        for own in comparison.durations:
+        for compared in comparison.durations:
             for few in slices(comparison.after.size, SITES_AT_ONCE):
-                row, period = np.nonzero(~np.isnan(own.change.sites.factor[few]))
+                row, period = np.nonzero(~np.isnan(compared.change.sites.factor[few]))
                 row += few.start
                 table = {name: getattr(sites, name)[row] for name in ("site", "name", "lat", "lon")}
-                table |= {"duration_h": np.full(len(row), own.duration.hours), "period": comparison.periods[period]}
-                table |= {name: rounded(values[row, period], DIGITS) for name, values in _of_sites(own).items()}
-                yield table | {"changed": np.ma.masked_array(own.changed[row, period], np.isnan(table["q"]))}
+                table |= {
+                    "duration_h": np.full(len(row), compared.duration.hours),
+                    "period": comparison.periods[period],
+                }
+                table |= {name: rounded(values[row, period], DIGITS) for name, values in _of_sites(compared).items()}
+                yield table | {"changed": np.ma.masked_array(compared.changed[row, period], np.isnan(table["q"]))}
 
     return _csv(batches())
 
@@ -51,11 +54,11 @@ def site_table(comparison: Comparison) -> bytes:
 def region_table(comparison: Comparison) -> bytes:
     """`change_region.csv`: a row for each duration and period."""
     return _csv(
-        {"duration_h": np.full(len(comparison.periods), own.duration.hours), "period": comparison.periods}
-        | {name: rounded(values, DIGITS) for name, values in vars(own.change.region).items()}
-        | {"sites": np.isfinite(own.change.sites.factor).sum(axis=0)}
-        | {"sites_changed": np.ma.masked_array(own.changed.sum(axis=0), np.isnan(own.change.region.p))}
-        for own in comparison.durations
+        {"duration_h": np.full(len(comparison.periods), compared.duration.hours), "period": comparison.periods}
+        | {name: rounded(values, DIGITS) for name, values in vars(compared.change.region).items()}
+        | {"sites": np.isfinite(compared.change.sites.factor).sum(axis=0)}
+        | {"sites_changed": np.ma.masked_array(compared.changed.sum(axis=0), np.isnan(compared.change.region.p))}
+        for compared in comparison.durations
     )
 
 
@@ -69,25 +72,25 @@ def netcdf_file(comparison: Comparison, notes: list[str]) -> bytes:
     """`change.nc`, on the later run's own sites or grid."""
     after, durations = comparison.after, comparison.durations
     with xr.open_dataset(after.path, decode_coords="all") as stored:
-        mapping = {key: own for key, own in stored["design"].encoding.items() if key == "grid_mapping"}
+        mapping = {key: value for key, value in stored["design"].encoding.items() if key == "grid_mapping"}
         frame = stored.coords.to_dataset()
     dataset = frame.drop_dims({*AXIS_TITLES} & {*frame.dims} - {*after.dims}).load()
-    hours = np.array([own.duration.hours for own in durations])
+    hours = np.array([compared.duration.hours for compared in durations])
     for dim, labels in {"duration": hours, "period": comparison.periods}.items():
         dataset[dim] = (dim, labels, {"long_name": AXIS_TITLES[dim]})
     for name, title in TITLES.items():
-        values = np.stack([_of_sites(own)[name].T for own in durations]).astype(np.float32)
+        values = np.stack([_of_sites(compared)[name].T for compared in durations]).astype(np.float32)
         unit = after.unit if name in ("before", "after") else "1"
         about = {"long_name": title} | ({"units": unit} if unit else {})
         dims, shape = ("duration", "period", *after.dims), (*values.shape[:2], *after.shape)
         dataset[name] = xr.Variable(dims, values.reshape(shape), about, mapping | {"zlib": True, "complevel": 1})
     for name in vars(durations[0].change.region):
         about = {"long_name": f"{TITLES[name]}, for the region as a whole", "units": "1"}
-        dataset[f"region_{name}"] = (dims[:2], [getattr(own.change.region, name) for own in durations], about)
+        dataset[f"region_{name}"] = (dims[:2], [getattr(compared.change.region, name) for compared in durations], about)
     if np.isnan(hours[0]):
         dataset = dataset.isel(duration=0, drop=True)
-    for own in dataset.coords.values():
-        own.encoding.setdefault("_FillValue", None)
+    for coordinate in dataset.coords.values():
+        coordinate.encoding.setdefault("_FillValue", None)
     dataset.attrs = {
         "Conventions": "CF-1.10",
         "title": "Change of the design levels" + (", from simulated data" if comparison.is_simulated else ""),

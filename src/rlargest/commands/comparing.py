@@ -20,13 +20,13 @@ def compare_runs(before: Path, after: Path, out: Path, language: str) -> Iterato
         language, comparison = language_of(later.run_folder, language), Comparison.of(earlier, later)
         with speaking(language):
             files = report_files(comparison)
-        save_figures(out, files)
-        own, j = comparison.leading, comparison.headline
+        save_figures(out, files, outdated="maps/change_*")
+        leading, j = comparison.leading, comparison.headline
         years = f"from {findings.years_of(earlier)} to {findings.years_of(later)}"
-        yield f"The {findings.subject(own, comparison.periods[j])}, {years}:"
+        yield f"The {findings.subject(leading, comparison.periods[j])}, {years}:"
         said = (
-            findings.region_sentence(own, j),
-            findings.sites_sentence(own, j),
+            findings.region_sentence(leading, j),
+            findings.sites_sentence(leading, j),
             findings.agreement_sentence(comparison),
         )
         yield from filter(None, said)

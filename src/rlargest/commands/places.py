@@ -131,7 +131,9 @@ class Asking:
             files = {".html": report.page(), ".xlsx": report.workbook()} | more
         gauges.met = met
         stem = file_stems(self.ids, any_letters=True)[site]
-        paths = save_figures(Path(self.output.folder or ""), {stem + suffix: own for suffix, own in files.items()})
+        paths = save_figures(
+            Path(self.output.folder or ""), {stem + suffix: content for suffix, content in files.items()}
+        )
         print("Wrote", *paths, file=sys.stderr)
 
     def storm(self, answers: Answers, shape: Shape) -> Storm:
@@ -150,7 +152,7 @@ class Asking:
         """Say the notes and warnings, and end in an error if any place was refused."""
         lines = [
             *(f"Note: {note}" for note in self.notes),
-            *(f"Warning: {own}" for own in gauges.sentences(MOST_NAMED)),
+            *(f"Warning: {sentence}" for sentence in gauges.sentences(MOST_NAMED)),
         ]
         sys.stdout.flush()
         if len(self.refused) < len(self.ids) and lines:
@@ -194,7 +196,11 @@ def print_storms(results: Results, question: Question, where: Where, output: Out
     """`rlargest storm`."""
     shape.require_possible(results.origin.timing.durations[0].minutes)
     if not shape.pattern:  # Then the gauges of the shorter durations have a say too.
-        held = [own.minutes for own in results.origin.timing.durations if shape.step < own.minutes < shape.minutes]
+        held = [
+            duration.minutes
+            for duration in results.origin.timing.durations
+            if shape.step < duration.minutes < shape.minutes
+        ]
         question = replace(question, minutes=np.unique([shape.step, *held, shape.minutes]).astype(float))
     asking = Asking(results, question, where, output)
     stations = storms.swmm_stations(list(asking.ids))

@@ -79,15 +79,15 @@ def methods_for(network: Network, config: Config, periods: np.ndarray) -> Method
         model, seeds = Model.stationary(x, config.model.family), site_seeds(config.seed, network.sites.site[rows])
         fits = fit_all(x, model)
         selection = choice.run_selection(x, model, fits.theta, first_test, seeds)
-        own = estimate.estimate_levels(x, model, fits, selection, at_site, seeds)
+        alone = estimate.estimate_levels(x, model, fits, selection, at_site, seeds)
         pooled = design.estimate_design(summarise_all(x, config.design.min_years), lat, lon, region, request)
         standard = index_flood(x[:, :, 0], lat, lon, region, periods), from_own_maxima(x[:, :, 0], periods)
-        loss = best_r.losses(own.level_by_r[..., headline], best_r.reference_levels(pooled, headline), ranks_of(x))
+        loss = best_r.losses(alone.level_by_r[..., headline], best_r.reference_levels(pooled, headline), ranks_of(x))
         r = best_r.regional_r(loss, ranks_of(x), lat, lon).r_regional
-        regional = at_r(own.level_by_r, r)
+        regional = at_r(alone.level_by_r, r)
         # Where there is none, the site's own r stands in, so that the other methods are still scored there.
-        regional = np.where((r == NO_R)[:, None] | np.isnan(regional), own.level, regional)
-        return np.stack([pooled.design, *standard, own.level, own.averaged, regional])
+        regional = np.where((r == NO_R)[:, None] | np.isnan(regional), alone.level, regional)
+        return np.stack([pooled.design, *standard, alone.level, alone.averaged, regional])
 
     return levels
 

@@ -21,7 +21,8 @@ from rlargest.readers.stations import read_stations
 from rlargest.records.arrays import slices, year_sizes
 from rlargest.records.findings import Finding
 from rlargest.records.results import Largest, Sites
-from rlargest.settings.sections import Extract, Input
+from rlargest.settings.input import Input
+from rlargest.settings.sections import Extract
 
 MOST_LOOKED_AT = 12  # Other sites, where a site has years that may be in another unit.
 LOADED_AT_ONCE = 2_000_000  # Values, of 19 bytes each.

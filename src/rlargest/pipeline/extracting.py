@@ -17,7 +17,8 @@ from rlargest.readers.series import READY_MADE, site_order
 from rlargest.records.analysis import Axes, Origin
 from rlargest.records.arrays import slices
 from rlargest.records.results import Largest, Sites
-from rlargest.settings.sections import Extract, Input
+from rlargest.settings.input import Input
+from rlargest.settings.sections import Extract
 from rlargest.store import grid_parts, station_parts
 from rlargest.store.shards import BATCH, write_shard
 
@@ -38,12 +39,12 @@ def extract_shard(
         contents = station_parts.read_contents(parts)
         index, on_ids = told_apart(contents.index)
         years, ids = common_years(index, settings), sorted(ids_inside(index, options), key=site_order)
-        own = set(ids[share(len(ids), shard, shards)])
+        in_shard = set(ids[share(len(ids), shard, shards)])
         if all(entry.only_maxima for entry in index):  # Every later step would spend most of its time on blank ranks.
             settings = settings.model_copy(update={"r_max": 1})
         network = Network(index, station_parts.loader(index), years, settings, timing)
-        batches, findings = network.extract(own)
-        count, by_duration = len(own), [[(with_warnings(sites, findings), largest)] for sites, largest in batches]
+        batches, findings = network.extract(in_shard)
+        count, by_duration = len(in_shard), [[(with_warnings(sites, findings), largest)] for sites, largest in batches]
         notes = list(dict.fromkeys(notes + contents.notes + on_ids))
         origin = Origin(
             grid=False, daily=index[0].calendar != READY_MADE, formats=contents.formats, notes=notes, findings=findings
@@ -54,14 +55,14 @@ def extract_shard(
 
 
 def _cells(
-    parts: Sequence[str], duration: int, own: slice, grid: GridPlan, options: Input, settings: Extract, step: int
+    parts: Sequence[str], duration: int, of_shard: slice, grid: GridPlan, options: Input, settings: Extract, step: int
 ) -> Iterator[tuple[Sites, Largest]]:
     stack, years = grid.stack, from_to(*grid.years)
     space, days = stack.space(), days_of(years, stack.calendar, settings)
     rows, columns = space.window(options.bbox, str(stack))
     with grid_parts.opened(parts) as datasets:
-        for few in slices(own.stop - own.start, max(BATCH // len(columns), 1)):
-            band = slice(own.start + few.start, own.start + few.stop)
+        for few in slices(of_shard.stop - of_shard.start, max(BATCH // len(columns), 1)):
+            band = slice(of_shard.start + few.start, of_shard.start + few.stop)
             tallies = grid_parts.read_rows(datasets, duration, years, band)
             largest, problems = extract_cells(tallies, stack, days, settings, step)
             cells = np.ix_(rows[band], columns)

@@ -11,7 +11,8 @@ from rlargest.pipeline.parts import GridPart, StationPart
 from rlargest.readers.netcdf.points import read_points
 from rlargest.readers.netcdf.stream import Stream, tiles
 from rlargest.readers.series import Reading
-from rlargest.settings.sections import Extract, Input
+from rlargest.settings.input import Input
+from rlargest.settings.sections import Extract
 from rlargest.store import grid_parts, station_parts
 
 

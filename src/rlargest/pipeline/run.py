@@ -13,7 +13,8 @@ from rlargest.pipeline.safeguards import DETAILS
 from rlargest.readers.covariates import CovariateTable
 from rlargest.readers.overrules import Marked
 from rlargest.readers.stations import StationList
-from rlargest.settings.sections import Config, Extract, Input, LevelsSection
+from rlargest.settings.input import Input
+from rlargest.settings.sections import Config, Extract, LevelsSection
 
 LARGE_GRID = 10_000  # Cells.
 

@@ -26,7 +26,9 @@ def decide_timing(tables: list[Source], stacks: list[Stack], config: Config) -> 
 def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -> tuple[Timing, list[str]]:
     """From what is known of some tables, by their names."""
     asked = () if config.extract.durations == "auto" else tuple(map(labelled, config.extract.durations))
-    steps = {name: own.step for name, own in seen.items() if own.step} | {str(stack): stack.step for stack in stacks}
+    steps = {name: found.step for name, found in seen.items() if found.step} | {
+        str(stack): stack.step for stack in stacks
+    }
     if seen and not steps:
         timing, notes = _of_tables(seen, asked)
         return timing, notes if config.input.sliding == "auto" else []
@@ -35,9 +37,13 @@ def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -
             f"{next(iter(steps))}: input.sliding is for a table of maxima, but this is a series in clock steps. "
             + advice.add({"input.sliding": "auto"})
         )
-    step = math.lcm(*steps.values()) if steps else math.gcd(DAY, *(own.minutes for own in asked))
+    step = math.lcm(*steps.values()) if steps else math.gcd(DAY, *(duration.minutes for duration in asked))
     if not asked:
-        asked = (ONE_DAY,) if stacks or step == DAY else tuple(own for own in USUAL if not own.minutes % step)
+        asked = (
+            (ONE_DAY,)
+            if stacks or step == DAY
+            else tuple(duration for duration in USUAL if not duration.minutes % step)
+        )
     for duration in asked:
         if duration.minutes % step:
             name = max(steps, key=lambda name: (bool(duration.minutes % steps[name]), steps[name]))
@@ -49,15 +55,18 @@ def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -
             )
     if all(duration.label.endswith("d") for duration in asked):
         step = DAY
-    if finer := [name for name, own in seen.items() if 0 < own.step < step]:
+    if finer := [name for name, found in seen.items() if 0 < found.step < step]:
         key = "notes.summed_to_days" if step == DAY else "notes.summed_to_steps"
         return Timing(asked, step), [english(key, path=finer[0], step=step_text(step))]
     return Timing(asked, step), []
 
 
 def _of_tables(seen: Mapping[str, Glance], asked: tuple[Duration, ...]) -> tuple[Timing, list[str]]:
-    own, name = sorted({duration.minutes for found in seen.values() for duration in found.durations}), next(iter(seen))
-    if not own:
+    lengths, name = (
+        sorted({duration.minutes for found in seen.values() for duration in found.durations}),
+        next(iter(seen)),
+    )
+    if not lengths:
         if len(asked) > 1:
             raise InputError(
                 f"{name}: a table of the largest values has one duration. Set extract.durations to that one, or give "
@@ -66,12 +75,12 @@ def _of_tables(seen: Mapping[str, Glance], asked: tuple[Duration, ...]) -> tuple
             )
         return Timing(asked, math.gcd(asked[0].minutes, DAY)) if asked else Timing((UNSTATED,), 0), []
     stated = {duration.minutes: duration for found in seen.values() for duration in found.durations}
-    if lacking := [duration.label for duration in asked if duration.minutes not in own]:
-        offered = ", ".join(stated[minutes].label for minutes in own)
+    if lacking := [duration.label for duration in asked if duration.minutes not in lengths]:
+        offered = ", ".join(stated[minutes].label for minutes in lengths)
         raise InputError(
             f"{name}: extract.durations has {lacking[0]}, and the table has only {offered}. "
             + advice.add({"extract.durations": "auto"})
         )
-    step = math.gcd(DAY, *own)
+    step = math.gcd(DAY, *lengths)
     note = english("notes.clock_steps", step=step_text(step))
-    return Timing(asked or tuple(stated[minutes] for minutes in own), step), [note]
+    return Timing(asked or tuple(stated[minutes] for minutes in lengths), step), [note]

@@ -41,7 +41,9 @@ class Surface:
         # With the run's own periods, so that an answer does not depend on which others are asked for.
         self.periods = np.union1d(results.periods, question.periods)
         try:
-            self.networks = [Network(own.at_periods(self.periods), results.origin.grid) for own in gauges_of(results)]
+            self.networks = [
+                Network(gauges.at_periods(self.periods), results.origin.grid) for gauges in gauges_of(results)
+            ]
         except InputError as error:
             raise InputError(f"{results.path}: {error}") from None
 
@@ -49,10 +51,12 @@ class Surface:
         """The points must have coordinates."""
         timing, question = self.results.origin.timing, self.question
         with ThreadPoolExecutor(2) as threads:
-            found = list(threads.map(lambda own: own.at(points.lat, points.lon, points.elevation), self.networks))
-        distance = np.stack([own.distance for own in found], axis=1)
+            found = list(
+                threads.map(lambda network: network.at(points.lat, points.lon, points.elevation), self.networks)
+            )
+        distance = np.stack([places.distance for places in found], axis=1)
         level, low, high = (
-            rising_between_gauges(np.stack([getattr(own, name) for own in found], axis=1), distance)
+            rising_between_gauges(np.stack([getattr(places, name) for places in found], axis=1), distance)
             for name in ("level", "low", "high")
         )
         depths = Depths.of(timing, self.results.config.input.is_sliding, level, low, high)
@@ -64,7 +68,7 @@ class Surface:
         if refused:
             depths = depths.times(np.array([np.nan if site in refused else 1 for site in points.ids])[:, None, None])
         headline = found[timing.durations.index(timing.headline)]
-        weights, passed_over = [own.weights for own in found], [own.passed_over for own in found]
+        weights, passed_over = [places.weights for places in found], [places.passed_over for places in found]
         return Answers(points, depths, headline.nearest, headline.distance, weights, passed_over, refused)
 
     def over(self, name: str, polygon: Any, elevation: float) -> Answers:
@@ -86,8 +90,8 @@ class Surface:
         return replace(
             self.at(middle),
             depths=cells.depths.summed(share),
-            weights=[row @ own for own in cells.weights],
-            passed_over=[row @ own for own in cells.passed_over],
+            weights=[row @ matrix for matrix in cells.weights],
+            passed_over=[row @ matrix for matrix in cells.passed_over],
             refused=refused,
             polygon=polygon,
         )

@@ -36,7 +36,7 @@ def locator_map(
     """The surroundings on the left, and the whole network on the right. `outlines` are a basin's rings."""
     figure = PrintFigure(figsize=(7.4, 3.9), layout="constrained")
     near, whole = figure.subplots(1, 2, width_ratios=(3, 2))
-    lat, lon, weight = np.array([(own.lat, own.lon, own.weight) for own in gauges]).T
+    lat, lon, weight = np.array([(gauge.lat, gauge.lon, gauge.weight) for gauge in gauges]).T
     shown = np.vstack([np.column_stack([lon, lat]), *outlines])
     flat = (len(sites.site),)
     view = Atlas(sites, flat, view=_around(place, *shown.T[::-1]), axes=near).view

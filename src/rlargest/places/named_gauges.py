@@ -32,8 +32,8 @@ class NamedGauges:
         self.analyses = [file.analysis() if file else None for file in self.files]
         mask = sum(1 << WARNINGS.index(name) for name in OF_A_DESIGN_LEVEL)
         self.is_warned = [
-            network.gauges.is_odd | (own is not None and (own.cautions.warnings & mask) > 0)
-            for network, own in zip(surface.networks, self.analyses, strict=True)
+            network.gauges.is_odd | (analysis is not None and (analysis.cautions.warnings & mask) > 0)
+            for network, analysis in zip(surface.networks, self.analyses, strict=True)
         ]
         self.met: set[tuple[int, int, bool]] = set()  # The site, the duration, and whether it has a say.
 
@@ -41,9 +41,9 @@ class NamedGauges:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for own in self.files:
-            if own and own is not self.results:
-                own.close()
+        for file in self.files:
+            if file and file is not self.results:
+                file.close()
 
     def _results_of(self, duration: int) -> Results | None:
         """None if they do not lie beside these, as where one file was copied."""
@@ -51,10 +51,10 @@ class NamedGauges:
         if path == results.path:
             return results
         with suppress(InputError):
-            own = Results(path)
-            if own.is_of_one_run_with(results):
-                return own
-            own.close()
+            other = Results(path)
+            if other.is_of_one_run_with(results):
+                return other
+            other.close()
         return None
 
     def columns(self, answers: Answers) -> tuple[np.ndarray, np.ndarray]:
@@ -93,10 +93,12 @@ class NamedGauges:
                     if analysis.cautions.warnings[site] & 1 << WARNINGS.index(name):
                         sharing[name].add(site)
         sites = list(dict.fromkeys(site for site, _, _ in durations))
-        for (site, has_say, why), own in durations.items():
+        for (site, has_say, why), positions in durations.items():
             if site in sites[:most]:
                 yield say(
-                    "place.gauge_warned" if has_say else "place.gauge_unused", gauge=self._named(site, own), why=why
+                    "place.gauge_warned" if has_say else "place.gauge_unused",
+                    gauge=self._named(site, positions),
+                    why=why,
                 )
         if len(sites) > most:
             yield say("place.more_gauges", count=len(sites) - most)

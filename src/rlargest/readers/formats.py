@@ -18,7 +18,7 @@ from rlargest.readers.tables.daily import read_daily
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.ready_made import read_ready_made
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.text.decoding import NeedsWhole, Text, read_text
 from rlargest.text.english import english
 

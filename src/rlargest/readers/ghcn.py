@@ -13,7 +13,7 @@ from rlargest.readers.tables.daily import read_daily
 from rlargest.readers.tables.delimited import Body
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.tables.unobserved import Unobserved, with_remarks
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.text.decoding import Text
 
 START = re.compile(r"([A-Z0-9_-]{11})((?:1[6-9]|2[0-4])[0-9]{2})(0[1-9]|1[0-2])([A-Z0-9*]{4})(?=[ 0-9-]{5})")

@@ -21,7 +21,7 @@ from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.rows import reported_rows
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.readers.tables.sites import by_coordinates
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.text.decoding import read_text
 
 # Bytes. More are read only where the first show too few times: under a long preamble, or with many sites to a time.

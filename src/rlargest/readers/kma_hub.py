@@ -8,7 +8,7 @@ from rlargest.readers.series import Fallback, Reading
 from rlargest.readers.tables.daily import read_daily
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.text.decoding import Text
 from rlargest.text.english import english
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from rlargest.quantities.durations import DAY
 from rlargest.readers.series import Heading, site_order
 from rlargest.settings import advice
-from rlargest.settings.sections import IN_HEADERS
+from rlargest.settings.input import IN_HEADERS
 from rlargest.text.english import english
 
 AnyHeading = TypeVar("AnyHeading", bound=Heading)

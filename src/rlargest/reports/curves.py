@@ -36,7 +36,7 @@ class SiteCurves:
     @cached_property
     def has_r(self) -> bool:
         """Whether any duration has more than the annual maxima."""
-        return any(own.largest.r_max > 1 for own in self.analyses)
+        return any(analysis.largest.r_max > 1 for analysis in self.analyses)
 
     @cached_property
     def moved(self) -> np.ndarray:
@@ -61,16 +61,16 @@ class SiteCurves:
     def warnings(self, config: Config) -> list[tuple[str, str]]:
         """Each warning about the data or the design level, after the durations that have it."""
         no_level = say("page.beware.no_level", years=config.design.min_years)
-        lacking = self._grouped(lambda own: [no_level] if own.design.design_basis == NO_DESIGN else [])
-        return lacking + self._grouped(lambda own: design_sentences(own, config))
+        lacking = self._grouped(lambda analysis: [no_level] if analysis.design.design_basis == NO_DESIGN else [])
+        return lacking + self._grouped(lambda analysis: design_sentences(analysis, config))
 
     def notes_on_periods(self, config: Config) -> list[tuple[str, str]]:
         """Which periods lie far beyond the record, after the durations for which that holds."""
-        return self._grouped(lambda own: sentences(own, config, OF_THE_PERIODS))
+        return self._grouped(lambda analysis: sentences(analysis, config, OF_THE_PERIODS))
 
     def _grouped(self, said_of: Callable[[Analysis], list[str]]) -> list[tuple[str, str]]:
         found: dict[str, list[Duration]] = {}
-        for duration, own in zip(self.timing.durations, self.analyses, strict=True):
-            for sentence in said_of(own):
+        for duration, analysis in zip(self.timing.durations, self.analyses, strict=True):
+            for sentence in said_of(analysis):
                 found.setdefault(sentence, []).append(duration)
         return [(which(durations, self.timing), sentence) for sentence, durations in found.items()]

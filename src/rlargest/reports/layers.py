@@ -55,7 +55,7 @@ class IndexMap:
         """The sites, and what lies behind them."""
         view, sites, graticule = self.view, self.sites[self.shown], backdrop.graticule(self.view)
         x, y = view.project(sites.lat, sites.lon)
-        surface = next((own[0] for own in self.surfaces.values()), None)
+        surface = next((by_period[0] for by_period in self.surfaces.values()), None)
         return {
             "site": sites.site.tolist(),
             "name": sites.name.tolist(),
@@ -91,7 +91,7 @@ class IndexMap:
         if theme_of_region := themes.regional_theme(results):
             layer = self._layer(theme_of_region, say("index.map.regional"), "r = {}")
             low, high = (
-                own[self.shown].tolist() for own in (sites.regional.r_regional_low, sites.regional.r_regional_high)
+                limit[self.shown].tolist() for limit in (sites.regional.r_regional_low, sites.regional.r_regional_high)
             )
             layers.append(
                 layer | {"ranges": [say("index.map.as_good", low=a, high=b) for a, b in zip(low, high, strict=True)]}
@@ -113,14 +113,14 @@ class IndexMap:
             "label": label,
             "title": theme.title,
             "legend": theme.legend,
-            "classes": [asdict(own) for own in theme.classes],
+            "classes": [asdict(entry) for entry in theme.classes],
             "present": theme.listed(self.shown),
             "note": " ".join(theme.notes),
             "class": _letters(theme.values[self.shown]),
         }
         if theme.grading:
             numbers = theme.grading.numbers
-            layer |= {"form": form, "numbers": [float(f"{own:.5g}") for own in numbers[self.shown].tolist()]}
+            layer |= {"form": form, "numbers": [float(f"{number:.5g}") for number in numbers[self.shown].tolist()]}
         if theme.surface:
             layer["surface"] = _letters(theme.classify(theme.surface.level[~np.isnan(theme.surface.level)]))
         return layer

@@ -94,7 +94,7 @@ class Atlas:
         if self.mesh:
             self.cells = self.cells or self.mesh.shapes(self.axes)
             self.cells.set_array(theme.values[self.mesh.order])
-            self.cells.set_cmap(ListedColormap([own.colour for own in theme.classes]))
+            self.cells.set_cmap(ListedColormap([entry.colour for entry in theme.classes]))
             self.cells.set_clim(-0.5, len(theme.classes) - 0.5)
         self.mark(theme)
         return self.figure
@@ -125,7 +125,7 @@ class Atlas:
         if surface := theme.surface:
             level = np.ma.masked_invalid(surface.level)
             edges = [min(level.min(), theme.cuts[0]) - 1, *theme.cuts, max(level.max(), theme.cuts[-1]) + 1]
-            colours = [own.colour for own in theme.classes[1:]]
+            colours = [entry.colour for entry in theme.classes[1:]]
             yield self.axes.contourf(surface.x, surface.y, level, edges, colors=colours, zorder=ZORDER)
 
     def _draw_points(self, theme: Theme) -> Iterator[Artist]:
@@ -134,26 +134,26 @@ class Atlas:
         if theme.surface:  # Or the points would hide it.
             size = max(size / 2, 4)
         style: dict[str, Any] = {"linewidths": 0 if crowded else 0.5, "rasterized": crowded}
-        for number, own in enumerate(theme.classes):
+        for number, entry in enumerate(theme.classes):
             shown = self.placed & (theme.values == number)
             if shown.any():
                 points = PathCollection(  # As `scatter` makes it, without the checks and the rescaling.
-                    [_Marker.named(own.marker)],
+                    [_Marker.named(entry.marker)],
                     [size],
                     offsets=np.column_stack(self.view.project(self.sites.lat[shown], self.sites.lon[shown])),
                     offset_transform=self.axes.transData,
                     transform=IdentityTransform(),
-                    facecolors=own.colour,
-                    edgecolors="white" if theme.surface and _is_dark(own.colour) else INK,
+                    facecolors=entry.colour,
+                    edgecolors="white" if theme.surface and _is_dark(entry.colour) else INK,
                     zorder=3,
                     **style,
                 )
                 yield self.axes.add_collection(points, autolim=False)
 
-    def _legend_entry(self, own: Class) -> Line2D:
-        marker = "s" if self.mesh else MARKERS[own.marker]
+    def _legend_entry(self, entry: Class) -> Line2D:
+        marker = "s" if self.mesh else MARKERS[entry.marker]
         style: dict[str, Any] = {"linestyle": "", "markersize": 8, "markeredgecolor": INK, "markeredgewidth": 0.5}
-        return Line2D([], [], label=own.label, marker=marker, color=own.colour, **style)
+        return Line2D([], [], label=entry.label, marker=marker, color=entry.colour, **style)
 
 
 def _own_axes(ratio: float) -> Axes:

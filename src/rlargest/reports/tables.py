@@ -38,7 +38,11 @@ FIRST_COLUMNS = (
 def _over(batch: Analysis, axes: Axes, *dims: tuple[str, ...]) -> Iterator[Variable]:
     """The variables that have a column, and one of these sets of dimensions."""
     for record in batch:
-        yield from (own for own in variables(record, axes) if own.about.dims in dims and own.about.column is not None)
+        yield from (
+            variable
+            for variable in variables(record, axes)
+            if variable.about.dims in dims and variable.about.column is not None
+        )
 
 
 def _values(variable: Variable) -> np.ndarray:
@@ -50,15 +54,17 @@ def _values(variable: Variable) -> np.ndarray:
 def summary(batch: Analysis, axes: Axes, config: Config) -> Columns:
     """A row per site. A variable over periods or tests has a column for each, with its limits beside it."""
     groups: dict[str, list[Variable]] = {name: [] for name in FIRST_COLUMNS}
-    for own in _over(batch, axes, (), ("period",), ("test",)):
-        groups.setdefault(re.sub("_(low|high)$", "", own.name) if own.about.dims else own.name, []).append(own)
+    for variable in _over(batch, axes, (), ("period",), ("test",)):
+        groups.setdefault(
+            re.sub("_(low|high)$", "", variable.name) if variable.about.dims else variable.name, []
+        ).append(variable)
     columns: Columns = {}
     for name, group in groups.items():
         header, dims = group[0].about.column or name, group[0].about.dims
         if not dims:
             columns[header] = _values(group[0])
             continue
-        limits = {own.name.removeprefix(name): _values(own) for own in group}
+        limits = {variable.name.removeprefix(name): _values(variable) for variable in group}
         for j, label in enumerate(axes.labels[dims[0]]):
             text = label if isinstance(label, str) else f"{label:.10g}"
             columns |= {f"{header}_{text}{suffix}": values[:, j] for suffix, values in limits.items()}
@@ -72,11 +78,13 @@ def _long(batch: Analysis, axes: Axes, dims: tuple[str, ...], keep: Callable[[An
     where = np.nonzero(keep(batch))
     columns = {"site": batch.sites.site[where[0]]}
     columns |= {dim: axes.labels[dim][index] for dim, index in zip(dims, where[1:], strict=True)}
-    return columns | {own.about.column or own.name: _values(own)[where] for own in _over(batch, axes, dims)}
+    return columns | {
+        variable.about.column or variable.name: _values(variable)[where] for variable in _over(batch, axes, dims)
+    }
 
 
 def _largest(batch: Analysis, axes: Axes) -> Columns:
-    columns = _long(batch, axes, ("year", "rank"), lambda own: ~np.isnan(own.largest.value))
+    columns = _long(batch, axes, ("year", "rank"), lambda sites: ~np.isnan(sites.largest.value))
     dates, codes = np.unique(columns["date"], return_inverse=True)
     texts = np.array([date_text(date) if date else "" for date in dates.tolist()], dtype=object)
     return columns | {"date": texts[codes]}
@@ -101,20 +109,20 @@ def _tried(batch: Analysis) -> np.ndarray:
 def _families(batch: Analysis, axes: Axes) -> Columns:
     found = batch.families
     keep = np.broadcast_to((found.r_common != WHOLE.fill)[:, None], found.family_r.shape)
-    columns, site = _long(batch, axes, ("family",), lambda own: keep), np.nonzero(keep)[0]
+    columns, site = _long(batch, axes, ("family",), lambda sites: keep), np.nonzero(keep)[0]
     return columns | {"r_common": found.r_common[site], "best": columns["family"] == found.best_family[site]}
 
 
 DETAILS: dict[str, Callable[[Analysis, Axes], Columns]] = {
     "largest": _largest,
     "excluded": _excluded,
-    "trends": partial(_long, dims=("rank",), keep=lambda own: ~np.isnan(own.trend.rank_s)),
+    "trends": partial(_long, dims=("rank",), keep=lambda sites: ~np.isnan(sites.trend.rank_s)),
     "fits": partial(_long, dims=("r",), keep=_tried),
-    "tests": partial(_long, dims=("test", "r"), keep=lambda own: ~np.isnan(own.selection.p)),
-    "levels": partial(_long, dims=("r", "period"), keep=lambda own: ~np.isnan(own.levels.level_by_r)),
-    "pooling": partial(_long, dims=("quantity",), keep=lambda own: ~np.isnan(own.design.pool_final)),
+    "tests": partial(_long, dims=("test", "r"), keep=lambda sites: ~np.isnan(sites.selection.p)),
+    "levels": partial(_long, dims=("r", "period"), keep=lambda sites: ~np.isnan(sites.levels.level_by_r)),
+    "pooling": partial(_long, dims=("quantity",), keep=lambda sites: ~np.isnan(sites.design.pool_final)),
     "families": _families,
-    "idf": partial(_long, dims=FITTED, keep=lambda own: ~np.isnan(own.curves.formula_a)),
+    "idf": partial(_long, dims=FITTED, keep=lambda sites: ~np.isnan(sites.curves.formula_a)),
 }
 
 
@@ -164,7 +172,7 @@ def _polynomials(batch: Analysis, axes: Axes) -> Columns:
     return {
         "site": batch.sites.site[site],
         "period": axes.labels["period"][period],
-        **{f"c{power}": own for power, own in enumerate(coefficients.T)},
+        **{f"c{power}": column for power, column in enumerate(coefficients.T)},
         "max_error": batch.formulas.polynomial_error[where],
     }
 

@@ -83,12 +83,12 @@ def regional_theme(results: Results) -> Theme | None:
         return None
     regional, scale = results.analysis().regional, r_ranges(scope.r_max)
     values, classes = np.searchsorted(scale.starts, regional.r_regional, "right"), [no_result()]
-    for number, own in enumerate(scale.classes, 1):
+    for number, entry in enumerate(scale.classes, 1):
         if (values == number).any():
             typical = TypicalR.of(regional[values == number])
             as_good = f"{typical.low}–{typical.high}" if typical.low < typical.high else f"{typical.low}"
-            own = replace(own, label=f"{own.label}  ({as_good})")
-        classes.append(own)
+            entry = replace(entry, label=f"{entry.label}  ({as_good})")
+        classes.append(entry)
     title = say("maps.regional", period=results.periods[results.axes.headline]) + _duration_line(results)
     notes = (f"{regional_sentence(results)} {say('maps.regional_note')}",)
     legend, grading = say("maps.regional_legend"), _grading_of(regional.r_regional)

@@ -46,15 +46,15 @@ def depth_sheets(labels: Labels, depths: Depths, periods: np.ndarray, results: R
     def across(name: str, values: np.ndarray, unit: str, limit: str | None = None) -> list[Column]:
         headings, shown = (_heading(name, f"{period:.10g}", limit) for period in periods), _digits(name, values)
         return [
-            Column(f"{own} ({unit})" if unit else own, column, shown)
-            for own, column in zip(headings, values.T, strict=True)
+            Column(f"{heading} ({unit})" if unit else heading, column, shown)
+            for heading, column in zip(headings, values.T, strict=True)
         ]
 
-    def with_limits(name: str, own: Depths) -> list[Column]:
+    def with_limits(name: str, shown: Depths) -> list[Column]:
         return (
-            across(name, own.level[rows], unit)
-            + across(name, own.low[rows], unit, "_low")
-            + across(name, own.high[rows], unit, "_high")
+            across(name, shown.level[rows], unit)
+            + across(name, shown.low[rows], unit, "_low")
+            + across(name, shown.high[rows], unit, "_high")
         )
 
     if np.isnan(depths.minutes[0]):
@@ -70,18 +70,20 @@ def depth_sheets(labels: Labels, depths: Depths, periods: np.ndarray, results: R
 
 def formula_sheet(labels: Labels, by_site: Sequence[Sequence[SiteFormulas]], periods: np.ndarray) -> list[Column]:
     """A row for each site, formula and period."""
-    rows = [(site, own, j) for site, formulas in enumerate(by_site) for own in formulas for j in range(len(periods))]
+    rows = [
+        (site, formula, j) for site, formulas in enumerate(by_site) for formula in formulas for j in range(len(periods))
+    ]
     constants = np.full((len(rows), 3 + POWERS), np.nan)
-    for row, (_, own, j) in zip(constants, rows, strict=True):
-        row[slice(3, None) if own.kind == POLYNOMIAL else slice(3)] = own.constants[j]
+    for row, (_, formula, j) in zip(constants, rows, strict=True):
+        row[slice(3, None) if formula.kind == POLYNOMIAL else slice(3)] = formula.constants[j]
     names = ["a", "b", "n", *(f"c{power}" for power in range(POWERS))]
     return [
         *_whose(labels, np.array([site for site, _, _ in rows], int)),
-        Column(_heading("formula"), np.array([own.title for _, own, _ in rows], object)),
+        Column(_heading("formula"), np.array([formula.title for _, formula, _ in rows], object)),
         Column(say("page.period"), np.array([periods[j] for _, _, j in rows])),
-        Column(_heading("max_error"), np.array([own.error[j] for _, own, j in rows]), "0.0%"),
+        Column(_heading("max_error"), np.array([formula.error[j] for _, formula, j in rows]), "0.0%"),
         *map(Column, names, constants.T),
-        Column(say("chart.idf.intensity"), np.array([own.written(j) for _, own, j in rows], object)),
+        Column(say("chart.idf.intensity"), np.array([formula.written(j) for _, formula, j in rows], object)),
     ]
 
 
@@ -102,9 +104,9 @@ def _duration(hours: np.ndarray) -> list[Column]:
 
 def _maxima(labels: Labels, by_duration: Sequence[Results]) -> list[Column]:
     """A row for each site and year, and a column for each duration."""
-    maxima = np.stack([own.analysis().largest.value[:, :, 0] for own in by_duration], axis=2)
+    maxima = np.stack([results.analysis().largest.value[:, :, 0] for results in by_duration], axis=2)
     site, year = np.nonzero(~np.isnan(maxima).all(axis=2))
-    titles = (wording.duration_name(own.origin) or say("chart.labels.maxima") for own in by_duration)
+    titles = (wording.duration_name(results.origin) or say("chart.labels.maxima") for results in by_duration)
     columns = [
         Column(wording.with_unit(title.capitalize(), by_duration[0]), values)
         for title, values in zip(titles, maxima[site, year].T, strict=True)
@@ -114,10 +116,10 @@ def _maxima(labels: Labels, by_duration: Sequence[Results]) -> list[Column]:
 
 def _warnings(labels: Labels, by_duration: Sequence[Results]) -> list[Column]:
     """A row for each site and duration that has any."""
-    analyses = ((with_remarks_translated(own.analysis()), own.config) for own in by_duration)
+    analyses = ((with_remarks_translated(results.analysis()), results.config) for results in by_duration)
     said = np.array([list(map(" ".join, all_sentences(sites, config))) for sites, config in analyses], object).T
     site, duration = np.nonzero(said != "")
-    hours = np.array([own.origin.own.hours for own in by_duration])
+    hours = np.array([results.origin.own.hours for results in by_duration])
     return [*_whose(labels, site), *_duration(hours[duration]), Column(_heading("warnings"), said[site, duration])]
 
 

@@ -1,5 +1,6 @@
 """Publishing: a folder holds the last good results or the new ones, and keeps whatever is not ours."""
 
+import fnmatch
 import os
 import shutil
 import zipfile
@@ -115,12 +116,19 @@ def recover(root: Path) -> None:
     roll_back(root)
 
 
-def save_figures(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-    """Write figures. They have a list of their own, so no run takes them for its stale results."""
+def save_figures(folder: Path, files: Mapping[str, bytes], outdated: str = "") -> list[Path]:
+    """Write figures. They have a list of their own, so no run takes them for its stale results.
+
+    Earlier ones whose names match the pattern `outdated` are removed, unless they have been edited.
+    """
     listed = Manifest.load(folder, FIGURES)
     require_ours(folder, listed, files)
     checksums = dict(listed.files)
     try:
+        for name in fnmatch.filter(listed.files.keys() - files.keys(), outdated):
+            if listed.owns(name, folder / name):
+                (folder / name).unlink()
+            del checksums[name]
         for name, content in files.items():
             write_whole(folder / name, content)
             checksums[name] = Checksum.of(folder / name)

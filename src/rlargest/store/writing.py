@@ -117,30 +117,30 @@ class ResultsWriter:
 
     def add_overall(self, record: Record) -> None:
         """Write a record whose one row is of all sites together. It comes before the first `add`."""
-        for own in variables(record, self.axes):
-            variable = netcdf.create(self.dataset, own.name, own.about, own.about.dims)
-            variable.long_name = own.about.title
-            if own.about.dims:
-                variable.coordinates = " ".join(map(label_of, own.about.dims))
-            variable[...] = netcdf.encode(own.values, variable)[0]
+        for field in variables(record, self.axes):
+            variable = netcdf.create(self.dataset, field.name, field.about, field.about.dims)
+            variable.long_name = field.about.title
+            if field.about.dims:
+                variable.coordinates = " ".join(map(label_of, field.about.dims))
+            variable[...] = netcdf.encode(field.values, variable)[0]
 
     def add(self, batch: Analysis) -> None:
         """Write the next rows."""
         records = [record for record in batch if self.is_headline or not isinstance(record, SlidingFormulas)]
-        published = [own for record in records for own in variables(record, self.axes)]
+        published = [field for record in records for field in variables(record, self.axes)]
         if not self.row:
-            for own in published:
-                self._create(own.name, own.about, own.values.shape[1:])
+            for field in published:
+                self._create(field.name, field.about, field.values.shape[1:])
             if self.frame.is_grid:
                 self._name_grid_axes()
                 self.dataset.close()
                 self.chunks = ChunkWriter(self.path)
         rows = slice(self.row, self.row + len(batch.sites.site) // math.prod(self.frame.shape[1:]))
-        for own in published:
+        for field in published:
             if self.chunks:
-                self.chunks.write(self._stored_as(own.name), self.row, own.values)
+                self.chunks.write(self._stored_as(field.name), self.row, field.values)
             else:
-                self._write_stations(own, rows)
+                self._write_stations(field, rows)
         self.row = rows.stop
 
     def _write_stations(self, published: Variable, rows: slice) -> None:

@@ -45,8 +45,8 @@ class Chunks:
         """As `rain[where]`, for positions and plain slices that lie within the variable."""
         if self.stored is not None:
             try:
-                box = self._gather([own if isinstance(own, slice) else slice(own, own + 1) for own in where])
-                return box[tuple(slice(None) if isinstance(own, slice) else 0 for own in where)]
+                box = self._gather([index if isinstance(index, slice) else slice(index, index + 1) for index in where])
+                return box[tuple(slice(None) if isinstance(index, slice) else 0 for index in where)]
             except FAILURES:
                 self.close()
         return self.rain[tuple(where)]
@@ -56,7 +56,7 @@ class Chunks:
         # The shuffle filter stores the first byte of every number, then the second, and so on.
         planes = list(np.moveaxis(box[..., None].view(np.uint8), -1, 0)) if self.shuffled else [box]
         overlaps = [_overlaps(span, size) for span, size in zip(spans, self.sizes, strict=True)]
-        times = {own.origin for own in overlaps[self.time]}
+        times = {overlap.origin for overlap in overlaps[self.time]}
         self.held = {origin: chunk for origin, chunk in self.held.items() if origin[self.time] in times}
         for parts in product(*overlaps):
             origin, in_chunk, in_request = zip(*parts, strict=True)
@@ -104,8 +104,8 @@ def _open_plain(rain: netCDF4.Variable, source: Source) -> Any:
         pipeline = stored.id.get_create_plist()
         filters = [pipeline.get_filter(i) for i in range(pipeline.get_nfilters())]
         if (
-            [own[0] for own in filters] in ([DEFLATE], [SHUFFLE, DEFLATE])
-            and all(own[2] == (rain.dtype.itemsize,) for own in filters[:-1])
+            [used[0] for used in filters] in ([DEFLATE], [SHUFFLE, DEFLATE])
+            and all(used[2] == (rain.dtype.itemsize,) for used in filters[:-1])
             and (stored.shape, list(stored.chunks)) == (rain.shape, sizes)
             and stored.id.get_type() == h5py.h5t.py_create(rain.dtype)
         ):

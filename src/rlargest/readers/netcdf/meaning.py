@@ -11,7 +11,7 @@ from rlargest.readers.netcdf import samples
 from rlargest.readers.netcdf.survey import Header, Stack, stacked, survey
 from rlargest.readers.sources import Source
 from rlargest.settings import advice
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 
 
 def read_stacks(sources: list[Source], options: Input) -> tuple[list[Stack], list[str]]:
@@ -76,7 +76,7 @@ def _is_accumulated(headers: list[Header], stack: Stack, options: Input) -> bool
         raise InputError(
             f"{stack}: rates, means and extremes are no running totals. {advice.add({'input.accumulated': False})}"
         )
-    if not options.accumulated or (options.accumulated == "auto" and not (plain and all(own.era5 for own in marks))):
+    if not options.accumulated or (options.accumulated == "auto" and not (plain and all(mark.era5 for mark in marks))):
         return False
     if stack.step < DAY:
         rising = samples.rises_through_days(stacked(headers, options, accumulated=True))
@@ -90,14 +90,14 @@ def _is_accumulated(headers: list[Header], stack: Stack, options: Input) -> bool
                     }
                 )
             )
-        return options.accumulated is True or (any(own.named_land for own in marks) if rising is None else rising)
+        return options.accumulated is True or (any(mark.named_land for mark in marks) if rising is None else rising)
     if options.accumulated is True:
         return True
-    if stack.bounded or any(own.methods for own in marks):
+    if stack.bounded or any(mark.methods for mark in marks):
         return False
-    if all(own.named_land for own in marks):
+    if all(mark.named_land for mark in marks):
         return True
-    return all(own.ecmwf and own.land_grid for own in marks) and samples.too_large_for_hours(stack)
+    return all(mark.ecmwf and mark.land_grid for mark in marks) and samples.too_large_for_hours(stack)
 
 
 def _require_whole_days(headers: list[Header], stack: Stack) -> None:

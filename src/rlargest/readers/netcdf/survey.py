@@ -20,7 +20,7 @@ from rlargest.readers.netcdf.timeline import DAY, Timeline, read_timeline, step_
 from rlargest.readers.series import stamp_text
 from rlargest.readers.sources import Source
 from rlargest.settings import advice
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.text.english import english
 
 

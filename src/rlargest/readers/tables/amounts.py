@@ -14,7 +14,7 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.text.english import english
 
 ASSUMED = english("units.assumed")
@@ -66,18 +66,18 @@ class Conversion:
 
 def conversion(sheet: Sheet, layout: Layout, options: Input, stated: str | None) -> Conversion:
     """From the unit that the table states, and `input.units`."""
-    own, given = parse_unit(stated or ""), parse_unit(options.units or "")
+    in_file, given = parse_unit(stated or ""), parse_unit(options.units or "")
     # The two often meet where a folder mixes sources, so neither is overruled in silence.
-    if own and given and own.to_mm() != given.to_mm():
+    if in_file and given and in_file.to_mm() != given.to_mm():
         if layout.fixed_unit:
             sheet.notes.append(english("notes.fixed_unit", format=layout.format, stated=stated))
-        elif own.mm == given.mm:
+        elif in_file.mm == given.mm:
             sheet.notes.append(english("notes.table_unit", stated=stated, unit=options.units))
-            own = None
+            in_file = None
         else:
             raise two_units(sheet, stated, options)
-    if own or given:
-        return Conversion(own or given or Unit(1), str(stated if own else options.units), bool(given))
+    if in_file or given:
+        return Conversion(in_file or given or Unit(1), str(stated if in_file else options.units), bool(given))
     if stated:
         remedy = advice.choose_among("input.units", ["mm", "inches", "0.1 mm"])
         raise InputError(f"{sheet.label}: {stated!r} is not a known unit of rainfall. Set input.units. {remedy}")

@@ -28,7 +28,7 @@ from rlargest.readers.tables.generic import column_for, unit_above
 from rlargest.readers.tables.numbers import PLAIN, parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import IN_HEADERS, Input
+from rlargest.settings.input import IN_HEADERS, Input
 from rlargest.text.english import english
 
 # What may stand beside the duration in a header, such as max_1h, P24h, Rx1day or 1시간최다강수량.
@@ -112,15 +112,15 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
         raise InputError(f"{sheet.label}: two columns have the same duration. Remove one. {sheet.listing}")
     year = year_column(sheet, options.columns)
     site, name = (column_for(sheet, options.columns, role) for role in ("site", "name"))
-    site, rank, positions = name if site is None else site, sheet.find("rank"), [own.position for own in columns]
+    site, rank, positions = name if site is None else site, sheet.find("rank"), [column.position for column in columns]
     others = [j for j, text in enumerate(sheet.header) if text and j not in (year, site, name, *positions)]
     unused = [sheet.header[j] for j in others if not headers.role(sheet.header[j])]
     sheet = sheet.load([year, site, name, rank, *positions, *coordinate_columns(sheet.header)], ragged=True)
     assert year is not None
     sheet, row_of_units = without_units_row(sheet, year, positions)
     columns = [
-        replace(own, unit=unit_in_cells(sheet, own.position) or under or own.unit)
-        for own, under in zip(columns, row_of_units, strict=True)
+        replace(column, unit=unit_in_cells(sheet, column.position) or under or column.unit)
+        for column, under in zip(columns, row_of_units, strict=True)
     ]
     sheet = sheet.without_footer(sheet.matches(year, r"\d"))
     years = read_years(sheet, year, options.date_order)
@@ -140,7 +140,7 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
     series = [
         Series.of(
             dates[rows],
-            own[rows],
+            maxima[rows],
             sheet.lines_of(rows),
             duration=column.duration.minutes,
             to_mm=factor,
@@ -148,11 +148,11 @@ def read_by_duration(sheet: Sheet, options: Input, unnamed: Fallback) -> Reading
             **heading,
         )
         for rows, heading in site_headings(sheet, site, name, unnamed)
-        for column, own, factor in zip(columns, values, factors, strict=True)
+        for column, maxima, factor in zip(columns, values, factors, strict=True)
     ]
     listed = ", ".join(column.duration.label for column in columns)
     taken = {name: "name", site: "site", year: "year"} | {
-        own.position: f"maxima of {own.duration.label}" for own in columns
+        column.position: f"maxima of {column.duration.label}" for column in columns
     }
     kind = english("reading.maxima_by_duration", durations=listed)
     return Reading(kind, unit, series, notes=sheet.notes, columns=account(sheet, taken))

@@ -14,7 +14,7 @@ from rlargest.readers.tables.dates import are_dates, parse_dates, parse_years
 from rlargest.readers.tables.generic import column_for
 from rlargest.readers.tables.numbers import MISSING, NUMBER, PLAIN
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.settings.sections import Columns
+from rlargest.settings.input import Columns
 from rlargest.text.english import english
 
 

@@ -22,7 +22,7 @@ from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.numbers import ERROR_CELL, MISSING, NUMBER, TRACE
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import IN_HEADERS, Columns
+from rlargest.settings.input import IN_HEADERS, Columns
 from rlargest.text.english import english
 
 REMARKS = re.compile(r"(?i)(remark|note|comment|observaci[oó]n)e?s?|bemerkung(en)?|비고|메모")

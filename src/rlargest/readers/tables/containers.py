@@ -16,7 +16,7 @@ from rlargest.readers.tables.eccc_idf import idf_table
 from rlargest.readers.tables.headless import by_position
 from rlargest.readers.tables.sheet import IsHeader, Sheet, clean
 from rlargest.readers.tables.workbooks import cell_text, is_workbook, sheets_of_workbook
-from rlargest.settings.sections import Columns
+from rlargest.settings.input import Columns
 from rlargest.text.decoding import Text, read_text
 
 FEW_BYTES = 100_000

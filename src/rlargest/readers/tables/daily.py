@@ -23,7 +23,7 @@ from rlargest.readers.tables.sub_daily import Pace
 from rlargest.readers.tables.totals import as_step_totals
 from rlargest.readers.tables.unobserved import Unobserved, with_remarks
 from rlargest.settings import advice
-from rlargest.settings.sections import ABSENT, Input
+from rlargest.settings.input import ABSENT, Input
 
 FUNCEME_FILLER, FUNCEME_MISSING = 888, 999
 MOST_HELD = 4_000_000  # Values, of 19 bytes each. The series of a larger table are made on demand.
@@ -275,8 +275,7 @@ def _in_steps(one: Series, minutes: np.ndarray, step: int, ends: bool, entered: 
     times = sub_daily.instants(one.dates, minutes)
     days, slots = sub_daily.place(times, step, ends)
     spans = sub_daily.winter_spans(times, days, one.values, entered) if entered is not None and step == 60 else None
-    heading = {name: value for name, value in one.heading().items() if name not in ("first", "last")}
-    return Series.of(days, one.values, one.lines, slots, spans, **heading | {"step": step})
+    return Series.of(days, one.values, one.lines, slots, spans, **one.heading() | {"step": step})
 
 
 def rows_by_site(sheet: Sheet, column: int) -> Iterator[tuple[str, np.ndarray]]:

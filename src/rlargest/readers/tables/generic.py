@@ -9,7 +9,7 @@ from rlargest.readers.tables import columns, dates, headers
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import IN_HEADERS, Columns
+from rlargest.settings.input import IN_HEADERS, Columns
 from rlargest.text.english import english
 
 HOURS = (  # noqa: SIM905

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from rlargest.quantities.units import parse_unit
-from rlargest.settings.sections import Columns
+from rlargest.settings.input import Columns
 
 # Spellings with no case, spaces or punctuation. Where a table has several for one role, the earlier wins.
 ROLES = {

@@ -9,7 +9,7 @@ from rlargest.readers.tables.delimited import DELIMITERS, Body, split
 from rlargest.readers.tables.numbers import NUMBER
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import ABSENT, Columns
+from rlargest.settings.input import ABSENT, Columns
 from rlargest.text.decoding import Text
 
 YEAR = re.compile(r"(1[6-9]|2[0-4])\d\d$")

@@ -14,7 +14,7 @@ from rlargest.readers.tables.clock import parse_clock
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Column, Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import IN_HEADERS, Input
+from rlargest.settings.input import IN_HEADERS, Input
 from rlargest.text.english import english
 
 HOUR = re.compile(r"(\D*)(\d\d?(?::\d\d(?::00)?)?)(\D*)")

@@ -12,7 +12,7 @@ from rlargest.readers.tables import dates, generic, headers
 from rlargest.readers.tables.layout import Flag, Layout
 from rlargest.readers.tables.numbers import NUMBER
 from rlargest.readers.tables.sheet import Column, Sheet
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 from rlargest.text.english import english
 
 # How each month's name starts, without accents, in the commoner languages.

@@ -28,7 +28,7 @@ from rlargest.readers.tables.generic import column_for
 from rlargest.readers.tables.numbers import parse_numbers, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import IN_HEADERS, Input
+from rlargest.settings.input import IN_HEADERS, Input
 from rlargest.text.english import english
 
 AS_SITES: dict[str, advice.Settings] = {"If each column is a station": ALL_GAUGES}

@@ -12,7 +12,7 @@ from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.numbers import NUMBER, unit_in_cells
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import Input
+from rlargest.settings.input import Input
 
 MOST_SUBHEADERS = 3
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from rlargest.readers.tables import generic
 from rlargest.readers.tables.layout import Flag, Layout, Meaning, Place
 from rlargest.readers.tables.sheet import Sheet
-from rlargest.settings.sections import Columns
+from rlargest.settings.input import Columns
 
 Rule = tuple[str, str, Meaning]  # A column of flags, a pattern, and what a value with such a flag is.
 

@@ -11,7 +11,7 @@ from rlargest.readers.tables.dates import dates_of_days, days_of_dates
 from rlargest.readers.tables.layout import Layout
 from rlargest.readers.tables.sheet import Sheet
 from rlargest.settings import advice
-from rlargest.settings.sections import ABSENT
+from rlargest.settings.input import ABSENT
 from rlargest.text.english import english
 
 LONG_RUN = 12  # So many equal gaps in a row are another step, not outages.

@@ -13,7 +13,7 @@ from rlargest.readers.tables import headers
 from rlargest.readers.tables.dates import dates_of_days, days_of_dates
 from rlargest.readers.tables.layout import Layout
 from rlargest.settings import advice
-from rlargest.settings.sections import ABSENT, IN_HEADERS, Input
+from rlargest.settings.input import ABSENT, IN_HEADERS, Input
 
 MOST_JUDGED = 40_000  # Steps.
 

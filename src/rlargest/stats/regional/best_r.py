@@ -57,10 +57,10 @@ def regional_r(loss: np.ndarray, r_max: np.ndarray, lat: np.ndarray, lon: np.nda
         _fill_errors(error, loss, members, lat[members], lon[members])
     for rows in chunks(len(loss)):
         error[rows][np.arange(loss.shape[1]) >= r_max[rows, None]] = np.nan
-        own = np.nan_to_num(error[rows], nan=np.inf)
-        least = own.min(axis=1, keepdims=True)
-        good, found = own <= AS_GOOD * least, np.isfinite(least[:, 0])
-        chosen[rows] = np.where(found, own.argmin(axis=1) + 1, NO_R)
+        errors = np.nan_to_num(error[rows], nan=np.inf)
+        least = errors.min(axis=1, keepdims=True)
+        good, found = errors <= AS_GOOD * least, np.isfinite(least[:, 0])
+        chosen[rows] = np.where(found, errors.argmin(axis=1) + 1, NO_R)
         low[rows] = np.where(found, good.argmax(axis=1) + 1, NO_R)
         high[rows] = np.where(found, loss.shape[1] - good[:, ::-1].argmax(axis=1), NO_R)
     return RegionalR(r_regional=chosen, r_regional_low=low, r_regional_high=high, r_error=error)

@@ -74,7 +74,7 @@ def change_between(before: Period, after: Period, rows: np.ndarray) -> Change:
     log = np.log(after.level / before.level[rows]) + np.where(rows < 0, np.nan, 0)[:, None]
     known = ~np.isnan(log)
     years = np.union1d(before.years, after.years)
-    columns = [np.searchsorted(years, own.years) for own in (before, after)]
+    columns = [np.searchsorted(years, period.years) for period in (before, after)]
     variance, excess = np.zeros((2, *log.shape))
     total, used = np.zeros((log.shape[1], len(years))), np.zeros((2, len(years)), bool)
 
@@ -90,8 +90,8 @@ def change_between(before: Period, after: Period, rows: np.ndarray) -> Change:
         variance[few] = (influence**2).sum(axis=2) + (b.from_prior - a.from_prior) ** 2
         excess[few] = (b.pull - a.pull) ** 2 - (difference(a.pull_influence, b.pull_influence) ** 2).sum(axis=2)
         total += np.where(counts[..., None], influence, 0).sum(axis=0)
-        for side, own in enumerate((a, b)):
-            used[side, columns[side]] |= own.influence[counts].any(axis=0)
+        for side, part in enumerate((a, b)):
+            used[side, columns[side]] |= part.influence[counts].any(axis=0)
 
     count, shared = known.sum(axis=0), int(used.all(axis=0).sum())
 

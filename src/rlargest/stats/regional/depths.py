@@ -15,7 +15,7 @@ def sliding_factors(timing: Timing, is_sliding: bool) -> np.ndarray:
     """
     if is_sliding:
         return np.ones(len(timing.durations))
-    steps = np.array([own.minutes // timing.step if own.minutes else np.nan for own in timing.durations])
+    steps = np.array([duration.minutes // timing.step if duration.minutes else np.nan for duration in timing.durations])
     return 0.1346 * steps**-1.417 + 1.0014
 
 
@@ -34,7 +34,7 @@ class Depths:
         """From levels in clock steps. A longer sliding window holds every shorter one, so its depth is no less."""
         scaled = level * sliding_factors(timing, is_sliding)[:, None]
         sliding = np.where(np.isnan(scaled), np.nan, np.fmax.accumulate(scaled, axis=-2))
-        return cls(np.array([60 * own.hours for own in timing.durations]).round(), level, low, high, sliding)
+        return cls(np.array([60 * duration.hours for duration in timing.durations]).round(), level, low, high, sliding)
 
     @property
     def _arrays(self) -> tuple[np.ndarray, ...]:
@@ -62,23 +62,23 @@ class Depths:
         return self if np.isnan(self.minutes[0]) else self.of_sliding
 
     def __getitem__(self, sites: Any) -> Self:
-        return type(self)(self.minutes, *(own[sites] for own in self._arrays))
+        return type(self)(self.minutes, *(array[sites] for array in self._arrays))
 
     def one_duration(self, position: int) -> Self:
         """With the duration's axis kept."""
-        return type(self)(self.minutes[[position]], *(own[..., [position], :] for own in self._arrays))
+        return type(self)(self.minutes[[position]], *(array[..., [position], :] for array in self._arrays))
 
     def some_periods(self, positions: np.ndarray) -> Self:
         """By their positions."""
-        return type(self)(self.minutes, *(own[..., positions] for own in self._arrays))
+        return type(self)(self.minutes, *(array[..., positions] for array in self._arrays))
 
     def times(self, factor: float | np.ndarray) -> Self:
         """Everything, multiplied."""
-        return type(self)(self.minutes, *(own * factor for own in self._arrays))
+        return type(self)(self.minutes, *(array * factor for array in self._arrays))
 
     def summed(self, weights: np.ndarray) -> Self:
         """The weighted sum over the first axis, which is kept."""
-        return type(self)(self.minutes, *(np.tensordot(weights, own, 1)[None] for own in self._arrays))
+        return type(self)(self.minutes, *(np.tensordot(weights, array, 1)[None] for array in self._arrays))
 
     def bracket(self, minutes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The positions of the durations next below and above these. Both are that of a duration which is held."""
@@ -90,11 +90,12 @@ class Depths:
         """At durations within the range that is held."""
         shorter, longer = self.bracket(minutes)
         if (shorter == longer).all():
-            return type(self)(minutes, *(own[..., shorter, :] for own in self._arrays))
+            return type(self)(minutes, *(array[..., shorter, :] for array in self._arrays))
         width = self.minutes[longer] - self.minutes[shorter]
         share = np.divide(minutes - self.minutes[shorter], width, out=np.zeros(len(width)), where=width > 0)[:, None]
         level, low, high, sliding = (
-            np.maximum.accumulate(_between(self.minutes, own, shorter, longer, share), axis=-1) for own in self._arrays
+            np.maximum.accumulate(_between(self.minutes, array, shorter, longer, share), axis=-1)
+            for array in self._arrays
         )
         level = np.minimum(level, sliding)
         return type(self)(minutes, level, np.minimum(low, level), np.maximum(high, level), sliding)

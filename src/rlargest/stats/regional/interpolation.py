@@ -155,8 +155,8 @@ class Kriging:
         value, squared_margin = np.zeros((2, len(points), self.gauges.value.shape[1]))
         entries = []
         for patch, places, share in self._pieces(points):
-            own, margin, weights = patch.estimate(points[places], z[places], values_only=False)
-            value[places] += share * own
+            estimated, margin, weights = patch.estimate(points[places], z[places], values_only=False)
+            value[places] += share * estimated
             squared_margin[places] += share * margin
             row, gauge = np.nonzero(weights > SLIGHT)
             # Less the threshold, so that a gauge enters without a step.

@@ -80,7 +80,7 @@ class Pool:
         """For each site and statistic, the widest h whose risk is near the least, and its weight."""
         shape, lends = self.lends.shape, np.tile(self.lends, 2)
         count, tolerance, shortness = self._yardsticks()
-        least, bandwidth, weight, own = (filled(shape, fill) for fill in (np.inf, 0, 0, 0))
+        least, bandwidth, weight, tried = (filled(shape, fill) for fill in (np.inf, 0, 0, 0))
         errors, risks = filled((shape[0], 8), 0), filled(shape, 0)
         for h in candidates:
             self._measure(Neighbourhood(self.sites, self.lends, kernel(h)), errors)
@@ -88,15 +88,15 @@ class Pool:
             for rows in chunks(shape[0]):
                 (squared, c), (all_squared, all_c) = np.hsplit(errors[rows], 2), np.hsplit(around(rows), 2)
                 w = (all_c / np.maximum(all_squared, 1e-20)).clip(0, 1)
-                own[rows] = self.borrows[rows] * w * shortness[rows] / (w * shortness[rows] + 1 - w)
-                risks[rows] = own[rows] ** 2 * squared - 2 * own[rows] * c
+                tried[rows] = self.borrows[rows] * w * shortness[rows] / (w * shortness[rows] + 1 - w)
+                risks[rows] = tried[rows] ** 2 * squared - 2 * tried[rows] * c
             around = self.totals(risks.__getitem__, self.lends)
             for rows in chunks(shape[0]):
                 # A new least is taken itself, so the last h to be taken is the widest within the tolerance.
                 risk = around(rows) / count[rows]
                 least[rows] = np.minimum(least[rows], risk)
                 taken = risk <= least[rows] + tolerance[rows]
-                bandwidth[rows][taken], weight[rows][taken] = h, own[rows][taken]
+                bandwidth[rows][taken], weight[rows][taken] = h, tried[rows][taken]
         return bandwidth, weight
 
     def _yardsticks(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

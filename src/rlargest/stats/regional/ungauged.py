@@ -129,7 +129,7 @@ class Network:
 
     def _around(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The nearest gauge that is used, the distance to it, and the gauges' spacing if that distance is large."""
-        distance, index = (own[:, 0] for own in nearest(self._tree, points, 1))
+        distance, index = (array[:, 0] for array in nearest(self._tree, points, 1))
         spacing = np.zeros(len(points))
         if (far := distance > LEAST_NEAR).any():
             spacing[far] = np.median(self._spacings[nearest(self._tree, points[far], AROUND)[1]], axis=1)
@@ -151,7 +151,7 @@ class Network:
         weights = sparse.csr_array(weights / (weights.sum(axis=1)[:, None] + 1e-30))
         # Away from a gauge, its own sampling error is partly averaged out, and partly counted in the kriging variance.
         counted = SHARED + (1 - SHARED) * (weights * weights).sum(axis=1)[:, None]
-        below, above = (np.sqrt(counted * (weights @ own) + squared) for own in self._squared_margins)
+        below, above = (np.sqrt(counted * (weights @ margins) + squared) for margins in self._squared_margins)
         gauge, distance, spacing = self._around(points)
         reach = np.maximum(LEAST_REACH, SPACINGS * spacing)
         value[distance > reach] = np.nan
@@ -169,9 +169,9 @@ class Network:
         if has_z.any():
             found.append(self._in_relief.estimate(points[has_z], (elevation[has_z] - self._mean_elevation) / 1000))
         back = np.argsort(np.argsort(has_z, kind="stable"))
-        value = np.concatenate([own.value for own in found])[back]
-        squared = np.concatenate([own.squared_margin for own in found])[back]
-        return value, squared, sparse.vstack([own.weights for own in found], "csr")[back] @ self._averaging
+        value = np.concatenate([estimate.value for estimate in found])[back]
+        squared = np.concatenate([estimate.squared_margin for estimate in found])[back]
+        return value, squared, sparse.vstack([estimate.weights for estimate in found], "csr")[back] @ self._averaging
 
     @cached_property
     def _squared_margins(self) -> np.ndarray:

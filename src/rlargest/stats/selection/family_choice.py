@@ -19,13 +19,13 @@ def compare_families(
     """Each family takes the model's covariates, and selects its r by the method's first test."""
     selected, aic_by_r = [], []
     for family in families:
-        own = model.in_family(family)
-        fits = fit_all(x, own)
-        selected.append(run_selection(x, own, fits.theta, method.headline, seeds).r_selected)
-        aic_by_r.append(2 * own.free.sum(axis=1, keepdims=True) - 2 * fits.loglik)
+        in_family = model.in_family(family)
+        fits = fit_all(x, in_family)
+        selected.append(run_selection(x, in_family, fits.theta, method.headline, seeds).r_selected)
+        aic_by_r.append(2 * in_family.free.sum(axis=1, keepdims=True) - 2 * fits.loglik)
     chosen = np.column_stack(selected)
     common = _common_r(chosen)
-    aic = np.column_stack([at_r(own, common) for own in aic_by_r])
+    aic = np.column_stack([at_r(aics, common) for aics in aic_by_r])
     ranked = np.nan_to_num(aic, nan=np.inf)
     found = ~np.isnan(aic).all(axis=1)
     return Families(
