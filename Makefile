@@ -11,6 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/installed
 	$(BIN)/python -m rlargest run --config config.yaml
 
+# The tests fill every core already, and BLAS threads that wait for one only burn it.
+test test-system: export OPENBLAS_NUM_THREADS = 1
+
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -m "not system" -n 2 --dist loadfile --no-loadscope-reorder
 

@@ -1,14 +1,15 @@
 import fcntl
+import gc
 
 import pytest
 from hypothesis import HealthCheck, settings
-from manual import documented
 from samples import DATA, run
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+gc.set_threshold(100_000, 50, 100)  # As the command sets it. A worker holds millions of objects.
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -59,15 +60,32 @@ def reference(data):
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory, worker_id):
-    """The results of the simulated example, and what the command printed. All workers share them."""
-    folder = tmp_path_factory.getbasetemp()
-    out = (folder if worker_id == "master" else folder.parent) / "example"
-    with out.with_suffix(".txt").open("a+", encoding="utf-8") as printed:
-        fcntl.flock(printed, fcntl.LOCK_EX)
-        if not out.with_suffix(".txt").stat().st_size:
-            print(run(*documented("rlargest run"), "--out", out), end="", file=printed, flush=True)
-    return out, out.with_suffix(".txt").read_text(encoding="utf-8")
+def shared(tmp_path_factory, worker_id):
+    """Gives a folder that all workers share. The first to ask has `fill` make its files."""
+    base = tmp_path_factory.getbasetemp()
+
+    def folder_of(name, fill):
+        folder = (base if worker_id == "master" else base.parent) / name
+        with folder.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not folder.with_suffix(".done").exists():
+                folder.mkdir(exist_ok=True)
+                fill(folder)
+                folder.with_suffix(".done").touch()
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def example(shared):
+    """The results of the simulated example, and what the command printed."""
+
+    def fill(folder):
+        (folder / "printed.txt").write_text(run("run", "--out", folder / "example"), encoding="utf-8")
+
+    folder = shared("example", fill)
+    return folder / "example", (folder / "printed.txt").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="session", params=["format-1", "format-2"])

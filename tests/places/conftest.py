@@ -8,12 +8,16 @@ HOURS = np.array([1, 3, 6, 12, 24])
 
 
 @pytest.fixture(scope="session")
-def gauges(tmp_path_factory):
+def gauges(shared):
     """The results of 25 simulated gauges in two regions, too short to be fitted. The climate is wetter with height.
 
     m is a mountain gauge, s has one false hour, u is in the wrong unit, and few has too few years.
     """
-    folder, random = tmp_path_factory.mktemp("gauges"), np.random.default_rng(4)
+    return shared("gauges", _run_gauges) / "results"
+
+
+def _run_gauges(folder):
+    random = np.random.default_rng(4)
     ids = [*(f"g{i}" for i in range(21)), "m", "s", "u", "few"]
     lat, lon = np.indices((5, 5)).reshape(2, -1)[:, random.permutation(25)] * 0.2 + random.uniform(0, 0.05, (2, 25))
     listed = pd.DataFrame({"lat": 36 + lat, "lon": 127 + lon, "elevation": random.uniform(0, 900, 25)}, ids).round(4)
@@ -31,7 +35,6 @@ def gauges(tmp_path_factory):
     settings = ["levels.periods=[2, 10, 100]", "report.sites=none", "extract.r_max=1"]
     command = documented("rlargest run maxima.csv --set input.stations=stations.csv")
     run(*command, *(f"--set={setting}" for setting in settings), cwd=folder)
-    return folder / "results"
 
 
 @pytest.fixture(scope="session")
