@@ -67,14 +67,15 @@ class Series(Heading):
         **heading: Any,
     ) -> Self:
         """A series whose first and last date are found from its dates."""
-        only_maxima = heading.get("calendar") == READY_MADE and not (dates % 10000).any()
+        heading["first"], heading["last"] = int(dates.min()), int(dates.max())
+        heading["only_maxima"] = heading.get("calendar") == READY_MADE and not (dates % 10000).any()
         return cls(
             dates=dates,
             values=values,
             lines=lines,
             slots=np.broadcast_to(np.int16(0), len(dates)) if slots is None else slots,
             spans=np.broadcast_to(np.int8(1), len(dates)) if spans is None else spans,
-            **heading | {"first": int(dates.min()), "last": int(dates.max()), "only_maxima": only_maxima},
+            **heading,
         )
 
     def where(self, index: int) -> str:
