@@ -174,7 +174,7 @@ def test_annual_maxima_alone_get_no_account_of_choosing_r(several):
 def test_in_korean_no_english_is_left_and_it_fits_a_phone(out, visit, tmp_path):
     (tmp_path / "assets").mkdir()
     for name, content in assets().items():
-        (tmp_path / name).write_bytes(content)
+        (tmp_path / name).write_text(content, "utf-8")
     with speaking("ko"), Results(out) as results:
         (tmp_path / "index.html").write_text(index_page(results, page_stems(results, "stations"), [], {}), "utf-8")
     page = visit(tmp_path, width=375)

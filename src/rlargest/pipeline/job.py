@@ -1,5 +1,7 @@
 """What every script does around its work: a log, outputs that appear whole, and a plain message if it fails."""
 
+import atexit
+import gc
 import inspect
 import re
 import shutil
@@ -16,6 +18,10 @@ from rlargest.store.files import atomic
 
 DISK_FULL = "The disk is full, or over its quota. Make room, and run the same command again."
 ERROR = "Error: "  # It starts the message at the end of a failed job's log.
+
+# A job in a process of its own is mostly imports. Collecting garbage among them, and at the exit, takes a fifth of it.
+gc.set_threshold(100_000, 50, 100)
+atexit.register(gc.freeze)
 
 
 def run_script(main: Callable[..., None], job: Any) -> None:
