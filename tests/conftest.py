@@ -3,6 +3,7 @@ import gc
 
 import pytest
 from hypothesis import HealthCheck, settings
+from manual import documented
 from samples import DATA, run
 
 settings.register_profile(
@@ -82,7 +83,9 @@ def example(shared):
     """The results of the simulated example, and what the command printed."""
 
     def fill(folder):
-        (folder / "printed.txt").write_text(run("run", "--out", folder / "example"), encoding="utf-8")
+        (folder / "printed.txt").write_text(
+            run(*documented("rlargest run"), "--out", folder / "example"), encoding="utf-8"
+        )
 
     folder = shared("example", fill)
     return folder / "example", (folder / "printed.txt").read_text(encoding="utf-8")

@@ -8,15 +8,15 @@ from rlargest.stats.regional.screening import APART
 
 
 @pytest.fixture(scope="session")
-def out(tmp_path_factory):
+def out(shared):
     """The results folder of the network whose truth is known."""
-    return publish(tmp_path_factory.mktemp("known"))
+    return shared("known", publish) / "out"
 
 
 @pytest.fixture(scope="session")
-def several(tmp_path_factory):
+def several(shared):
     """The results folder of a table with three durations."""
-    return by_duration.publish(tmp_path_factory.mktemp("several"))
+    return shared("several", by_duration.publish) / "out"
 
 
 @pytest.fixture(scope="session")

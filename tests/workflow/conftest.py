@@ -6,21 +6,27 @@ from samples import network, run
 
 
 @pytest.fixture(scope="session")
-def undisturbed(tmp_path_factory):
+def undisturbed(shared):
     """The arguments of a small run, and its results."""
-    folder = tmp_path_factory.mktemp("failures")
-    arguments = ["run", str(network(folder / "a.csv")), "--set", "levels.periods=[100]"]
-    run(*arguments, "--out", folder / "out")
-    return arguments, folder / "out"
+    return _small_run(shared, "undisturbed", years=25)
 
 
 @pytest.fixture(scope="session")
-def unfitted(tmp_path_factory):
+def unfitted(shared):
     """The same for records too short to be fitted, for tests in which the solver would have to be compiled again."""
-    folder = tmp_path_factory.mktemp("unfitted")
-    arguments = ["run", str(network(folder / "a.csv", years=6)), "--set", "levels.periods=[100]"]
-    run(*arguments, "--out", folder / "out")
-    return arguments, folder / "out"
+    return _small_run(shared, "unfitted", years=6)
+
+
+def _small_run(shared, name, years):
+    def arguments(folder):
+        return ["run", str(folder / "a.csv"), "--set", "levels.periods=[100]"]
+
+    def fill(folder):
+        network(folder / "a.csv", years=years)
+        run(*arguments(folder), "--out", folder / "out")
+
+    folder = shared(name, fill)
+    return arguments(folder), folder / "out"
 
 
 @pytest.fixture(scope="session")
