@@ -152,13 +152,13 @@ def million(folder: Path) -> None:
 
 
 def durations(folder: Path) -> None:
-    """A whole default run would need 150 GB of disk. After pooling, the jobs take a batch of cells at a time."""
+    """A whole default run would need 150 GB of disk. Only reading holds all ranks of all cells at once."""
     grid, out = simulate_large(folder / "1000000.nc", (1000, 1000), range(20)), folder / "out"
     three = ("--set", "extract.durations=[1d, 2d, 3d]")
-    print(f"Up to the joined durations: {run(grid, out, *three, '--', '--until', 'join_durations'):.0f} s")
+    print(f"Reading alone: {run(grid, out, *three, '--', '--until', 'read_input'):.0f} s")
     show_steps(out)
-    small = ("--set", "extract={r_max: 3, years: [1971, 1976], min_years: 6}")
-    print(f"The whole run, with R = 3 and six years: {run(grid, out, *three, *small):.0f} s")
+    small = ("--set", "extract={r_max: 3, years: [1971, 1980], min_years: 10}")
+    print(f"The whole run, with R = 3 and ten years: {run(grid, out, *three, *small):.0f} s")
     show_steps(out)
 
 
