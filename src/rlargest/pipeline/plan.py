@@ -11,7 +11,7 @@ from rlargest.example import daily_file, station_list
 from rlargest.extract.years import span, year_of
 from rlargest.pipeline.parts import GridPart, GridPlan, Plan, Stamp, StationPart
 from rlargest.pipeline.timing import decide_timing, timing_of
-from rlargest.quantities.durations import DAY, UNSTATED, Timing
+from rlargest.quantities.durations import DAY, UNSTATED, Duration, Timing
 from rlargest.readers.discovery import Ours, discover, nothing_is_ours
 from rlargest.readers.formats import read_source
 from rlargest.readers.glance import Glance
@@ -20,11 +20,11 @@ from rlargest.readers.netcdf.opening import is_netcdf
 from rlargest.readers.netcdf.stream import cells_in, tiles
 from rlargest.readers.netcdf.survey import Stack
 from rlargest.readers.sources import Source
-from rlargest.settings.sections import Config
+from rlargest.settings.sections import Config, Extract
 
 PART_BYTES = 100e6  # Of station files.
 PART_VALUES = 400e6  # Of a grid.
-PART_RANKED = 22_000_000  # The values that a job keeps ranked at once: a million cells at the default R.
+PART_HELD = 23_000_000  # The values that a job holds at once: those of a million cells, with the default settings.
 SHARD_CELLS = 20_000
 SHARD_BYTES, FEW_SHARDS = 250_000, 8  # Beyond a few shards, each has at least about one station's daily record.
 FEW_BYTES, FEW_VALUES, FEW_CELLS = 1e6, 30e6, 4000  # Below these, a second job costs more to start than it saves.
@@ -125,6 +125,12 @@ def _unpacked_size(sources: list[Source]) -> int:
     return sum(10 * file.size if file.name.lower().endswith((".gz", ".xlsx")) else file.size for file in sources)
 
 
+def _held(duration: Duration, settings: Extract, timing: Timing) -> int:
+    """For each cell: its largest values, its counts, and three values for each step that a window reaches back."""
+    reach = duration.minutes // timing.step - 1 + settings.separation_days * timing.per_day
+    return settings.r_max + 3 + 3 * reach
+
+
 def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) -> Plan:
     """Split by runs of years where a chunk spans a short time, and by bands of rows where it does not."""
     settings = config.extract
@@ -145,9 +151,9 @@ def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) ->
     groups = np.array_split(chunks, min(math.ceil(wanted / len(runs)), len(chunks)))
     bands = [np.flatnonzero(np.isin(chunk_of_row, group)) for group in groups]
     # A job holds the largest values of a whole tile. Where they would not fit, several jobs each unpack its chunks.
-    per_cell = len(timing.durations) * (settings.r_max + 1)
-    if max(map(cells_in, tiles(stack, rows, columns))) * per_cell > PART_RANKED:
-        most_rows = max(PART_RANKED // (per_cell * len(columns)), 1)
+    per_cell = sum(_held(duration, settings, timing) for duration in timing.durations)
+    if max(map(cells_in, tiles(stack, rows, columns))) * per_cell > PART_HELD:
+        most_rows = max(PART_HELD // (per_cell * len(columns)), 1)
         bands = [piece for band in bands for piece in np.array_split(band, math.ceil(len(band) / most_rows))]
     parts = []
     for run in runs:
