@@ -157,8 +157,8 @@ def durations(folder: Path) -> None:
     three = ("--set", "extract.durations=[1d, 2d, 3d]")
     print(f"Reading alone: {run(grid, out, *three, '--', '--until', 'read_input'):.0f} s")
     show_steps(out)
-    small = ("--set", "extract={r_max: 3, years: [1971, 1975], min_years: 5}")
-    print(f"The whole run, with R = 3 and five years: {run(grid, out, *three, *small):.0f} s")
+    small = ("--set", "extract={r_max: 3, years: [1971, 1975]}")
+    print(f"The whole run, with R = 3 and five years, too few to fit: {run(grid, out, *three, *small):.0f} s")
     show_steps(out)
 
 

@@ -66,6 +66,7 @@ rule extract_largest:
         outputs=temp_if_large(files(LARGEST, duration=RUN.durations)),
     log:
         WORK / "logs/extract_largest/{shard}.log",
+    priority: 2  # Pooling waits for every shard.
     conda:
         ENVIRONMENT
     resources:

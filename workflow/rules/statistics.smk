@@ -49,7 +49,7 @@ rule check_trend:
         output=temp_if_large(TREND.output),
     log:
         WORK / "logs/check_trend/{duration}/{shard}.log",
-    priority: 2  # Pooling waits for every shard's.
+    priority: 2  # Pooling waits for every shard.
     conda:
         ENVIRONMENT
     resources:
