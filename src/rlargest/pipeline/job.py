@@ -19,7 +19,7 @@ from rlargest.store.files import atomic
 DISK_FULL = "The disk is full, or over its quota. Make room, and run the same command again."
 ERROR = "Error: "  # It starts the message at the end of a failed job's log.
 
-# A job in a process of its own is mostly imports. Collecting garbage among them, and at the exit, takes a fifth of it.
+# A job in a process of its own is mostly imports. Collecting garbage among them, and at the exit, only slows it.
 gc.set_threshold(100_000, 50, 100)
 atexit.register(gc.freeze)
 

@@ -47,7 +47,7 @@ class SiteCurves:
     def cells(self, headline: int, values: np.ndarray, upper: np.ndarray | None) -> list[Markup]:
         """For each duration, a table's cells: the values, or the ranges from them to `upper`.
 
-        A page has hundreds, and a template takes four times as long over each.
+        A page has hundreds, and a template is slow over each.
         """
         if upper is None:
             texts = list(map(number, values.ravel().tolist()))

@@ -1,7 +1,7 @@
 """Columns to the sheets of an Excel workbook.
 
 XlsxWriter makes the workbook with its headings and formats. The rows are put in as XML, a column at a time, which is
-six times as fast as its call for each cell.
+much faster than its call for each cell.
 """
 
 import html

@@ -1,4 +1,4 @@
-"""Reading `results.nc`. It is read as the HDF5 file that it is, which opens twenty times as fast as through NetCDF."""
+"""Reading `results.nc`. It is read as the HDF5 file that it is, which opens much faster than through NetCDF."""
 
 import difflib
 import json

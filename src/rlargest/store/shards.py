@@ -1,6 +1,6 @@
 """The files that steps pass on: records of a shard's sites, written and read in batches.
 
-They are plain HDF5, which opens in a tenth of the time that NetCDF takes. A run opens them hundreds of times.
+They are plain HDF5, which opens much faster than NetCDF. A run opens them hundreds of times.
 """
 
 import json

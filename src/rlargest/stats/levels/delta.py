@@ -17,7 +17,7 @@ def return_level(theta: np.ndarray, at: np.ndarray, periods: np.ndarray) -> np.n
 def level_gradient(theta: np.ndarray, at: np.ndarray, periods: np.ndarray, with_h: bool = True) -> np.ndarray:
     """∂z_T/∂θ as `(site, r, period, parameter)`. Central differences in the shapes stay smooth through 0.
 
-    Where h is fixed, its term has no effect, and `with_h` can spare half of the work.
+    Where h is fixed, its term has no effect, and `with_h` can spare that work.
     """
     sigma = np.exp(location_and_log_scale(theta, at[:, None])[1])
     log_f, k, h, d = np.log1p(-1 / periods), theta[..., -2:-1], theta[..., -1:], 1e-5

@@ -15,7 +15,7 @@ from scipy import linalg, optimize
 from scipy.spatial.distance import cdist
 
 SHORT_RANGE = 2.0  # ℓ, in km
-SHORT_REACH = 40.0  # km. Beyond this, the short-range term is under a billionth of s².
+SHORT_REACH = 40.0  # km. Beyond this, the short-range term has fallen to about 2e-9 of n².
 USUAL = (150, 3, 0.15, 0.04)  # L, Z, b and n. The fit has a unit normal penalty on their logs, and on that of s.
 LEAST_SPREAD = 0.01  # Of the log levels, where all gauges are alike.
 ALL_AT_ONCE, BLOCK, MOST_BLOCKS = 220, 80, 6  # A larger network's likelihood is that of some blocks of neighbours.
