@@ -10,6 +10,7 @@ dependencies:
       - cf-units==3.3.1
       - chardet==7.7.0
       - cftime==1.6.7
+      - deflate==0.9.0
       - h5py==3.16.0
       - isal==1.9.1
       - Jinja2==3.1.6

@@ -10,7 +10,7 @@ from rlargest.pipeline.parts import GridPlan
 from rlargest.readers.netcdf.rainfall import open_rainfall
 from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import NO_R
-from rlargest.records.results import Repeatability
+from rlargest.records.results import Largest, Repeatability
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
 from rlargest.stats.regional.idf import on_curves
@@ -31,11 +31,12 @@ def main(
     regional: str,
     repeated: str,
     by_duration: dict[str, Config],
+    of_maxima: Config,
     duration: str,
     grid: GridPlan | None,
 ) -> None:
     """Write one duration's `results.nc`. The settings have no `auto` left in them."""
-    config = by_duration[duration]
+    config = by_duration[duration] if any(map(_has_ranks, largest)) else of_maxima
     with Shard(levels[0]) as last:
         axes = last.axes
     with Shard(pooled, regional, *curves) as everyone, Shard(repeated) as overall:
@@ -56,6 +57,11 @@ def main(
                         batch = _with_failures(_joined(shard, rows, everyone, done))
                         writer.add(replace(batch, cautions=find_cautions(batch, config, axes, everyone.origin)))
                     done += shard.size
+
+
+def _has_ranks(path: str) -> bool:
+    with Shard(path) as shard:
+        return bool((shard.read(Largest).r_max > 1).any())
 
 
 def _layout(sites: int, grid: GridPlan | None, config: Config) -> tuple[Frame, dict[str, np.ndarray]]:

@@ -1,16 +1,17 @@
 import fcntl
-import gc
 
 import pytest
 from hypothesis import HealthCheck, settings
 from manual import documented
 from samples import DATA, run
 
+from rlargest.pipeline.imports import collect_garbage_seldom
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-gc.set_threshold(100_000, 50, 100)  # As the command sets it. A worker holds millions of objects.
+collect_garbage_seldom()  # A worker holds millions of objects.
 
 
 def pytest_ignore_collect(collection_path, config):

@@ -5,12 +5,18 @@ import os
 import sys
 import threading
 
+from rlargest.pipeline.imports import collect_garbage_seldom
+
 
 def command() -> None:
-    """Most of a short run's time here is imports, and collecting garbage among them takes a fifth of it."""
-    gc.set_threshold(100_000, 50, 100)
+    """Run the command line, with a quick start and a quick exit."""
+    collect_garbage_seldom()
     if sys.argv[1:2] in (["at"], ["storm"]):  # They have a thread of their own for each of two durations.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.argv[1:2] == ["run"] and not any(word.startswith(("--profile", "--help")) for word in sys.argv):
+        from rlargest.pipeline.workers import start_server
+
+        start_server()  # Its imports then run beside this process's.
     from rlargest.cli import main
 
     try:

@@ -71,11 +71,6 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Run the pipeline; with no input, on the simulated example. Arguments after -- go to Snakemake."""
-    from rlargest.pipeline.workers import start_server
-
-    if not profile:
-        start_server()  # Its imports then run beside those below.
-
     from rlargest.commands.launch import is_question, launch
     from rlargest.commands.summary import summary_lines
     from rlargest.pipeline.preparation import plan_run

@@ -31,6 +31,7 @@ class Executor(local.Executor):
         self.processes = workers.new_pool(self.cores)
 
     def run_single_job(self, job: Any) -> Future[None]:
+        from rlargest.pipeline.imports import without_pandas
         from rlargest.version import WORKFLOW
 
         script = Path(str(job.rule.basedir), str(job.rule.script)).resolve()
@@ -39,9 +40,10 @@ class Executor(local.Executor):
             return super().run_single_job(job)
         self.workflow.async_run(job.prepare())
         files, config = (job.input, job.output), self.workflow.config
-        given = Snakemake(
-            *files, job.params, job.wildcards, job.threads, job.resources, job.log, config, job.name, None
-        )
+        with without_pandas():
+            given = Snakemake(
+                *files, job.params, job.wildcards, job.threads, job.resources, job.log, config, job.name, None
+            )
         return self.pool.submit(self.cached_or_run, job, self._wait_for, str(script), given)
 
     def _wait_for(self, script: str, job: Snakemake) -> None:

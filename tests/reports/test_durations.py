@@ -49,7 +49,7 @@ def test_the_depth_table_equals_the_csv_files(several, page, design, site):
     assert list(map(int, years)) == MAXIMA.loc[site].count().tolist()
     summaries = [read_csv(several / f"durations/{own}h/summary.csv").set_index("site") for own in HOURS]
     assert [trend == "yes" for trend in trends] == [summary.trend_p[site] < 0.05 for summary in summaries]
-    assert "its shortest duration, 1 hour, is assumed" in page.text and "calendar day" not in page.text
+    assert "1 hour is assumed, the longest step that divides" in page.text and "calendar day" not in page.text
     assert "The rest of this page is for 24 hours" in page.text
     assert page.numbers("100-year design rainfall # mm") == approx([sliding[-1, -1]], rel=5e-4)
     assert page.numbers("as recorded: # mm") == approx([level[-1, -1]], rel=5e-4)

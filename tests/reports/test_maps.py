@@ -9,6 +9,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from PIL import Image
+from scipy import ndimage
 
 from rlargest.records.results import Sites
 from rlargest.reports import backdrop
@@ -116,6 +117,21 @@ def test_a_published_pdf_has_each_colour_at_its_place_and_real_text(name):
     shown = [to_hex(pixel / 255) for pixel in pixels_of(ppm)[::-1][y, x]]
     assert shown == [themes[-1].classes[value].colour for value in themes[-1].values]
     assert "Selected r" in text.decode() and "°N" in text.decode() and "Before" not in text.decode()
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="there is no poppler on the PATH")
+def test_a_published_pdf_has_its_text_and_legend_where_matplotlib_puts_them():
+    with print_style():
+        atlas, themes = atlas_and_themes("stations")
+        renderer = MapRenderer(atlas)
+        published = [renderer.files(theme) for theme in themes[::-1]][-1]["pdf"]
+        drawn = encoded(atlas_and_themes("stations")[0].draw(themes[0]), "pdf", DPI)
+    ours, theirs = (
+        pixels_of(subprocess.run(["pdftoppm", "-r", "100", "-"], input=pdf, capture_output=True, check=True).stdout)
+        for pdf in (published, drawn)
+    )
+    ours, theirs = (ndimage.uniform_filter(pixels, (9, 9, 1)) for pixels in (ours, theirs))  # A pixel does not matter.
+    assert np.abs(ours - theirs).max() < 50
 
 
 SHORES = {  # Places on land, and then on water.

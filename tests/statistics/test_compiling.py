@@ -44,7 +44,7 @@ def test_an_edit_to_a_function_in_another_file_is_compiled_afresh(tmp_path):
 
 
 def test_the_solver_depends_on_the_vector_type():
-    assert PACKAGE / "stats/models/lanes.py" in code_of(PACKAGE / "stats/models/fitting.py").mtimes_ns
+    assert PACKAGE / "lanes.py" in code_of(PACKAGE / "stats/models/fitting.py").mtimes_ns
     assert compiled.cache_folder(fitting.fit_all).name == code_of(PACKAGE / "stats/models/fitting.py").digest
 
 

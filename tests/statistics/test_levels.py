@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import rlargest
+from rlargest.stats.levels import averaged
 from rlargest.stats.seeds import site_seeds, stream
 
 T = np.arange(1.0, 61)
@@ -86,3 +87,17 @@ def test_the_averaged_interval_is_that_of_refitting_each_resample(family, in_tim
     weight = refits.level_by_r_se ** (-2 if weights == "variance" else 0)
     expected = refits.level_by_r.weighted(weight.fillna(0)).mean("r").quantile([0.025, 0.975], "site")
     assert_allclose([levels.averaged_low, levels.averaged_high], expected, rtol=1e-6)
+
+
+def test_coarse_fits_of_the_other_resamples_leave_the_limits_as_they_are(monkeypatch):
+    days = 100 * (np.random.default_rng(1).random((6, 50, 120)) ** -0.1 - 1)
+    x = -np.sort(-days)[..., :12]
+
+    def limits():
+        levels = rlargest.return_levels(x, periods=[2, 100], interval="delta", resamples=500)
+        assert (levels.r_familywise >= averaged.MANY_RANKS).sum() >= 4
+        return [levels.averaged_low, levels.averaged_high]
+
+    found = limits()
+    monkeypatch.setattr(averaged, "MANY_YEARS", 1000)
+    assert_allclose(found, limits(), rtol=1e-7)

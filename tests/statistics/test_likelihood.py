@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import rlargest
-from rlargest.stats.models import elementary, lanes
+from rlargest import lanes
+from rlargest.stats.models import elementary, elementwise
 from rlargest.stats.models.derivatives import evaluate, expected_information
 
 T = np.linspace(-1, 1, 30)
@@ -78,3 +79,14 @@ def test_exp_and_log():
 
     x = np.concatenate([np.linspace(-690, 690, 5001), np.linspace(-1, 1, 4999)])
     assert_allclose(both(np.array([x, np.exp(x)])), [np.exp(x), np.log(np.exp(x))], rtol=1e-15)
+
+
+@pytest.mark.parametrize("name", ["exp", "expm1", "log1p"])
+def test_the_elementwise_functions_are_numpys(name):
+    sizes = np.geomspace(1e-200, 690, 3001)
+    x = np.concatenate([sizes, -sizes, np.linspace(-1, 3, 998), [0, np.nan, np.inf, -np.inf]]).reshape(4, -1).T
+    with np.errstate(divide="ignore"):
+        expected = getattr(np, name)(np.maximum(x, -1) if name == "log1p" else x)
+    assert_allclose(getattr(elementwise, name)(x), expected, rtol=1e-15)
+    for count in (0, 1, 8, 9):
+        assert_allclose(getattr(elementwise, name)(x[:count, 1]), expected[:count, 1], rtol=1e-15)

@@ -53,8 +53,31 @@ def test_an_analysis_needs_only_warmed_kernels_and_light_imports(example):
 
 @pytest.mark.parametrize(
     ("modules", "unwanted"),
-    [("commands.launch, rlargest.commands.summary", "scipy"), ("pipeline.preload", "scipy.stats")],
+    [
+        ("commands.launch, rlargest.commands.summary", "scipy"),
+        ("pipeline.preload", "scipy.stats"),
+        ("pipeline.preload", "pandas"),
+    ],
 )
 def test_a_run_starts_without_what_it_does_not_need(modules, unwanted):
     check = f"import sys, rlargest.{modules}; sys.exit(3 + ({unwanted!r} in sys.modules))"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 3
+
+
+def test_pandas_is_there_for_whatever_uses_it_later():
+    program = """
+import sys
+from rlargest.pipeline.imports import deferring_pandas, without_pandas
+with deferring_pandas():
+    import snakemake.cli
+    import pandas as deferred
+with without_pandas():
+    pass
+assert not any(name.startswith("pandas") for name in sys.modules)
+assert deferred.Series([1, 2]).sum() == 3
+with without_pandas(), deferring_pandas():
+    import pandas
+assert pandas.Series is deferred.Series and sys.modules["pandas"] is pandas
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr

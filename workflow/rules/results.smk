@@ -4,6 +4,7 @@ RESULTS = step(
     "results/{duration}.nc",
     [LEVELS, CURVES, ASSESSED, FAMILIES],
     by_duration=RUN.recorded,
+    of_maxima=RUN.recorded_of_maxima,
     grid=RUN.plan.grid,
 )
 TABLES = step(
@@ -159,7 +160,7 @@ rule write_reports:
         archive=PAGES.output,
     log:
         WORK / "logs/write_reports/{shard}.log",
-    priority: 1
+    priority: 2  # The longer of the last jobs go first, so that all end together.
     conda:
         ENVIRONMENT
     resources:
@@ -180,7 +181,7 @@ rule draw_maps:
         pictures=report(directory(WORK / "maps/{group}"), patterns=["{name}.png"], category="Maps"),
     log:
         WORK / "logs/draw_maps/{group}.log",
-    priority: 2  # The longest of the last jobs, and the index waits for it.
+    priority: 3  # The index waits for it.
     localrule: RUN.is_small
     conda:
         ENVIRONMENT
@@ -201,7 +202,7 @@ rule write_surface:
         rasters=RASTERS,
     log:
         WORK / "logs/write_surface.log",
-    priority: 3  # The maps wait for it.
+    priority: 4  # The maps wait for it.
     localrule: True
     conda:
         ENVIRONMENT

@@ -6,7 +6,7 @@ SELECTION = step(
     "selection/{duration}/{shard}.h5",
     [LARGEST, FITS],
     settings=CONFIG.select,
-    reruns_maxima=RUN.stability_asked,
+    reruns_maxima=RUN.of_maxima.select.stability,
     family=CONFIG.model.family,
     seed=CONFIG.seed,
 )
@@ -15,7 +15,7 @@ LEVELS = step(
     "levels/{duration}/{shard}.h5",
     [LARGEST, FITS, SELECTION],
     by_duration=RUN.levels,
-    resamples_maxima=RUN.resamples_asked,
+    resamples_maxima=RUN.of_maxima.levels.resamples != 0,
     model=MODEL,
     seed=CONFIG.seed,
 )

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from rlargest.commands.progress import showing_jobs
 from rlargest.errors import InputError
+from rlargest.pipeline.imports import deferring_pandas
 from rlargest.pipeline.job import DISK_FULL, ERROR, is_full
 from rlargest.pipeline.preparation import Planned, holding_folder, launched
 from rlargest.settings.sections import Config
@@ -82,7 +83,9 @@ def _can_cache() -> bool:
 
 def _snakemake(arguments: list[str], log: Path | None) -> bool:
     """Whether it succeeded."""
-    from snakemake.cli import main, parse_args  # It takes half a second, and bad input should be refused at once.
+    # The import is slow, and bad input should be refused at once. The SLURM plugin wants pandas for one report.
+    with deferring_pandas():
+        from snakemake.cli import main, parse_args
 
     python = sys.executable
     with suppress(OSError), ExitStack() as around:  # On a full disk, even the log fails.

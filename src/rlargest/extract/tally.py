@@ -1,11 +1,13 @@
 """One pass over a year's steps that keeps the largest values, and what the completeness rules need."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
 
 from rlargest.compiled import kernel
+from rlargest.lanes import WIDTH, load, store, where_below
 from rlargest.records.fields import Kind, Record, Stored
 from rlargest.records.results import VALUES, YEAR
 
@@ -37,9 +39,11 @@ class Tally:
     def __init__(self, series: int, ranks: int, per_day: int = 1) -> None:
         self.per_day = per_day
         # A key is a positive float32's bits, which sort as it does, over the days left in the year. So one
-        # comparison ranks by value, and equal values by date. A series' keys rise, and end in one that none exceeds.
-        self.keys = np.zeros((series, ranks + 1), dtype=np.int64)
-        self.keys[:, -1] = np.iinfo(np.int64).max
+        # comparison ranks by value, and equal values by date. A series' keys rise, and end in some that none exceeds.
+        # They are held as floats, which sort in the same way, and of which a processor compares more at once.
+        self.all_keys = np.full((series, math.ceil(ranks / WIDTH) * WIDTH + 1), np.inf)
+        self.keys = self.all_keys[:, :ranks]
+        self.keys.fill(0)
         self.least = np.zeros(series, dtype=np.float32)  # The value to beat.
         self.counts = np.zeros((3, series), dtype=np.int32)
         self.odd, self.odd_date = np.zeros(series, dtype=np.float32), np.zeros(series, dtype=np.int32)
@@ -47,11 +51,11 @@ class Tally:
     def add(self, rain: np.ndarray, rankable: np.ndarray, position: int) -> None:
         """Take in the next `(step, series)` values, their position among the year's steps, and the totals to rank."""
         rain, rankable = (np.ascontiguousarray(a, dtype=np.float32) for a in (rain, rankable))
-        _add(rain, rankable, int(position), self.per_day, self.keys, self.least, self.counts)
+        _add(rain, rankable, int(position), self.per_day, self.all_keys, self.least, self.counts)
 
     def result(self) -> Tallies:
         """The tallies of each series, with no year axis."""
-        keys = self.keys[:, -2::-1]
+        keys = self.keys.view(np.int64)[:, ::-1]
         bits = np.right_shift(keys, 32, out=np.empty(keys.shape, np.int32), casting="unsafe")  # With no wide copy.
         when = LAST_DAY - keys.astype(np.int16)
         when *= bits > 0
@@ -66,7 +70,7 @@ class Tally:
 
     def restart(self) -> None:
         """Begin the next year in the same memory."""
-        for state in (self.keys[:, :-1], self.least, self.counts, self.odd, self.odd_date):
+        for state in (self.keys, self.least, self.counts, self.odd, self.odd_date):
             state.fill(0)
 
 
@@ -97,8 +101,10 @@ def _add(
                 entering[count] = i
                 count = np.uint32(count + (x[i] > to_beat[i]))
             for j in range(count):
-                own = entering[j]
-                key = np.int64(np.float32(x[own]).view(np.int32)) << 32 | left
-                for rank in range(top.shape[1] - 1):
-                    top[own, rank] = min(top[own, rank + 1], max(top[own, rank], key))
-                to_beat[own] = np.int32(top[own, 0] >> 32).view(np.float32)
+                series = entering[j]
+                key = np.int64(np.int64(np.float32(x[series]).view(np.int32)) << 32 | left).view(np.float64)
+                for rank in range(0, top.shape[1] - 1, WIDTH):
+                    here, above = load(top, series, rank), load(top, series, rank + 1)
+                    higher = where_below(key, here, here, key)
+                    store(top, series, rank, where_below(above, higher, above, higher))
+                to_beat[series] = np.int32(np.float64(top[series, 0]).view(np.int64) >> 32).view(np.float32)

@@ -14,14 +14,14 @@ from pathlib import Path
 from typing import Any
 
 from rlargest.errors import InputError
+from rlargest.pipeline.imports import collect_garbage_seldom
 from rlargest.store.files import atomic
 
 DISK_FULL = "The disk is full, or over its quota. Make room, and run the same command again."
 ERROR = "Error: "  # It starts the message at the end of a failed job's log.
 
-# A job in a process of its own is mostly imports. Collecting garbage among them, and at the exit, only slows it.
-gc.set_threshold(100_000, 50, 100)
-atexit.register(gc.freeze)
+collect_garbage_seldom()
+atexit.register(gc.freeze)  # Collecting at the exit only delays it.
 
 
 def run_script(main: Callable[..., None], job: Any) -> None:

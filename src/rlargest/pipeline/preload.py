@@ -6,6 +6,7 @@ import runpy
 import signal
 from contextlib import suppress
 
+from rlargest.pipeline.imports import without_pandas
 from rlargest.version import WORKFLOW
 
 OF_THE_STUDY = ("simulate", "summarise_study")  # They import scipy.stats, which no run should wait for.
@@ -17,7 +18,7 @@ for stream in (1, 2):
 
 gc.disable()  # Collecting takes a fifth of the imports' time, and finds nothing.
 with suppress(Exception):  # The job that needs whatever fails here will say what is wrong.
-    import pandas  # noqa: F401 - pyarrow would import it in every worker.
+    import pyarrow
     import snakemake.iocontainers  # noqa: F401
 
     from rlargest.stats.warm import load_cached_kernels
@@ -26,5 +27,7 @@ with suppress(Exception):  # The job that needs whatever fails here will say wha
         if script.stem not in OF_THE_STUDY:
             runpy.run_path(str(script))
     load_cached_kernels()
+    with without_pandas():
+        pyarrow.array([0])  # pyarrow tries the import once, when it makes its first array.
 gc.freeze()
 gc.enable()

@@ -66,9 +66,8 @@ def plan_run(config: Config) -> Run:
         ids = plan.grid.cell_ids(given.bbox)
         if unknown := set(config.report.sites).difference(ids):
             raise InputError(f"report.sites: {unknown_site(min(unknown), ids)}")
-    resolved, kind = config.resolved(grid=plan.grid is not None), "run" if given.paths else "example"
-    asked = config.levels.resamples != "auto", config.select.stability != "auto"
-    return Run(resolved, plan, *asked, kind, stations, keep, table)
+    is_grid, kind = plan.grid is not None, "run" if given.paths else "example"
+    return Run(config.resolved(is_grid), config.resolved(is_grid, has_ranks=False), plan, kind, stations, keep, table)
 
 
 @contextmanager

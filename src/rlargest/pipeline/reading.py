@@ -39,7 +39,7 @@ def _read_files(part: StationPart, options: Input) -> Iterator[tuple[list[Readin
     for table in part.tables:
         readings, notes = read_source(table, options)
         kept = next((reading.kept_unit for reading in readings if reading.kept_unit), "")
-        if kept and part.has_duration:
+        if kept and part.has_duration:  # The table is then rainfall, and must be converted. Such tables are small.
             readings, notes = read_source(table, options.model_copy(update={"units": kept}))
         yield readings, notes
 

@@ -24,9 +24,8 @@ class Run:
     """The settings with every `auto` decided, the plan, and the small tables beside the input."""
 
     config: Config
+    of_maxima: Config  # What `auto` comes to at a site with annual maxima alone.
     plan: Plan
-    resamples_asked: bool  # `levels.resamples` was not left to `auto`.
-    stability_asked: bool  # Nor was `select.stability`.
     kind: str  # "run", or "example"
     stations: StationList
     keep: dict[str, Marked]  # From `extract.keep`.
@@ -128,12 +127,21 @@ class Run:
     @property
     def levels(self) -> dict[str, LevelsSection]:
         """By duration. Resampling is most of the cost, so `auto` does it for the headline alone."""
-        given = self.config.levels
-        others = given if self.resamples_asked else given.model_copy(update={"resamples": 0})
-        return {duration: given if duration == self.headline else others for duration in self.durations}
+        others = dict.fromkeys(self.durations, self.of_maxima.levels)
+        return others | {self.headline: self.config.levels}
 
     @property
     def recorded(self) -> dict[str, Config]:
-        """By duration, the settings that `results.nc` records: those that can change a number in it."""
-        unused = {key: getattr(Config(), key) for key in ("output", "run", "study", "report")}
-        return {label: self.config.model_copy(update=unused | {"levels": own}) for label, own in self.levels.items()}
+        """By duration, the settings that `results.nc` records."""
+        return {label: _of_the_results(self.config, levels) for label, levels in self.levels.items()}
+
+    @property
+    def recorded_of_maxima(self) -> Config:
+        """Those that it records where no site has more than the annual maxima."""
+        return _of_the_results(self.of_maxima, self.of_maxima.levels)
+
+
+def _of_the_results(config: Config, levels: LevelsSection) -> Config:
+    """Only the settings that can change a stored number."""
+    unused = {key: getattr(Config(), key) for key in ("output", "run", "study", "report")}
+    return config.model_copy(update=unused | {"levels": levels})

@@ -26,9 +26,8 @@ def decide_timing(tables: list[Source], stacks: list[Stack], config: Config) -> 
 def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -> tuple[Timing, list[str]]:
     """From what is known of some tables, by their names."""
     asked = () if config.extract.durations == "auto" else tuple(map(labelled, config.extract.durations))
-    steps = {name: found.step for name, found in seen.items() if found.step} | {
-        str(stack): stack.step for stack in stacks
-    }
+    steps = {name: found.step for name, found in seen.items() if found.step}
+    steps |= {str(stack): stack.step for stack in stacks}
     if seen and not steps:
         timing, notes = _of_tables(seen, asked)
         return timing, notes if config.input.sliding == "auto" else []
@@ -38,12 +37,10 @@ def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -
             + advice.add({"input.sliding": "auto"})
         )
     step = math.lcm(*steps.values()) if steps else math.gcd(DAY, *(duration.minutes for duration in asked))
-    if not asked:
-        asked = (
-            (ONE_DAY,)
-            if stacks or step == DAY
-            else tuple(duration for duration in USUAL if not duration.minutes % step)
-        )
+    if not asked and (stacks or step == DAY):
+        asked = (ONE_DAY,)
+    elif not asked:
+        asked = tuple(duration for duration in USUAL if not duration.minutes % step)
     for duration in asked:
         if duration.minutes % step:
             name = max(steps, key=lambda name: (bool(duration.minutes % steps[name]), steps[name]))
@@ -62,10 +59,8 @@ def timing_of(seen: Mapping[str, Glance], stacks: list[Stack], config: Config) -
 
 
 def _of_tables(seen: Mapping[str, Glance], asked: tuple[Duration, ...]) -> tuple[Timing, list[str]]:
-    lengths, name = (
-        sorted({duration.minutes for found in seen.values() for duration in found.durations}),
-        next(iter(seen)),
-    )
+    stated = {duration.minutes: duration for found in seen.values() for duration in found.durations}
+    lengths, name = sorted(stated), next(iter(seen))
     if not lengths:
         if len(asked) > 1:
             raise InputError(
@@ -74,7 +69,6 @@ def _of_tables(seen: Mapping[str, Glance], asked: tuple[Duration, ...]) -> tuple
                 + advice.choose_among("extract.durations", [duration.label for duration in asked])
             )
         return Timing(asked, math.gcd(asked[0].minutes, DAY)) if asked else Timing((UNSTATED,), 0), []
-    stated = {duration.minutes: duration for found in seen.values() for duration in found.durations}
     if lacking := [duration.label for duration in asked if duration.minutes not in lengths]:
         offered = ", ".join(stated[minutes].label for minutes in lengths)
         raise InputError(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
@@ -11,7 +12,7 @@ from rlargest.quantities.durations import Duration, Timing
 from rlargest.records.analysis import Analysis
 from rlargest.records.results import NO_DESIGN, Curves
 from rlargest.reports.language import say
-from rlargest.reports.warnings import OF_THE_PERIODS, design_sentences, sentences
+from rlargest.reports.warnings import OF_A_DESIGN_LEVEL, OF_THE_PERIODS, said, with_remarks_translated
 from rlargest.reports.wording import is_known, number, span, which
 from rlargest.settings.sections import Config
 from rlargest.stats.regional.depths import Depths
@@ -19,14 +20,44 @@ from rlargest.stats.regional.depths import Depths
 NOTICEABLE = 0.0005  # A level that was moved by less than this share is not marked.
 
 
+class DurationRow(NamedTuple):
+    """What a page says of a site's results for one duration."""
+
+    n_years: int
+    r_max: int
+    r: int | None  # None where the site was not fitted.
+    has_trend: bool | None  # None where it was not tested.
+    has_level: bool
+    warnings: list[str]  # About the data and the design level, not about the site's own fit and its r.
+    notes_on_periods: list[str]
+
+
+def duration_rows(sites: Analysis, config: Config) -> list[DurationRow]:
+    """One for each site."""
+    sites = with_remarks_translated(sites)
+    warnings = said(sites, config, OF_A_DESIGN_LEVEL)
+    for row in np.flatnonzero(sites.sites.problem != "").tolist():
+        warnings[row].insert(0, say("warnings.bad_data", problem=sites.sites.problem[row]))
+    columns = (
+        sites.largest.n_years.tolist(),
+        sites.largest.r_max.tolist(),
+        np.ma.array(sites.selection.r_selected, mask=sites.sites.status != "ok").tolist(),
+        np.ma.array(sites.trend.trend, mask=np.isnan(sites.trend.trend_p)).tolist(),
+        (sites.design.design_basis != NO_DESIGN).tolist(),
+        warnings,
+        said(sites, config, OF_THE_PERIODS),
+    )
+    return list(map(DurationRow._make, zip(*columns, strict=True)))
+
+
 @dataclass(frozen=True)
 class SiteCurves:
-    """Arrays are `(duration, period)`. `analyses` has the site's results for each duration, where they are at hand."""
+    """Arrays are `(duration, period)`. `rows` has one entry for each duration, where their results are at hand."""
 
     stored: Curves
     depths: Depths
     timing: Timing
-    analyses: Sequence[Analysis] = ()
+    rows: Sequence[DurationRow] = ()
 
     @cached_property
     def exist(self) -> bool:
@@ -36,7 +67,7 @@ class SiteCurves:
     @cached_property
     def has_r(self) -> bool:
         """Whether any duration has more than the annual maxima."""
-        return any(analysis.largest.r_max > 1 for analysis in self.analyses)
+        return any(row.r_max > 1 for row in self.rows)
 
     @cached_property
     def moved(self) -> np.ndarray:
@@ -61,16 +92,15 @@ class SiteCurves:
     def warnings(self, config: Config) -> list[tuple[str, str]]:
         """Each warning about the data or the design level, after the durations that have it."""
         no_level = say("page.beware.no_level", years=config.design.min_years)
-        lacking = self._grouped(lambda analysis: [no_level] if analysis.design.design_basis == NO_DESIGN else [])
-        return lacking + self._grouped(lambda analysis: design_sentences(analysis, config))
+        return self._grouped(lambda row: [] if row.has_level else [no_level]) + self._grouped(lambda row: row.warnings)
 
-    def notes_on_periods(self, config: Config) -> list[tuple[str, str]]:
+    def notes_on_periods(self) -> list[tuple[str, str]]:
         """Which periods lie far beyond the record, after the durations for which that holds."""
-        return self._grouped(lambda analysis: sentences(analysis, config, OF_THE_PERIODS))
+        return self._grouped(lambda row: row.notes_on_periods)
 
-    def _grouped(self, said_of: Callable[[Analysis], list[str]]) -> list[tuple[str, str]]:
+    def _grouped(self, said_of: Callable[[DurationRow], list[str]]) -> list[tuple[str, str]]:
         found: dict[str, list[Duration]] = {}
-        for duration, analysis in zip(self.timing.durations, self.analyses, strict=True):
-            for sentence in said_of(analysis):
+        for duration, row in zip(self.timing.durations, self.rows, strict=True):
+            for sentence in said_of(row):
                 found.setdefault(sentence, []).append(duration)
         return [(which(durations, self.timing), sentence) for sentence, durations in found.items()]

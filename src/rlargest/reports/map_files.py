@@ -9,7 +9,6 @@ import numpy as np
 from isal import isal_zlib
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
-from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgba_array
 from matplotlib.offsetbox import OffsetBox
 from matplotlib.transforms import Affine2D
@@ -21,6 +20,7 @@ from rlargest.reports.fonts import reduced_fonts
 from rlargest.reports.geography import has_coordinates
 from rlargest.reports.language import say
 from rlargest.reports.legends import Theme
+from rlargest.reports.lettering import Lettering, Recorder
 from rlargest.reports.maps import Atlas
 from rlargest.reports.meshes import Picture
 from rlargest.reports.printing import encoded, print_style
@@ -42,10 +42,11 @@ def map_files(results: Results, group: str, surfaces: Surfaces) -> dict[str, byt
 
 def rendered(themes: list[Theme], sites: Sites, shape: tuple[int, ...], simulated: bool) -> dict[str, bytes]:
     """Each theme as PNG and PDF, in the folder `maps`."""
-    texts = [text for own in themes for text in (own.title, own.legend, *own.notes, *(c.label for c in own.classes))]
+    texts = [text for theme in themes for text in (theme.title, theme.legend, *theme.notes)]
+    texts += [entry.label for theme in themes for entry in theme.classes]
     with reduced_fonts("".join([*texts, "°−", say("maps.simulated")])) as fonts, print_style(fonts):
         renderer = MapRenderer(Atlas(sites, shape, simulated))
-        return {f"maps/{own.name}.{kind}": content for own in themes for kind, content in renderer.files(own).items()}
+        return {f"maps/{theme.name}.{kind}": data for theme in themes for kind, data in renderer.files(theme).items()}
 
 
 class MapRenderer:
@@ -54,9 +55,9 @@ class MapRenderer:
     def __init__(self, atlas: Atlas) -> None:
         self.atlas, axes, figure = atlas, atlas.axes, atlas.figure
         figure.set_dpi(DPI)
-        self.renderer = RendererAgg(*figure.canvas.get_width_height(), DPI)
+        self.renderer = Recorder(*figure.canvas.get_width_height(), DPI)
         self.pixels = np.asarray(self.renderer.buffer_rgba()).view(np.uint32)[..., 0]
-        self._fix_ticks()
+        ticks = self._take_ticks()
         artists = sorted(axes.get_children(), key=Artist.get_zorder)
         self.covering = [artist for artist in artists if artist.get_zorder() > meshes.ZORDER]
         if atlas.mesh:
@@ -68,20 +69,24 @@ class MapRenderer:
             self._keep_what_covers_cells()
         self.renderer.clear()
         figure.draw(self.renderer)
+        self.ticks = [part for tick in ticks for part in self.renderer.take_over(tick)]
         self.base = self.pixels.copy()
+        self.lettering = Lettering(DPI)
+        figure.add_artist(self.lettering)
         if atlas.mesh:
             axes.add_artist(self.image)
 
-    def _fix_ticks(self) -> None:
-        """Put the ticks in place of the axes, which would work them out anew for each file."""
+    def _take_ticks(self) -> list[Artist]:
+        """Return the ticks, and hide the axes, which would work them out anew for each file."""
+        ticks: list[Artist] = []
         for axis in (self.atlas.axes.xaxis, self.atlas.axes.yaxis):
             low, high = axis.get_view_interval()
             axis.get_ticklabels()  # This gives the ticks their places and their text.
             for tick in axis.get_major_ticks():
                 if low - 1e-9 <= tick.get_loc() <= high + 1e-9:
-                    self.atlas.figure.add_artist(tick.tick1line)
-                    self.atlas.figure.add_artist(tick.label1)
+                    ticks += [tick.tick1line, tick.label1]
             axis.set_visible(False)
+        return ticks
 
     def _keep_what_covers_cells(self) -> None:
         for artist in self.covering:
@@ -103,10 +108,13 @@ class MapRenderer:
         if theme.surface:  # It comes first, and lies under the sea and the outlines, which are drawn again.
             artists = [self.atlas.axes.patch, artists[0], *self.covering, *artists[1:]]
         for artist in artists:
+            artist.draw(self.renderer)
+        self.lettering.parts = list(self.ticks)
+        for artist in self.atlas.label(theme):
             box: Any
             for box in artist.findobj(OffsetBox):  # A legend measures each entry again at every level of its nesting.
                 box.get_bbox = lru_cache(1)(box.get_bbox)
-            artist.draw(self.renderer)
+            self.lettering.parts += self.renderer.take_over(artist)
         with matplotlib.rc_context({"pdf.compression": 1}):
             return {"png": _png(self.pixels), "pdf": encoded(self.atlas.figure, "pdf", DPI)}
 
@@ -130,7 +138,7 @@ class _Cells(Artist):
 
 def _site_colours(theme: Theme) -> np.ndarray:
     """Each site's RGBA bytes as one number, and a clear colour at the end for NO_SITE."""
-    palette = np.rint(255 * to_rgba_array([own.colour for own in theme.classes])).astype(np.uint8)
+    palette = np.rint(255 * to_rgba_array([entry.colour for entry in theme.classes])).astype(np.uint8)
     clear = np.array([255, 255, 255, 0], np.uint8).view(np.uint32)
     return np.concatenate([palette.view(np.uint32)[theme.values, 0], clear])
 

@@ -69,6 +69,7 @@ class Atlas:
             self.axes.get_window_extent().width / self.figure.dpi if axes else self.figure.get_figwidth() - 1
         )
         self.points: list[Artist] = []
+        self.notes: Artist | None = None
         self.cells: Collection | None = None
         self._draw_base()
 
@@ -97,14 +98,21 @@ class Atlas:
             self.cells.set_cmap(ListedColormap([entry.colour for entry in theme.classes]))
             self.cells.set_clim(-0.5, len(theme.classes) - 0.5)
         self.mark(theme)
+        self.label(theme)
         return self.figure
 
     def mark(self, theme: Theme) -> list[Artist]:
-        """Replace the stations and what lies between them, the legend and the title, and return the new ones."""
+        """Replace the stations and what lies between them, and return the new ones."""
         for artist in self.points:
             artist.remove()
         self.points = [] if self.mesh else [*self._draw_surface(theme), *self._draw_points(theme)]
-        self.points.append(self._write_notes(theme))
+        return self.points
+
+    def label(self, theme: Theme) -> list[Artist]:
+        """Replace the notes, the legend and the title, and return the new ones."""
+        if self.notes:
+            self.notes.remove()
+        self.notes = self._write_notes(theme)
         legend = self.axes.legend(
             handles=[self._legend_entry(theme.classes[number]) for number in theme.listed(self.placed)[::-1]],
             title=theme.legend,
@@ -114,7 +122,7 @@ class Atlas:
             alignment="left",
         )
         title = self.axes.set_title(theme.title + self.suffix, loc="left", fontsize=10.5, y=1)
-        return [*self.points, legend, title]
+        return [self.notes, legend, title]
 
     def _write_notes(self, theme: Theme) -> Artist:
         lines = [line for note in theme.notes for line in _wrapped(note, self.notes_width)]

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from rlargest.records.analysis import Analysis
 from rlargest.records.arrays import slices
 from rlargest.reports.charts import ACROSS_RANKS, charts_of
+from rlargest.reports.curves import duration_rows
 from rlargest.reports.figures import plain
 from rlargest.reports.rendering import render
 from rlargest.reports.site import Site
@@ -25,22 +26,20 @@ def site_pages(
 
     `stems` has the sites that get one, and `by_duration` the results of every duration of a run with several.
     """
-    shares = [_share(own, list(stems), shard, shards) for own in (results, *by_duration)]
-    for stored, *every in zip(*shares, strict=True):
-        site = Site(results, stored, every)
-        yield f"reports/{stems[site.id]}.html", _page(site)
+    shares = [_share(stored, list(stems), shard, shards) for stored in (results, *by_duration)]
+    for batch, *batches in zip(*shares, strict=True):
+        rows = [duration_rows(one_duration, results.config) for one_duration in batches]
+        for position in range(len(batch.sites.site)):
+            site = Site(results, batch[position], [by_site[position] for by_site in rows])
+            yield f"reports/{stems[site.id]}.html", _page(site)
 
 
 def _share(results: Results, ids: list[str], shard: int, shards: int) -> Iterator[Analysis]:
-    """The sites of one shard. Where a whole list of sites is wanted, each field is read for many at once."""
+    """The sites of one shard, in batches: large ones where a whole list is wanted, and otherwise single sites."""
     if results.shape != (len(ids),):
-        yield from map(results.site, ids[shard::shards])
-        return
+        return map(results.batch_of, ids[shard::shards])
     size = min(math.ceil(len(ids) / shards), SITES_AT_ONCE)
-    for rows in list(slices(len(ids), size))[shard::shards]:
-        batch = results.analysis(rows)
-        for position in range(rows.stop - rows.start):
-            yield batch[position]
+    return map(results.analysis, list(slices(len(ids), size))[shard::shards])
 
 
 def _page(site: Site) -> str:

@@ -35,6 +35,7 @@ SAVING: dict[str, dict[str, Any]] = {
 def print_style(fonts: Sequence[str] = ()) -> Iterator[None]:
     """Fonts with Hangul, and text that is never taken for mathematics."""
     style: Any = {"font.family": list(fonts or whole_fonts()), "font.size": 9, "axes.titlesize": 9.5}
+    style["text.hinting"] = "none"  # Text is then as wide in a PNG as in a PDF, and quicker to draw.
     with matplotlib.rc_context(style | {"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         yield

@@ -10,7 +10,7 @@ import numpy as np
 from rlargest.example import SIMULATED
 from rlargest.records.analysis import Analysis
 from rlargest.records.results import OUTSIDE
-from rlargest.reports.curves import SiteCurves
+from rlargest.reports.curves import DurationRow, SiteCurves
 from rlargest.reports.design import SiteDesign
 from rlargest.reports.formulas import SiteFormulas, formulas_of
 from rlargest.reports.language import say
@@ -42,10 +42,10 @@ class FamilyRow(NamedTuple):
 class Site:
     """What a page or a figure shows. `stored` has the site's records, without the site axis.
 
-    `by_duration` has the same for every duration of a run with several. Only pages need them.
+    `by_duration` has a row for every duration of a run with several. Only pages need them.
     """
 
-    def __init__(self, results: Results, stored: Analysis, by_duration: Sequence[Analysis] = ()) -> None:
+    def __init__(self, results: Results, stored: Analysis, by_duration: Sequence[DurationRow] = ()) -> None:
         self.results, self.stored = results, stored
         self.id, name = str(stored.sites.site), str(stored.sites.name)
         self.title = f"{name} ({self.id})" if name else self.id
@@ -72,11 +72,11 @@ class Site:
     @property
     def cautions(self) -> list[tuple[str, str]]:
         """The page's warnings, each after the durations that have it if the page shows several."""
-        if not self.curves.analyses:
+        if not self.curves.rows:
             return [("", sentence) for sentence in self.warnings]
         found = self.curves.warnings(self.results.config)
-        said, own = {sentence for _, sentence in found}, length(self.results.origin.own.label)
-        return found + [(own, sentence) for sentence in self.warnings if sentence not in said]
+        said, duration = {sentence for _, sentence in found}, length(self.results.origin.own.label)
+        return found + [(duration, sentence) for sentence in self.warnings if sentence not in said]
 
     @property
     def notes_on_r(self) -> list[str]:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import BinaryIO
 
@@ -213,12 +214,18 @@ def write_table(file: BinaryIO, results: Results, name: str, all_digits: bool) -
 
 
 def write_rows(file: BinaryIO, batches: Iterable[Columns], with_header: bool = True) -> None:
-    """The header, and then every batch."""
-    for number, columns in enumerate(batches):
-        if with_header and not number:
-            file.write(",".join(columns).encode() + b"\n")
-        cells = pa.table({header: _cells(array) for header, array in columns.items()})
-        pyarrow.csv.write_csv(cells, file, pyarrow.csv.WriteOptions(include_header=False))
+    """The header, and then every batch. A second thread writes each batch while the next is made."""
+    options, writing = pyarrow.csv.WriteOptions(include_header=False), None
+    with ThreadPoolExecutor(1) as writer:
+        for columns in batches:
+            cells = pa.table({header: _cells(array) for header, array in columns.items()})
+            if writing:
+                writing.result()
+            elif with_header:
+                file.write(",".join(columns).encode() + b"\n")
+            writing = writer.submit(pyarrow.csv.write_csv, cells, file, options)
+    if writing:
+        writing.result()
 
 
 def _cells(array: np.ndarray) -> pa.Array:

@@ -151,12 +151,6 @@ def sentences(site: Analysis, config: Config, among: Collection[str] | None = No
     return (all_sentences(batch, config) if among is None else said(batch, config, among))[0]
 
 
-def design_sentences(site: Analysis, config: Config) -> list[str]:
-    """One site's warnings about its data and its design level, without those about its own fit and its r."""
-    found = sentences(site, config, OF_A_DESIGN_LEVEL)
-    return [say("warnings.bad_data", problem=site.sites.problem), *found] if site.sites.problem else found
-
-
 def _with_site_axis(record: Record) -> Record:
     return record.lazily(lambda name, about: np.array([getattr(record, name)], dtype=about.kind.dtype))
 

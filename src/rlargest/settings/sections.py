@@ -146,11 +146,11 @@ class Select(Section):
     def _each_once(cls, tests: list[str]) -> list[str]:
         return list(dict.fromkeys(tests))
 
-    def resolved(self, grid: bool) -> Self:
+    def resolved(self, grid: bool, has_ranks: bool = True) -> Self:
         """With `auto` decided. The reruns are too slow for grids, and with the parametric bootstrap."""
         if self.stability != "auto":
             return self
-        return self.model_copy(update={"stability": not grid and self.tests[0] != "score_pb"})
+        return self.model_copy(update={"stability": has_ranks and not grid and self.tests[0] != "score_pb"})
 
     def require_enough_draws(self, r_max: int, key: str = "select.bootstrap") -> None:
         """L draws give no p-value below 1/(L + 1), and the familywise rule shares α among the ranks."""
@@ -197,13 +197,13 @@ class LevelsSection(Section):
     def _ascending(cls, periods: list[float]) -> list[float]:
         return sorted(set(periods))
 
-    def resolved(self, grid: bool) -> Self:
+    def resolved(self, grid: bool, has_ranks: bool = True) -> Self:
         """With each `auto` decided."""
         interval, resamples = self.interval, self.resamples
         if interval == "auto":
             interval = "delta" if grid else "profile"
         if resamples == "auto":
-            resamples = 0 if grid else 500
+            resamples = 500 if has_ranks and not grid else 0
         return self.model_copy(update={"interval": interval, "resamples": resamples})
 
     def point(self, names: Sequence[str]) -> np.ndarray:
@@ -311,6 +311,10 @@ class Config(Section):
         self.select.require_enough_draws(self.extract.r_max)
         return self
 
-    def resolved(self, grid: bool) -> Self:
-        """With the `auto` of `select.stability`, `levels.interval` and `levels.resamples` decided."""
-        return self.model_copy(update={"select": self.select.resolved(grid), "levels": self.levels.resolved(grid)})
+    def resolved(self, grid: bool, has_ranks: bool = True) -> Self:
+        """With the `auto` of `select.stability`, `levels.interval` and `levels.resamples` decided.
+
+        Without ranks, which is with annual maxima alone, there is no r to choose and none to average over.
+        """
+        decided = {"select": self.select.resolved(grid, has_ranks), "levels": self.levels.resolved(grid, has_ranks)}
+        return self.model_copy(update=decided)

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
+from scipy.special import erfc
 
-from rlargest.compiled import inner, kernel
+from rlargest.compiled import inner, kernel, merged
+from rlargest.lanes import WIDTH, Lanes, alike, all_below, load, store, where_below
 from rlargest.records.results import Trend
-from rlargest.stats.models.lanes import WIDTH, all_below, load, store
 
-VALUE, TIME = range(2)
 FEW = 16  # Slopes that are quicker to sort than to narrow down further.
 
 
@@ -30,49 +30,60 @@ def check_trend(x: np.ndarray, years: np.ndarray, rule: str, alpha: float) -> Tr
     )
 
 
-@kernel
 def mann_kendall(x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """S, its variance and the two-sided p, as `(site, rank + 1)`. The last column is the joint test.
 
     With a_ij = sign(x_j − x_i), summed over ranks for the joint test, S = Σ_{i<j} a_ij and
     Var S = [Σ_{i<j} a_ij² + Σ_i (Σ_j a_ij)²] / 3. For one rank this is the usual tie-corrected variance.
     """
+    s, variance = (by_rank[:, : len(x)].T for by_rank in _kendall_sums(x))
+    ranks = x.shape[2]
+    # The joint test exists wherever the first rank's does, and has no continuity correction.
+    empty = np.isnan(x).all(axis=1)[:, [*range(ranks), 0]]
+    excess = np.abs(s) - (np.arange(ranks + 1) < ranks)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p = np.where(excess > 0, erfc(excess / np.sqrt(2 * variance)), 1)
+    return np.where(empty, np.nan, s), np.where(empty, np.nan, variance), np.where(empty, np.nan, p)
+
+
+@kernel
+def _kendall_sums(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """S and its variance as `(rank + 1, site)`, with spare sites at the end. Each lane takes one site."""
     sites, years, ranks = x.shape
-    s, variance, p = np.zeros((sites, ranks + 1)), np.zeros((sites, ranks + 1)), np.zeros((sites, ranks + 1))
-    by_rank, a = np.zeros((ranks, years)), np.zeros(years)
-    for site in range(sites):
-        for i in range(years):
-            for c in range(ranks):
-                by_rank[c, i] = x[site, i, c]
-        for i in range(years):
-            for j in range(years):
-                a[j] = 0.0
-            for c in range(ranks):
-                own, total, untied, later = by_rank[c, i], 0.0, 0.0, 0.0
-                for j in range(years):
-                    sign = (1.0 if by_rank[c, j] > own else 0.0) - (1.0 if by_rank[c, j] < own else 0.0)
-                    a[j] += sign
-                    total += sign
-                    untied += sign * sign
-                    later += sign if j > i else 0.0
-                s[site, c] += later
-                variance[site, c] += (untied / 2 + total * total) / 3
-            total, squares = 0.0, 0.0
-            for j in range(years):
-                total += a[j]
-                squares += a[j] * a[j]
-            variance[site, ranks] += (squares / 2 + total * total) / 3
-        for c in range(ranks):
-            s[site, ranks] += s[site, c]
-        for c in range(ranks + 1):
-            excess = abs(s[site, c]) - (1.0 if c < ranks else 0.0)  # The joint test has no continuity correction.
-            p[site, c] = math.erfc(excess / math.sqrt(2 * variance[site, c])) if excess > 0 else 1.0
-            empty, rank = True, c if c < ranks else 0  # The joint test exists wherever the first rank's does.
-            for i in range(years):
-                empty &= math.isnan(by_rank[rank, i])
-            if empty:
-                s[site, c] = variance[site, c] = p[site, c] = math.nan
-    return s, variance, p
+    s, variance = np.zeros((ranks + 1, sites + WIDTH)), np.zeros((ranks + 1, sites + WIDTH))
+    values = np.zeros((ranks, years * WIDTH))
+    for first in range(0, sites, WIDTH):
+        for lane in range(min(WIDTH, sites - first)):
+            for year in range(years):
+                for rank in range(ranks):
+                    values[rank, year * WIDTH + lane] = x[first + lane, year, rank]
+        by_year, joint = np.zeros((ranks + 1, years * WIDTH)), np.zeros((1, years * WIDTH))  # Σ_j a_ij, and a_ij
+        for i in range(0, years * WIDTH, WIDTH):
+            for rank in range(ranks + 1):
+                later, squares = _compare_with_later(values, rank, i, joint, by_year)
+                whole = load(by_year, rank, i) + later
+                store(s, rank, first, load(s, rank, first) + later)
+                store(variance, rank, first, load(variance, rank, first) + squares + whole * whole)
+    return s, variance / 3
+
+
+@merged
+def _compare_with_later(
+    values: np.ndarray, rank: int, i: int, joint: np.ndarray, by_year: np.ndarray
+) -> tuple[Lanes, Lanes]:
+    """Σ a_ij and Σ a_ij² over j > i. The ranks add their a_ij to `joint`, and the joint test, last, uses them up."""
+    later, squares = alike(0.0), alike(0.0)
+    for j in range(i + WIDTH, values.shape[1], WIDTH):
+        if rank < len(values):
+            x_i, x_j = load(values, rank, i), load(values, rank, j)
+            a = where_below(x_i, x_j, 1.0, 0.0) - where_below(x_j, x_i, 1.0, 0.0)
+            store(joint, 0, j, load(joint, 0, j) + a)
+        else:
+            a = load(joint, 0, j)
+            store(joint, 0, j, alike(0.0))
+        later, squares = later + a, squares + a * a
+        store(by_year, rank, j, load(by_year, rank, j) - a)
+    return later, squares
 
 
 @kernel
@@ -80,31 +91,34 @@ def sen_slope(x: np.ndarray, years: np.ndarray) -> np.ndarray:
     """The median change per elapsed year over all pairs of years: `(site, rank)`."""
     sites, span, ranks = x.shape
     medians, kept = np.empty((sites, ranks)), np.empty(span, np.int64)
-    series, slopes = np.zeros((2, 2 * span + WIDTH)), np.zeros((1, span * span // 2 + WIDTH))
+    series, room = np.zeros((1, 2 * span + WIDTH)), span * span // 2 + WIDTH
+    slopes, elapsed = np.zeros((1, room)), np.ones((1, room))
     for site in range(sites):
         n = 0
         for i in range(span):
             kept[n] = i
             n += not math.isnan(x[site, i, 0])
+        for lag in range(1, n // 2 + 1):
+            for i in range(n):
+                elapsed[0, (lag - 1) * n + i] = years[kept[i + lag - n * (i + lag >= n)]] - years[kept[i]]
         for rank in range(ranks):
             for i in range(n):
-                series[VALUE, i] = series[VALUE, n + i] = x[site, kept[i], rank]
-                series[TIME, i] = series[TIME, n + i] = years[kept[i]]
-            _pair_up(series, n, slopes)
+                series[0, i] = series[0, n + i] = x[site, kept[i], rank]
+            _pair_up(series, elapsed, n, slopes)
             medians[site, rank] = _median(slopes, n * (n - 1) // 2)
     return medians
 
 
 @inner
-def _pair_up(series: np.ndarray, n: int, slopes: np.ndarray) -> None:
+def _pair_up(series: np.ndarray, elapsed: np.ndarray, n: int, slopes: np.ndarray) -> None:
     """The n years come twice over, so that each lag wraps round and has n pairs.
 
     What spills past a lag is overwritten by the next. If n is even, only the first half of the last lag is new.
     """
     for lag in range(1, n // 2 + 1):
         for i in range(0, n, WIDTH):
-            rise = load(series, VALUE, i + lag) - load(series, VALUE, i)
-            store(slopes, 0, (lag - 1) * n + i, rise / (load(series, TIME, i + lag) - load(series, TIME, i)))
+            rise, pair = load(series, 0, i + lag) - load(series, 0, i), (lag - 1) * n + i
+            store(slopes, 0, pair, rise / load(elapsed, 0, pair))
 
 
 @inner

@@ -6,12 +6,22 @@ ISA-L writes the same zlib format as HDF5's own filter, and about eight times as
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import h5py
 import numpy as np
 from isal import isal_zlib
 
 MOST_WAITING = 100  # Chunks.
+
+
+class _Variable(NamedTuple):
+    """h5py would look these up in the file each time."""
+
+    stored: h5py.Dataset
+    dtype: np.dtype
+    chunk: tuple[int, ...] | None
+    shape: tuple[int, ...]
 
 
 class ChunkWriter:
@@ -22,8 +32,8 @@ class ChunkWriter:
 
     def __init__(self, path: Path) -> None:
         self.file, self.packer = h5py.File(path, "r+", rdcc_nbytes=0), ThreadPoolExecutor(1)
-        self.variables: dict[str, h5py.Dataset] = {}
-        self.waiting: deque[tuple[h5py.Dataset, int, Future[bytes]]] = deque()
+        self.variables: dict[str, _Variable] = {}
+        self.waiting: deque[tuple[_Variable, int, Future[bytes]]] = deque()
 
     def close(self) -> None:
         """Finish the file."""
@@ -33,13 +43,14 @@ class ChunkWriter:
     def write(self, name: str, row: int, values: np.ndarray) -> None:
         """`values` has the cells of whole rows first."""
         if name not in self.variables:
-            self.variables[name] = self.file[name]
+            stored = self.file[name]
+            self.variables[name] = _Variable(stored, stored.dtype, stored.chunks, stored.shape)
         variable = self.variables[name]
-        chunk, columns = variable.chunks, variable.shape[-1]
+        columns = variable.shape[-1]
         rows = len(values) // columns
-        if chunk is None or rows != chunk[-2] or row % rows:  # Text, or a band that a shard's end cuts.
+        if variable.chunk is None or rows != variable.chunk[-2] or row % rows:  # Text, or a band that a shard cuts.
             block = _cells_last(values, variable.dtype)
-            variable[..., row : row + rows, :] = block.reshape(*values.shape[1:], rows, columns)
+            variable.stored[..., row : row + rows, :] = block.reshape(*values.shape[1:], rows, columns)
         else:
             self.waiting.append((variable, row, self.packer.submit(_packed, values, variable.dtype)))
             self._store(leaving=MOST_WAITING)
@@ -47,7 +58,7 @@ class ChunkWriter:
     def _store(self, leaving: int) -> None:
         while len(self.waiting) > leaving:
             variable, row, packed = self.waiting.popleft()
-            variable.id.write_direct_chunk((*[0] * (variable.ndim - 2), row, 0), packed.result())
+            variable.stored.id.write_direct_chunk((*[0] * (len(variable.shape) - 2), row, 0), packed.result())
 
 
 def _cells_last(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
@@ -55,8 +66,8 @@ def _cells_last(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
 
 
 def _packed(values: np.ndarray, dtype: np.dtype) -> bytes:
-    as_bytes = _cells_last(values, dtype).reshape(-1).view(np.uint8)
+    bits = _cells_last(values, dtype).reshape(-1).view(f"<u{dtype.itemsize}")
     planes = np.empty((dtype.itemsize, values.size), np.uint8)
     for byte, plane in enumerate(planes):
-        plane[:] = as_bytes[byte :: dtype.itemsize]
+        np.right_shift(bits, 8 * byte, out=plane, casting="unsafe")
     return isal_zlib.compress(planes.data, 1)

@@ -158,10 +158,14 @@ class Results:
 
     def site(self, site: str) -> Analysis:
         """One site's records, without the site axis."""
+        return self.batch_of(site)[0]
+
+    def batch_of(self, site: str) -> Analysis:
+        """One site's records, with a site axis of length one."""
         if site not in self.ids:
             raise unknown_site(site, list(self.ids))
         where = np.unravel_index(self.ids[site], self.shape)
-        return self.analysis(*(slice(i, i + 1) for i in where))[0]
+        return self.analysis(*(slice(i, i + 1) for i in where))
 
     def _variable(self, name: str) -> Any:
         """By the name that users know, or None."""

@@ -1,20 +1,19 @@
-"""Deflated chunks, taken straight from the file and inflated by ISA-L, in half the time that the library takes."""
+"""Deflated chunks, taken straight from the file and inflated by libdeflate, which is faster than the library."""
 
 import math
 from collections.abc import Sequence
 from itertools import product
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
+import deflate
 import netCDF4
 import numpy as np
-from isal import isal_zlib
 
 from rlargest.readers.sources import Source
 
 LEAST_BYTES = 16_000  # Below this, Python's cost for each chunk outweighs the gain.
 DEFLATE, SHUFFLE = 1, 2  # HDF5's numbers for its filters.
-NOT_DEFLATED = cast(type[Exception], isal_zlib.error)  # Its stub declares an instance.
-FAILURES = (OSError, RuntimeError, ValueError, KeyError, TypeError, MemoryError, NOT_DEFLATED)
+FAILURES = (OSError, RuntimeError, ValueError, KeyError, TypeError, MemoryError, deflate.DeflateError)
 
 
 class Overlap(NamedTuple):
@@ -73,7 +72,7 @@ class Chunks:
         if skipped_filters:
             raise ValueError("the chunk is stored in its own way")
         size = math.prod(self.sizes) * self.rain.dtype.itemsize
-        return np.frombuffer(isal_zlib.decompress(data, bufsize=size + 1), np.uint8)  # A full buffer would be doubled.
+        return np.frombuffer(deflate.zlib_decompress(data, size), np.uint8)
 
 
 def _overlaps(span: slice, size: int) -> list[Overlap]:

@@ -1,6 +1,6 @@
 """The averaged return level: the mean of z_T over r = 1 up to the familywise choice."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,9 @@ from rlargest.stats.models.standard import Standard
 from rlargest.stats.seeds import stream
 
 LIMITS = (0.025, 0.975)
-NEAR = 3  # Places in the order of the resamples, which is more than a coarse fit is out by.
+NEAR = 3  # Places in the order of the resamples.
+# With fewer, resamples often have no maximum, which a coarse fit does not notice.
+MANY_YEARS, MANY_RANKS = 40, 10
 BATCH = 250  # Resamples that are fitted at once. It bounds the memory, and changes no draw.
 
 
@@ -47,14 +49,15 @@ def resampled_interval(
     for site in np.flatnonzero(upto != NO_R):
         one = slice(site, site + 1)
         values = x[one, :, : max(upto[site], 1)]
-        resamples = partial(_resamples, np.flatnonzero(present(values)), seeds[site])
+        years = np.flatnonzero(present(values))
+        resamples = partial(_resamples, years, seeds[site], draws)
         levels_of = partial(_averaged_levels, values, model[one], at[one], periods, weights)
-        # Only the few resamples at the limits need their last digits, unless the fits give weights or have two maxima.
-        is_exact = weights == "variance" or FAMILIES[model.family].h is None
-        levels = np.concatenate([levels_of(picks, TOLERANCE if is_exact else COARSE) for picks in resamples(draws)])
-        if not is_exact and (deciding := _near_the_limits(levels)).any():
-            again = [picks[deciding[few]] for few, picks in zip(slices(draws, BATCH), resamples(draws), strict=True)]
-            levels[deciding] = levels_of(np.concatenate(again), ROUGH)
+        if weights == "variance" or FAMILIES[model.family].h is None:  # The fits give weights, or have two maxima.
+            levels = np.concatenate([levels_of(picks, TOLERANCE) for picks in resamples()])
+        elif len(years) < MANY_YEARS or values.shape[2] < MANY_RANKS:
+            levels = np.concatenate([levels_of(picks, ROUGH) for picks in resamples()])
+        else:
+            levels = _exact_at_the_limits(levels_of, resamples)
         found = levels[~np.isnan(levels[:, 0])]
         if len(found) >= 0.9 * draws:
             limits[:, site] = np.quantile(found, LIMITS, axis=0)
@@ -67,11 +70,28 @@ def _resamples(years: np.ndarray, seed: int, draws: int) -> Iterator[np.ndarray]
     return (random.choice(years, (few.stop - few.start, len(years))) for few in slices(draws, BATCH))
 
 
-def _near_the_limits(levels: np.ndarray) -> np.ndarray:
-    """Which resamples stand next to a limit, for any period. Those that have no level sort last."""
+def _exact_at_the_limits(
+    levels_of: Callable[[np.ndarray, float], np.ndarray], resamples: Callable[[], Iterator[np.ndarray]]
+) -> np.ndarray:
+    """Fit all resamples coarsely. Then refit those that the error of such fits could move past a limit."""
+    levels = np.concatenate([levels_of(picks, COARSE) for picks in resamples()])
+    is_exact, error = np.zeros(len(levels), bool), np.zeros(levels.shape[1])
+    while (due := _near_the_limits(levels, 2 * error) & ~is_exact).any():
+        again = [picks[due[few]] for few, picks in zip(slices(len(levels), BATCH), resamples(), strict=True)]
+        exact = levels_of(np.concatenate(again), ROUGH)
+        error = np.fmax(error, np.fmax.reduce(np.abs(exact - levels[due])))
+        levels[due], is_exact[due] = exact, True
+    return levels
+
+
+def _near_the_limits(levels: np.ndarray, margin: np.ndarray) -> np.ndarray:
+    """Which resamples stand next to a limit, or within the period's `margin` of it, for any period."""
+    order = levels.argsort(axis=0)  # Those that have no level sort last.
     of_limits = np.multiply(LIMITS, np.count_nonzero(~np.isnan(levels[:, 0])) - 1)
-    places = np.flatnonzero((np.abs(np.arange(len(levels))[:, None] - of_limits) < NEAR).any(axis=1))
-    return np.isin(np.arange(len(levels)), levels.argsort(axis=0)[places])
+    limits = np.take_along_axis(levels, order[of_limits.round().astype(int)], axis=0)
+    near = (np.abs(levels[:, None] - limits) < margin).any(axis=(1, 2))
+    near[order[(np.abs(np.arange(len(levels))[:, None] - of_limits) < NEAR).any(axis=1)]] = True
+    return near
 
 
 def _averaged_levels(

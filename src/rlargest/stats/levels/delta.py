@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rlargest.stats.models.families import quantile
+from rlargest.stats.models.kappa import quantile
 from rlargest.stats.models.model import location_and_log_scale
 
 Z_95 = 1.959963984540054

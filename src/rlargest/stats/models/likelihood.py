@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rlargest.compiled import allocating, inner, merged
+from rlargest.lanes import WIDTH, Lanes, alike, all_below, load, store, total, where_below
 from rlargest.stats.models.elementary import exp, log
-from rlargest.stats.models.lanes import WIDTH, Lanes, alike, all_below, load, store, total, where_below
 
 MU, PHI, K, H = range(4)
 # The rows of `Site.work` after MU and PHI. With a = z/w: 1/σ; Σa, Σa², Πw, Σy, Σy_k and Σy_kk over ranks;

@@ -10,7 +10,8 @@ from rlargest.stats.models.likelihood import PHI, H, K, Site, log_likelihood, sh
 
 TOLERANCE = 1e-8  # On gᵀH⁻¹g. The last step is then under 1e-4 standard errors, and leaves about 1e-8 of one.
 ROUGH = 1e-6  # Leaves about 1e-7 of a standard error, but a factor that is too far off to give a covariance.
-COARSE = 0.01  # Leaves a few thousandths of one, which is enough to put resamples in order.
+COARSE = 0.5  # Enough to find the resamples that stand near a limit.
+LAST_STEP = 0.05  # In log σ or a shape, at most. A longer one may be on its way to a bound, where there is no maximum.
 MAX_STEPS = 200
 
 
@@ -67,7 +68,8 @@ def maximise(site: Site, goal: Goal, theta: np.ndarray, solver: Solver) -> tuple
             gain += gradient[p] * step[p]
             if site.role[p] >= PHI:
                 longest = max(longest, abs(step[p]))
-        if gain < TOLERANCE or (gain < goal.tolerance and damping == 0 and longest * longest < goal.tolerance):
+        is_short = longest * longest < goal.tolerance and longest < LAST_STEP
+        if gain < TOLERANCE or (gain < goal.tolerance and damping == 0 and is_short):
             if damping > 0 or longest * longest > max(goal.tolerance, 1e-4):  # A saddle, or a plain that flattens out.
                 return height, False
             for p in range(start, size):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rlargest.errors import InputError
-from rlargest.stats.models.families import quantile
+from rlargest.stats.models.kappa import quantile
 
 Seed = int | np.random.Generator | None
 

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from rlargest.stats.regional.places import RADIUS, along_ground, in_space
-from rlargest.stats.regional.scratch import chunks
+from rlargest.stats.regional.scratch import MANY_SITES, chunks
 
 MOST_PAIRWISE = 1500  # Sites
 Values = Callable[[slice], np.ndarray]  # Gives `(site, column)` for some sites.
@@ -78,6 +78,7 @@ class Mesh:
         latitudes = math.pi * ((np.arange(self.parallels) + 0.5) / self.parallels - 0.5)
         self.counts = np.rint(2 * self.parallels * np.cos(latitudes)).astype(np.int32)
         self.starts = np.cumsum(self.counts, dtype=np.int32) - self.counts
+        self._kept: dict[tuple[int, int, np.dtype], tuple[np.ndarray, sparse.csr_array]] = {}
 
     def _shares(self, rows: slice) -> tuple[np.ndarray, np.ndarray]:
         """`(site, 9)`: each site's nodes, and its share in them."""
@@ -89,7 +90,14 @@ class Mesh:
         return nodes.reshape(-1, 9), (across[..., None] * along).reshape(-1, 9)
 
     def _matrix(self, rows: slice, dtype: np.dtype) -> tuple[np.ndarray, sparse.csr_array]:
-        """The nodes that these sites touch, and the `(site, node)` shares in them."""
+        """The nodes that these sites touch, and the `(site, node)` shares in them. Kept, if there is room."""
+        key = rows.start, rows.stop, dtype
+        found = self._kept.get(key) or self._new_matrix(rows, dtype)
+        if len(self.lat) <= MANY_SITES:
+            self._kept[key] = found
+        return found
+
+    def _new_matrix(self, rows: slice, dtype: np.dtype) -> tuple[np.ndarray, sparse.csr_array]:
         nodes, shares = self._shares(rows)
         touched = np.zeros(self.counts.sum(), bool)
         touched[nodes] = True

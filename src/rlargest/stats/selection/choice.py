@@ -21,7 +21,7 @@ from rlargest.stats.selection.score import BOOTSTRAPS, score_test
 from rlargest.stats.selection.uniformity import GOODNESS_OF_FIT, Outcome
 
 HEAVY_TIES = 0.1
-VALUES_AT_ONCE = 32_000
+VALUES_AT_ONCE = 128_000
 RERUN_VALUES = 500_000  # Of the copies of sites that are fitted together.
 USES_GAPS = ("ccdf", "spacings")  # A tie puts these on the edge of 0..1, where Anderson-Darling is infinite.
 

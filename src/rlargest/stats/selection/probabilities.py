@@ -3,18 +3,19 @@
 import numpy as np
 from scipy import special
 
+from rlargest.stats.models.elementwise import exp, expm1, log1p
 from rlargest.stats.selection.sample import Sample
 
 
 def ccdf(sample: Sample) -> np.ndarray:
     """U = F(x_r)/F(x_{r−1}), the conditional distribution function of x_r given x_{r−1}."""
-    return np.exp(sample.log_u)
+    return exp(sample.log_u)
 
 
 def spacings(sample: Sample) -> np.ndarray:
     """The exponential distribution function of (r − 1)(y_{r−1} − y_r), which is 1 − (Λ_{r−1}/Λ_r)^(r−1)."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        u = -np.expm1((sample.r - 1) * np.log1p(sample.log_u / sample.rate))
+        u = -expm1((sample.r - 1) * log1p(sample.log_u / sample.rate))
     u[:, 0] = np.nan
     return u
 

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from rlargest.records.arrays import present
-from rlargest.stats.models.families import log_cdf, to_gumbel
+from rlargest.stats.models.elementwise import exp
+from rlargest.stats.models.kappa import log_cdf, to_gumbel
 from rlargest.stats.models.model import Model
 
 
@@ -41,7 +42,7 @@ class Sample:
     @cached_property
     def _frame(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         mu, log_sigma = self.model.yearly(self.theta)
-        return np.ascontiguousarray(self.x.mT), mu, np.exp(-log_sigma)
+        return np.ascontiguousarray(self.x.mT), mu, exp(-log_sigma)
 
     def y_above(self, lag: int) -> np.ndarray:
         """The Gumbel variate of x_{r − lag}, for r > lag."""
