@@ -152,13 +152,13 @@ def million(folder: Path) -> None:
 
 
 def durations(folder: Path) -> None:
-    """A whole default run would need 150 GB of disk. Only reading holds all ranks of all cells at once."""
+    """A whole default run would need 150 GB of disk. Only reading holds all ranks of all cells; pooling uses five."""
     grid, out = simulate_large(folder / "1000000.nc", (1000, 1000), range(20)), folder / "out"
     three = ("--set", "extract.durations=[1d, 2d, 3d]")
     print(f"Reading alone: {run(grid, out, *three, '--', '--until', 'read_input'):.0f} s")
     show_steps(out)
-    small = ("--set", "extract={r_max: 3, years: [1971, 1975]}")
-    print(f"The whole run, with R = 3 and five years, too few to fit: {run(grid, out, *three, *small):.0f} s")
+    small = ("--set", "extract.r_max=5")
+    print(f"The whole run, with R = 5: {run(grid, out, *three, *small):.0f} s")
     show_steps(out)
 
 

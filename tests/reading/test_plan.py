@@ -104,7 +104,7 @@ def test_a_chunk_too_large_to_rank_is_shared_among_bands_with_the_same_result(tm
     rainy_grid(6, 4).to_netcdf(tmp_path / "a.nc", encoding={"pr": {"zlib": True, "chunksizes": (1, 6, 4)}})
     asked = {"extract": {"durations": ["1d", "3d"], "r_max": 4}}
     whole = by_duration(tmp_path / "a.nc", **asked)
-    monkeypatch.setattr("rlargest.pipeline.plan.PART_HELD", 2 * 4 * 20)  # Two rows.
+    monkeypatch.setattr("rlargest.pipeline.plan.PART_HELD", 2 * 4 * 28)  # Two rows.
     assert [part.rows for part in make_plan(configured(tmp_path / "a.nc", **asked)).parts] == [(0, 2), (2, 4), (4, 6)]
     for label, in_bands in by_duration(tmp_path / "a.nc", **asked).items():
         assert_array_equal(in_bands.value, whole[label].value)

@@ -24,7 +24,7 @@ from rlargest.settings.sections import Config, Extract
 
 PART_BYTES = 100e6  # Of station files.
 PART_VALUES = 400e6  # Of a grid.
-PART_HELD = 23_000_000  # The values that a job holds at once: those of a million cells, with the default settings.
+PART_HELD = 27_000_000  # The values that a job holds at once: those of a million cells, with the default settings.
 SHARD_CELLS = 20_000
 SHARD_BYTES, FEW_SHARDS = 250_000, 8  # Beyond a few shards, each has at least about one station's daily record.
 FEW_BYTES, FEW_VALUES, FEW_CELLS = 1e6, 30e6, 4000  # Below these, a second job costs more to start than it saves.
@@ -126,9 +126,9 @@ def _unpacked_size(sources: list[Source]) -> int:
 
 
 def _held(duration: Duration, settings: Extract, timing: Timing) -> int:
-    """For each cell: its largest values, its counts, and three values for each step that a window reaches back."""
+    """For each cell: its ranks in rows of eight, its counts, and three values for each step of a window's reach."""
     reach = duration.minutes // timing.step - 1 + settings.separation_days * timing.per_day
-    return settings.r_max + 3 + 3 * reach
+    return 8 * math.ceil(settings.r_max / 8) + 3 + 3 * reach
 
 
 def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) -> Plan:
