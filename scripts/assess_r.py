@@ -44,8 +44,8 @@ def main(
             for rows, batch in _batches(paths, r_max > 1):
                 level = _stationary_levels(batch, family, axes.periods[axes.headline])
                 loss[rows] = best_r.losses(level, reference[rows], r_max[rows])
-                own = batch[np.isin(rows, sample)]
-                sampled.append((own.largest.value, own.models.covariates, own.models.estimated, own.sites.site))
+                taken = batch[np.isin(rows, sample)]
+                sampled.append((taken.largest.value, taken.models.covariates, taken.models.estimated, taken.sites.site))
             found = best_r.regional_r(loss, r_max, sites.lat, sites.lon)
             write_shard(regional[j], len(loss), ([found[rows]] for rows in chunks(len(loss))), axes, origin, sites.site)
         overall = Repeatability.blank(1, axes.sizes)
@@ -68,9 +68,9 @@ def _batches(paths: Paths, wanted: np.ndarray) -> Iterator[tuple[np.ndarray, Ana
     for files in paths:
         with Shard(*files) as shard:
             for rows in slices(shard.size, BATCH):
-                if (own := wanted[done:][rows]).any():
+                if (is_wanted := wanted[done:][rows]).any():
                     batch = shard.analysis(rows)
-                    yield done + rows.start + np.flatnonzero(own), batch if own.all() else batch[own]
+                    yield done + rows.start + np.flatnonzero(is_wanted), batch if is_wanted.all() else batch[is_wanted]
             done += shard.size
         release()
 

@@ -80,8 +80,7 @@ def _joined(shard: Shard, rows: slice, everyone: Shard, offset: int) -> Analysis
     batch = Analysis.of(lambda kind: everyone.read(kind, among_all) if everyone.has(kind) else shard.read(kind, rows))
     if not everyone.axes.durations:
         return batch
-    position = everyone.origin.durations.index(everyone.origin.duration)
-    return replace(batch, design=on_curves(batch.design, batch.curves, position))
+    return replace(batch, design=on_curves(batch.design, batch.curves, everyone.origin.position))
 
 
 def _with_failures(batch: Analysis) -> Analysis:

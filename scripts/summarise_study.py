@@ -29,8 +29,8 @@ def main(tables: list[Path], figures: Path, sums: list[str], names: list[str]) -
         table.to_csv(path, index=False, float_format="%.4g", encoding="utf-8-sig")
     files: dict[str, bytes] = {}
     with print_style():
-        for experiment, own in selected.groupby("experiment"):
-            figure = _histograms(str(experiment), own)
+        for experiment, of_experiment in selected.groupby("experiment"):
+            figure = _histograms(str(experiment), of_experiment)
             files |= {f"experiment_{experiment}.{kind}": encoded(figure, kind, dpi=110) for kind in ("png", "pdf")}
     write_archive(figures, files.items())
 

@@ -77,15 +77,20 @@ def run(
     from rlargest.settings.loading import changes_settings, load_config
 
     settings = load_config(config, overrides or (), inputs or (), out)
-    for path in () if config else dict.fromkeys(folder.resolve() / "config.yaml" for folder in (Path(), WORKFLOW)):
-        if changes_settings(path):
+    for path in dict.fromkeys(folder.resolve() / "config.yaml" for folder in (Path(), WORKFLOW)):
+        if not config and changes_settings(path):
             print(
                 f"Note: {path} has changed settings, and is not used. To use it, add --config {shlex.quote(str(path))}"
             )
     launch("Snakefile", settings, plan_run(settings), cores, profile, snakemake_arguments, verbose)
     if not is_question(snakemake_arguments) and Path(settings.output, "index.html").exists():
         again = [*(inputs or ()), *(["--config", str(config)] if config else [])]
-        again += [word for own in overrides or () if not own.startswith("extract.years=") for word in ("--set", own)]
+        again += [
+            word
+            for override in overrides or ()
+            if not override.startswith("extract.years=")
+            for word in ("--set", override)
+        ]
         print(*summary_lines(Path(settings.output), again), sep="\n")
 
 

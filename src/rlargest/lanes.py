@@ -48,10 +48,10 @@ def _arithmetic(instruction: str, *operators: Any) -> None:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return getattr(builder, instruction)(*_operands(context, builder, signature, values))
 
-    for own in operators:
-        type_callable(own)(lambda _: lambda a, b: LANES if LANES in (a, b) else None)
+    for operation in operators:
+        type_callable(operation)(lambda _: lambda a, b: LANES if LANES in (a, b) else None)
         for kinds in ((LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)):
-            lower_builtin(own, *kinds)(emit)
+            lower_builtin(operation, *kinds)(emit)
 
 
 _arithmetic("fadd", operator.add, operator.iadd)

@@ -20,6 +20,12 @@ DATA_FOLDERS = {
     PACKAGE / "reports/language.py": ("languages",),
     PACKAGE / "text/english.py": ("phrases",),
 }
+# The attributes with which every NetCDF file that we write begins.
+MADE_BY = {
+    "Conventions": "CF-1.10",
+    "source": f"rlargest {__version__}",
+    "history": f"Written by rlargest {__version__}",
+}
 
 
 class SourceFile(NamedTuple):

@@ -250,10 +250,10 @@ def _arranged(
     values: np.ndarray, axes: list[Axis], names: list[str], dims: Sequence[str], name: str
 ) -> tuple[np.ndarray, list[Axis]]:
     """Transpose to `dims`. Axes of other names fill the places that are left, in order."""
-    known = [own for own in names if own in DIMS]
+    known = [dim for dim in names if dim in DIMS]
     if not set(known) <= set(dims) or len(set(known)) < len(known):
         raise InputError(f"{name} runs over {' and '.join(known)}. Give it the dimensions ({', '.join(dims)}).")
-    others = (position for position, own in enumerate(names) if own not in dims)
+    others = (position for position, dim in enumerate(names) if dim not in dims)
     order = [names.index(dim) if dim in names else next(others) for dim in dims]
     return values.transpose(order), [axes[position] for position in order]
 

@@ -42,16 +42,16 @@ def design_change(
     mean. Where the two share years there is no test, and every p and q is NaN.
     """
     earlier, later = Values(before), Values(after)
-    rows = _positions(earlier.sites, later.sites, all(_has_site_labels(own) for own in (before, after)))
+    rows = _positions(earlier.sites, later.sites, all(_has_site_labels(side) for side in (before, after)))
     (lat, lon), regions = site_coordinates(earlier, before, lat, lon), site_regions(earlier, before, region)
     periods, sides = checked(LevelsSection, periods=periods).periods, []
     for given, x, years in zip((before, after), (earlier.x, later.x[rows]), _years(earlier, later), strict=True):
         request, fewest = design_request(given, periods, prior, min_years)
         sides.append(Period.of(summarise_all(x, fewest), years, lat, lon, regions, request))
     found = change_between(sides[0], sides[1], np.arange(len(rows)))
-    arrays: dict[str, Any] = {name: (("site", "period"), own) for name, own in vars(found.sites).items()}
+    arrays: dict[str, Any] = {name: (("site", "period"), values) for name, values in vars(found.sites).items()}
     arrays["q"] = (("site", "period"), found.q)
-    arrays |= {f"region_{name}": ("period", own) for name, own in vars(found.region).items()}
+    arrays |= {f"region_{name}": ("period", values) for name, values in vars(found.region).items()}
     coords = {"site": earlier.sites, "period": request.periods, "lat": ("site", lat), "lon": ("site", lon)}
     return xr.Dataset(arrays, coords, {"shared_years": found.shared_years})
 
@@ -75,5 +75,5 @@ def _positions(earlier: np.ndarray, later: np.ndarray, by_label: bool) -> np.nda
 def _years(earlier: Values, later: Values) -> list[np.ndarray]:
     """Labels that are equal only for the same year."""
     if earlier.years is not None and later.years is not None:
-        return [np.array(own.astype(str), str) for own in (earlier.years, later.years)]
+        return [np.array(side.astype(str), str) for side in (earlier.years, later.years)]
     return np.split(np.arange(earlier.x.shape[1] + later.x.shape[1]), [earlier.x.shape[1]])

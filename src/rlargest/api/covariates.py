@@ -42,7 +42,7 @@ def _covariates(values: Values, given: Any) -> dict[str, np.ndarray]:
         return {}
     if not hasattr(given, "items"):
         raise InputError("location and scale map names to yearly values, as in location={'enso': values}.")
-    covariates = {name: values.yearly(own, name) for name, own in given.items()}
-    for name, own in covariates.items():
-        values.refuse(present(values.x) & ~np.isfinite(own), f"{name} has no value. Give one, or make that year NaN")
+    covariates = {name: values.yearly(series, name) for name, series in given.items()}
+    for name, series in covariates.items():
+        values.refuse(present(values.x) & ~np.isfinite(series), f"{name} has no value. Give one, or make that year NaN")
     return covariates

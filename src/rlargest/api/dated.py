@@ -130,7 +130,9 @@ def _stated(rain: xr.DataArray) -> str:
 def unit_of(rain: xr.DataArray, given: str | None, step: int) -> Unit | None:
     """None where nothing states it. With a `given` unit, the user has said what the values are."""
     methods = time_methods(str(rain.attrs.get("cell_methods", "")), "time")
-    if other := next((own for own in methods if own.split()[0] not in ("sum", "mean", "point")), None):
+    if other := next(
+        (other_method for other_method in methods if other_method.split()[0] not in ("sum", "mean", "point")), None
+    ):
         raise InputError(f"rain has the cell_methods 'time: {other}', so it is not the rain of each step. Give totals.")
     if given or not (stated := _stated(rain)):
         return parse_unit(given or "")
@@ -168,7 +170,7 @@ def require_rain_of_each_step(mm: np.ndarray, steps: Steps, unit: Unit | None, i
         raise InputError(f"Each value of rain is a sum over {count} steps. Give the rain of each step instead.")
     days = np.nansum(few.reshape(-1, steps.per_day, few.shape[1]), axis=1)
     wet = days[days > 0]
-    if np.count_nonzero(wet > plausible.MAX_MM) > max(10, 0.02 * len(wet)):
+    if plausible.are_too_many(int(np.count_nonzero(wet > plausible.MAX_MM)), len(wet)):
         raise InputError("Many days of rain are over 2,000 mm. Correct units, or list a fill value in missing.")
     if is_given or not unit:
         return

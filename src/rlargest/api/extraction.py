@@ -93,7 +93,7 @@ def extract_largest(
 def _extract(given: Any, options: Input, settings: Extract) -> xr.DataArray:
     rain, time = dated.as_array(given)
     is_table = not isinstance(given, xr.DataArray)
-    stamps_end = is_table or dated.is_era5(rain) if options.stamp == "auto" else options.stamp == "end"
+    stamps_end = (is_table or dated.is_era5(rain)) if options.stamp == "auto" else options.stamp == "end"
     steps = Steps.of(rain.indexes[time], stamps_end, is_table)
     unit = dated.unit_of(rain, options.units, steps.length)
     if rain.chunks and not unit:
@@ -151,7 +151,7 @@ class Extractor:
         if len(set(ids)) < len(ids):
             raise InputError("Two sites of rain have the same label. Rename one.")
         mm = self._judged(values.reshape(len(ids), -1))
-        series = {site: self._series(site, own) for site, own in zip(ids, mm, strict=True)}
+        series = {site: self._series(site, rain) for site, rain in zip(ids, mm, strict=True)}
         network = Network(
             list(series.values()),
             lambda wanted: map(series.__getitem__, wanted),
@@ -183,20 +183,24 @@ class Extractor:
             if summed > 1:
                 mm = mm.reshape(-1, summed, mm.shape[1]).sum(axis=1, dtype=float).astype(np.float32)
             by_year = YearByYear(mm.shape[1], days, self.settings, self.timing, self.timing.headline).add(mm)
-            tallies = Tallies.joined([own[None] for _, own in by_year]).swapped()
+            tallies = Tallies.joined([tallied[None] for _, tallied in by_year]).swapped()
             parts.append(complete_years(tallies, days, self.settings.max_missing_days))
         largest = Largest.joined(parts)
         self._report(largest, problems)
         return self._shaped(largest, values.shape)
 
+    @property
+    def _to_mm(self) -> float:
+        return (self.unit or Unit(1)).to_mm(60 * self.steps.length)
+
     def _millimetres(self, values: np.ndarray) -> np.ndarray:
-        return dated.in_millimetres(values, (self.unit or Unit(1)).to_mm(60 * self.steps.length), self.options.missing)
+        return dated.in_millimetres(values, self._to_mm, self.options.missing)
 
     def _judged(self, values: np.ndarray) -> np.ndarray:
         """In mm. All sites share their unit, so a desert among them is no sign of inches."""
         mm = self._millimetres(values)
         dated.require_rain_of_each_step(mm, self.steps, self.unit, is_given=bool(self.options.units))
-        few = [self._series("", own) for own in mm[:: len(mm) // dated.JUDGED + 1]]
+        few = [self._series("", rain) for rain in mm[:: len(mm) // dated.JUDGED + 1]]
         if not self.unit and few and (problem := plausible.unit_problem("rain", few)):
             raise InputError(problem)
         return mm
@@ -205,8 +209,7 @@ class Extractor:
         steps = self.steps
         slots = (steps.numbers % steps.per_day).astype(np.int16)
         about: dict[str, Any] = {"site": site, "file": "rain", "item": "row", "missing": self.options.missing}
-        about |= {"calendar": steps.calendar, "step": steps.length}
-        about["to_mm"] = (self.unit or Unit(1)).to_mm(60 * steps.length)
+        about |= {"calendar": steps.calendar, "step": steps.length, "to_mm": self._to_mm}
         return Series.of(self.dates, mm, np.arange(len(mm)), slots, **about)
 
     def _report(self, largest: Largest, problems: list[str]) -> None:

@@ -15,20 +15,9 @@ from rlargest.errors import InputError
 
 P = ParamSpec("P")
 Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
-OVER_SITES = (
-    "x",
-    "before",
-    "after",
-    "t",
-    "years",
-    "location",
-    "scale",
-    "lat",
-    "lon",
-    "elevation",
-    "region",
-    "selection",
-)  # Arguments.
+# The arguments that may run over sites.
+OVER_SITES = {"x", "before", "after", "t", "years", "lat", "lon", "elevation", "region", "selection"}
+OVER_SITES |= {"location", "scale"}
 IS_GRID = "cells_of_a_grid"  # An attribute of x, once its cells are listed as sites.
 
 

@@ -19,10 +19,10 @@ def coordinate_of(x: Any, name: str) -> xr.DataArray | None:
     if not isinstance(x, xr.DataArray):
         return None
     title, unit = GEOGRAPHIC[name]
-    by_name = {str(own).lower(): own for own in x.coords}
-    found = [by_name[own] for own in (f"cell_{name}", name, title) if own in by_name]
+    by_name = {str(key).lower(): key for key in x.coords}
+    found = [by_name[key] for key in (f"cell_{name}", name, title) if key in by_name]
     found += [
-        own for own in x.coords if x[own].attrs.get("standard_name") == title or x[own].attrs.get("units") == unit
+        key for key in x.coords if x[key].attrs.get("standard_name") == title or x[key].attrs.get("units") == unit
     ]
     return x[found[0]] if found else None
 

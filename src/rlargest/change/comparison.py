@@ -126,6 +126,6 @@ def _period(path: Path, run: Results, periods: np.ndarray, as_sliding: bool) -> 
         period = Period.of(summaries, results.years, sites.sites.lat, sites.sites.lon, sites.listing.region, request)
         level = sites.design.design[:, np.searchsorted(results.periods, periods)].astype(float)
     if as_sliding:
-        factor = sliding_factors(origin.timing, config.input.is_sliding)[origin.timing.durations.index(origin.own)]
+        factor = sliding_factors(origin.timing, config.input.is_sliding)[origin.position]
         level *= np.nan_to_num(factor, nan=1)
     return replace(period, level=np.where(np.isnan(period.level) | (level <= 0), np.nan, level)), origin.own

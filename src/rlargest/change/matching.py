@@ -16,9 +16,8 @@ SAME_CELL = 0.02  # km
 
 def require_comparable(before: Results, after: Results) -> None:
     """Both have design levels, of one kind."""
-    for run in (before, after):
-        if not run.has("design"):
-            raise InputError(f"{run.path}: it was made before design levels were offered. Run the pipeline again.")
+    before.require_design()
+    after.require_design()
     if before.origin.grid != after.origin.grid:
         raise InputError(
             f"{_both(before, after)}: one is a grid, and one has stations. Give two runs of the same sites."

@@ -1,8 +1,7 @@
 """A comparison as CSV tables and as CF NetCDF."""
 
 import codecs
-import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
@@ -12,8 +11,8 @@ from rlargest.records.analysis import AXIS_TITLES
 from rlargest.records.arrays import slices
 from rlargest.records.results import Sites
 from rlargest.reports.figures import rounded
-from rlargest.reports.tables import Columns, write_rows
-from rlargest.version import __version__
+from rlargest.reports.tables import Columns, csv_bytes
+from rlargest.version import MADE_BY
 
 DIGITS, SITES_AT_ONCE = 6, 10_000
 TITLES = {
@@ -48,24 +47,18 @@ def site_table(comparison: Comparison) -> bytes:
                 table |= {name: rounded(values[row, period], DIGITS) for name, values in _of_sites(compared).items()}
                 yield table | {"changed": np.ma.masked_array(compared.changed[row, period], np.isnan(table["q"]))}
 
-    return _csv(batches())
+    return codecs.BOM_UTF8 + csv_bytes(batches())
 
 
 def region_table(comparison: Comparison) -> bytes:
     """`change_region.csv`: a row for each duration and period."""
-    return _csv(
+    return codecs.BOM_UTF8 + csv_bytes(
         {"duration_h": np.full(len(comparison.periods), compared.duration.hours), "period": comparison.periods}
         | {name: rounded(values, DIGITS) for name, values in vars(compared.change.region).items()}
         | {"sites": np.isfinite(compared.change.sites.factor).sum(axis=0)}
         | {"sites_changed": np.ma.masked_array(compared.changed.sum(axis=0), np.isnan(compared.change.region.p))}
         for compared in comparison.durations
     )
-
-
-def _csv(batches: Iterable[Columns]) -> bytes:
-    (file := io.BytesIO()).write(codecs.BOM_UTF8)
-    write_rows(file, batches)
-    return file.getvalue()
 
 
 def netcdf_file(comparison: Comparison, notes: list[str]) -> bytes:
@@ -92,10 +85,8 @@ def netcdf_file(comparison: Comparison, notes: list[str]) -> bytes:
     for coordinate in dataset.coords.values():
         coordinate.encoding.setdefault("_FillValue", None)
     dataset.attrs = {
-        "Conventions": "CF-1.10",
+        **MADE_BY,
         "title": "Change of the design levels" + (", from simulated data" if comparison.is_simulated else ""),
-        "source": f"rlargest {__version__}",
-        "history": f"Written by rlargest {__version__}",
         "comment": " ".join(notes),
     }
     return bytes(dataset.to_netcdf(engine="netcdf4"))

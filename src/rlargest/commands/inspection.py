@@ -76,10 +76,8 @@ def _stations(
     network = Network(series, lambda ids: (one for one in series if one.site in ids), years, config.extract, timing)
     by_duration, findings = network.extract(inside)
     sites, largest = by_duration[timing.durations.index(timing.headline)]
-    sites, labelled = (
-        located(sites, stations),
-        {duration.label: own for duration, (_, own) in zip(timing.durations, by_duration, strict=True)},
-    )
+    sites = located(sites, stations)
+    labelled = {duration.label: record for duration, (_, record) in zip(timing.durations, by_duration, strict=True)}
     yield from (
         f"Note: {note}" for note in check_list(sites.site, stations) + far_sites(sites.site, sites.lat, sites.lon)
     )
@@ -93,7 +91,7 @@ def _stations(
         title = f"{site} {sites.name[i]}".strip()
         yield f"{title}: {sites.status[i]}, {_used(largest[i])}"
         if len(by_duration) > 1 and largest.n_years[i]:
-            highest = (np.fmax.reduce(own.value[i, :, 0]) for _, own in by_duration)
+            highest = (np.fmax.reduce(record.value[i, :, 0]) for _, record in by_duration)
             pairs = zip(timing.durations, highest, strict=True)
             yield f"    records: {', '.join(f'{duration.label} {mm:g}' for duration, mm in pairs)}"
         if sites.remark[i]:
@@ -103,7 +101,7 @@ def _stations(
         yield from (f"    {line}" for line in _left_out(years, largest[i]))
     if problems := [problem for problem in sites.problem if problem]:
         raise InputError("\n".join(problems[:20]))
-    if not any(own.n_years.any() for _, own in by_duration):
+    if not any(record.n_years.any() for _, record in by_duration):
         raise InputError(why_no_year(largest, config.extract))
 
 
@@ -139,7 +137,7 @@ def _grid(grid: GridPlan, config: Config, timing: Timing) -> Iterator[str]:
         years = years[start : start + count]
         days = days_of(years, stack.calendar, settings)
         by_year = tally_years(stream, days, settings, Timing((timing.headline,), timing.step))
-        tallies = Tallies.joined([own[None] for _, _, own in by_year]).swapped()
+        tallies = Tallies.joined([tallied[None] for _, _, tallied in by_year]).swapped()
     largest = complete_years(tallies, days, settings.max_missing_days)
     empty, maxima = (largest.excluded == OUTSIDE).all(axis=1), largest.value[:, :, 0]
     yield f"Looked at {stream.cells} cells in {years[0]} to {years[-1]}: {empty.sum()} are empty."

@@ -1,6 +1,5 @@
 """`rlargest at` and `rlargest storm`: design depths and storms for places and basins, from stored results."""
 
-import io
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +25,7 @@ from rlargest.records.analysis import nearest_to_a_century
 from rlargest.records.arrays import slices
 from rlargest.reports.filenames import file_stems
 from rlargest.reports.language import language_of, say, speaking
-from rlargest.reports.tables import Columns, write_rows
+from rlargest.reports.tables import Columns, csv_bytes
 from rlargest.reports.wording import is_simulated
 from rlargest.stats.regional.places import off_the_globe
 from rlargest.store.opening import Results
@@ -101,11 +100,11 @@ class Asking:
 
     def answers(self) -> Iterator[Answers]:
         """In batches; or one place at a time, where each gets a report."""
-        for own in self._unrecorded():
-            self.refused |= own.refused
-            if len(own.refused) < len(own.points.ids):
-                self.notes |= dict.fromkeys(notes_on(own, self.surface))
-                yield own
+        for answers in self._unrecorded():
+            self.refused |= answers.refused
+            if len(answers.refused) < len(answers.points.ids):
+                self.notes |= dict.fromkeys(notes_on(answers, self.surface))
+                yield answers
 
     def _unrecorded(self) -> Iterator[Answers]:
         for name, polygon in self.basins.items():
@@ -188,7 +187,7 @@ def _usual_shape(answers: Answers, question: Question) -> Shape | None:
     """Alternating blocks over a day, or else over the longest duration asked, in steps of the shortest one held."""
     held = answers.depths.minutes[~np.isnan(answers.depths.sliding[0, :, 0])]
     minutes = DAY if DAY in question.minutes else question.minutes[-1]
-    step = next((own for own in held.tolist() if own < minutes and not minutes % own), None)
+    step = next((length for length in held.tolist() if length < minutes and not minutes % length), None)
     return Shape(int(minutes), int(step)) if step else None
 
 
@@ -226,5 +225,4 @@ def _rain_file(storm: Storm, asking: Asking, station: str, swmm: bool, is_first:
     table = storm.table | adjustments(asking.surface, len(storm.blocks))
     if len(asking.ids) > 1:
         table["site"] = np.full(len(storm.blocks), storm.site, dtype=object)
-    write_rows(file := io.BytesIO(), [table], with_header=is_first)
-    return file.getvalue()
+    return csv_bytes([table], with_header=is_first)

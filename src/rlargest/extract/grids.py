@@ -52,8 +52,8 @@ def tally_years(stream: Stream, days: Days, settings: Extract, timing: Timing) -
     """From one read: the positions of a duration and a year, and their tallies with no year axis."""
     by_duration = [YearByYear(stream.cells, days, settings, timing, duration) for duration in timing.durations]
     for _, rain in stream.blocks(days.numbers):
-        for position, own in enumerate(by_duration):
-            for year, tallies in own.add(rain):
+        for position, of_duration in enumerate(by_duration):
+            for year, tallies in of_duration.add(rain):
                 yield position, year, tallies
 
 

@@ -31,8 +31,8 @@ def in_steps(pieces: list[Series], dates: np.ndarray, step: int) -> Merged:
             f"by {step_text(step)}. Run this file apart, or use whole days. {advice.add({'extract.durations': ['1d']})}"
         )
     found = []
-    for own in sorted({piece.step for piece in pieces}, reverse=True):
-        fine, count = merge([piece for piece in pieces if piece.step == own], dates), step // own
+    for finer_step in sorted({piece.step for piece in pieces}, reverse=True):
+        fine, count = merge([piece for piece in pieces if piece.step == finer_step], dates), step // finer_step
         summed = fine.values if count == 1 else fine.values.reshape(-1, count).sum(axis=1)
         found.append(Merged(summed, fine.unread[count - 1 :: count], fine.clashes))
     best = found[0]

@@ -78,24 +78,23 @@ class Network:
         sizes = {"year": len(self.years), "rank": self.settings.r_max}
         headings, records, findings = [], [[Largest.blank(0, sizes)] * durations], []
         for site, pieces in self._loaded(ids):
-            heading, marked = (
-                _latest(pieces),
-                (overrules.exclude.get(site, Marked()), overrules.keep.get(site, Marked())),
-            )
+            heading = _latest(pieces)
+            exclude, keep = overrules.exclude.get(site, Marked()), overrules.keep.get(site, Marked())
             try:
-                own, found = checked_station(
-                    pieces, self.years, self.settings, self.timing, *marked, partial(self._sizes_around, heading)
+                largest_values, found = checked_station(
+                    pieces, self.years, self.settings, self.timing, exclude, keep, partial(self._sizes_around, heading)
                 )
-                records.append(own)
+                records.append(largest_values)
                 findings += found
             except InputError as error:
                 records.append([Largest.blank(1, sizes)] * durations)
                 heading = replace(heading, problem=str(error))
             headings.append(heading)
-        sites, by_duration = _sites(headings), map(Largest.joined, zip(*records, strict=True))
-        return [
-            (replace(sites, status=status(own, sites.problem, self.settings.min_years)), own) for own in by_duration
-        ], findings
+        sites, by_duration = _sites(headings), []
+        for largest in map(Largest.joined, zip(*records, strict=True)):
+            statuses = status(largest, sites.problem, self.settings.min_years)
+            by_duration.append((replace(sites, status=statuses), largest))
+        return by_duration, findings
 
     def _loaded(self, ids: Collection[str]) -> Iterator[tuple[str, list[Series]]]:
         """Each station's series, in the order of the ids. As many are loaded at once as fit if all are complete."""

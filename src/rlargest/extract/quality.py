@@ -59,9 +59,9 @@ def without_codes(pieces: list[Series], keep: Marked) -> tuple[list[Series], lis
     It is taken out only if it looks like a code, because coarse rounding makes true maxima repeat too.
     """
     durations = sorted({piece.duration for piece in pieces})
-    found = [_without_codes([piece for piece in pieces if piece.duration == own], keep) for own in durations]
-    findings = {finding.seen: finding for _, own in found for finding in own}
-    return [piece for own, _ in found for piece in own], list(findings.values())
+    found = [_without_codes([piece for piece in pieces if piece.duration == minutes], keep) for minutes in durations]
+    findings = {finding.seen: finding for _, made in found for finding in made}
+    return [piece for kept, _ in found for piece in kept], list(findings.values())
 
 
 def _without_codes(pieces: list[Series], keep: Marked) -> tuple[list[Series], list[Finding]]:

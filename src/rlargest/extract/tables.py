@@ -45,8 +45,8 @@ def from_tables(
     def record(duration: Duration) -> Largest:
         if (table := tables.get(duration.minutes)) is None:
             return Largest.blank(1, {"year": len(years), "rank": ranks})
-        own = _record(table, np.where((code == USED) & (table[:, 0] == 0), OUTAGE, code), years)
-        return replace(own, depth_falls=falls & (own.excluded == USED))
+        largest = _record(table, np.where((code == USED) & (table[:, 0] == 0), OUTAGE, code), years)
+        return replace(largest, depth_falls=falls & (largest.excluded == USED))
 
     return list(map(record, timing.durations))
 

@@ -50,9 +50,9 @@ class Windows:
             return
         self.alive = np.concatenate([self.alive, totals]) if self.waiting else totals.astype(np.float32, order="C")
         self.waiting.append((start, rain))
-        own = self.numbers[self.waiting[0][0] : self.done]
-        horizon = self.numbers[self.done] if self.done < len(self.numbers) else own[-1] + self.reach + 1
-        settled = _strike(self.alive, own, self.reach, int(horizon))
+        held = self.numbers[self.waiting[0][0] : self.done]
+        horizon = self.numbers[self.done] if self.done < len(self.numbers) else held[-1] + self.reach + 1
+        settled = _strike(self.alive, held, self.reach, int(horizon))
         while self.waiting and len(self.waiting[0][1]) <= settled:
             start, rain = self.waiting.pop(0)
             yield Block(start, rain, self.alive[: len(rain)])

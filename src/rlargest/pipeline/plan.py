@@ -158,11 +158,11 @@ def _for_grid(stack: Stack, config: Config, notes: list[str], timing: Timing) ->
     parts = []
     for run in runs:
         start, end = int(run[0]), int(run[-1])
-        own = stack.during(start if settings.year_starts == 1 else start - 1, end)
-        files = stamps(layer.source.path for layer in own.layers)
+        of_run = stack.during(start if settings.year_starts == 1 else start - 1, end)
+        files = stamps(layer.source.path for layer in of_run.layers)
         for held in bands:
             size = len(held) * len(columns) * len(run) * per_year
-            parts.append(GridPart(own, (start, end), (int(held[0]), int(held[-1]) + 1), files, size, timing))
+            parts.append(GridPart(of_run, (start, end), (int(held[0]), int(held[-1]) + 1), files, size, timing))
     # With only two, one core would idle through most of the pooling.
     automatic = max(_jobs(cells, SHARD_CELLS, FEW_CELLS), min(cells // FEW_CELLS, 4))
     grid = GridPlan(stack, (int(years[0]), int(years[-1])), (len(rows), len(columns)))

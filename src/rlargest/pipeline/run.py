@@ -14,7 +14,7 @@ from rlargest.readers.covariates import CovariateTable
 from rlargest.readers.overrules import Marked
 from rlargest.readers.stations import StationList
 from rlargest.settings.input import Input
-from rlargest.settings.sections import Config, Extract, LevelsSection
+from rlargest.settings.sections import NOT_OF_THE_RESULTS, Config, Extract, LevelsSection
 
 LARGE_GRID = 10_000  # Cells.
 
@@ -143,5 +143,5 @@ class Run:
 
 def _of_the_results(config: Config, levels: LevelsSection) -> Config:
     """Only the settings that can change a stored number."""
-    unused = {key: getattr(Config(), key) for key in ("output", "run", "study", "report")}
+    unused = {key: getattr(Config(), key) for key in NOT_OF_THE_RESULTS}
     return config.model_copy(update=unused | {"levels": levels})

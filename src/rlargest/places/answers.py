@@ -35,8 +35,7 @@ class Surface:
     """The one surface from which all answers come."""
 
     def __init__(self, results: Results, question: Question) -> None:
-        if not results.has("design"):
-            raise InputError(f"{results.path}: it was made before design levels were offered. Run the pipeline again.")
+        results.require_design()
         self.results, self.question = results, question
         # With the run's own periods, so that an answer does not depend on which others are asked for.
         self.periods = np.union1d(results.periods, question.periods)

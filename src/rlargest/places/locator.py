@@ -41,10 +41,10 @@ def locator_map(
     flat = (len(sites.site),)
     view = Atlas(sites, flat, view=_around(place, *shown.T[::-1]), axes=near).view
     whole_view = Atlas(sites, flat, axes=whole).view
-    for axes, own, size in ((near, view, 3.5), (whole, whole_view, 1.5)):
+    for axes, frame, size in ((near, view, 3.5), (whole, whole_view, 1.5)):
         every = slice(None, None, len(sites.site) // 20_000 + 1 if axes is whole else 1)
         axes.plot(
-            *own.project(sites.lat[every], sites.lon[every]),
+            *frame.project(sites.lat[every], sites.lon[every]),
             "o",
             color=GREY,
             markersize=size,
@@ -52,10 +52,10 @@ def locator_map(
             label=say("place.map.others"),
         )
         for ring in outlines:
-            axes.plot(*own.project(ring[:, 1], ring[:, 0]), color=COLOURS[1], linewidth=1.5, zorder=4)
+            axes.plot(*frame.project(ring[:, 1], ring[:, 0]), color=COLOURS[1], linewidth=1.5, zorder=4)
         if not outlines or axes is whole:
             axes.plot(
-                *own.project(place.lat, place.lon),
+                *frame.project(place.lat, place.lon),
                 "*",
                 color=COLOURS[1],
                 markersize=13,

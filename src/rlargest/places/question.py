@@ -44,7 +44,7 @@ class Question:
                 f"--areal-factor cannot be {areal_factor:g}. Give a share of the point depth, such as 0.9."
             )
         minutes = [_within_the_run(text, results) for text in durations]
-        minutes = minutes or [own.minutes or np.nan for own in results.origin.timing.durations]
+        minutes = minutes or [duration.minutes or np.nan for duration in results.origin.timing.durations]
         if warming and warming.rate is None and np.isnan(minutes[0]):
             raise InputError(
                 f"{results.path}: its duration is not stated, and ARR's rates need it. Give --rate a number."

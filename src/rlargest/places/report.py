@@ -61,7 +61,7 @@ class Report:
         strong, sites = having_a_say(self.answers.weights[duration]), stored.sites
         rows = strong.indices[order := np.argsort(-strong.data, kind="stable")]
         chord = np.linalg.norm(in_space(sites.lat[rows], sites.lon[rows]) - in_space(points.lat, points.lon), axis=1)
-        about = (own[rows] for own in (sites.site, sites.name, sites.lat, sites.lon, stored.listing.elevation))
+        about = (field[rows] for field in (sites.site, sites.name, sites.lat, sites.lon, stored.listing.elevation))
         return list(map(Gauge, *about, along_ground(chord), strong.data[order]))
 
     @property
@@ -107,13 +107,15 @@ class Report:
         if self.formulas:
             sheets["formulas"] = workbook.formula_sheet(labels, [self.formulas], periods)
         if self.storm:
-            sheets["storm"] = [Column(say(f"storm.columns.{name}"), own) for name, own in self.storm.table.items()]
+            sheets["storm"] = [
+                Column(say(f"storm.columns.{name}"), values) for name, values in self.storm.table.items()
+            ]
         if warming := self.surface.question.warming:
             for columns in sheets.values():
                 columns.append(Column(say("index.notes"), np.full(len(columns[0].values), warming.sentence, object)))
         sheets["gauges"] = [
-            Column(say(f"place.gauges.{name}"), np.array(own, object if isinstance(own[0], str) else float), shown)
-            for name, own, shown in zip(Gauge._fields, zip(*self.gauges, strict=True), GAUGE_DIGITS, strict=True)
+            Column(say(f"place.gauges.{name}"), np.array(cells, object if isinstance(cells[0], str) else float), shown)
+            for name, cells, shown in zip(Gauge._fields, zip(*self.gauges, strict=True), GAUGE_DIGITS, strict=True)
         ]
         said = [say("base.simulated")] if is_simulated(results) else []
         said += [*self.warnings, *self.notes, *(self.storm.notes if self.storm else ())]

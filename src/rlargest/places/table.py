@@ -22,8 +22,8 @@ def place_table(answers: Answers, surface: Surface, gauges: NamedGauges) -> Colu
     row, duration, _ = np.nonzero(~np.isnan(depths.level))
     design = design_table(points.ids, depths, question.periods)
     columns = [
-        (header, own if header in ("site", "duration_h", "period") else rounded(own, DIGITS))
-        for header, own in design.items()
+        (header, values if header in ("site", "duration_h", "period") else rounded(values, DIGITS))
+        for header, values in design.items()
     ]
     where = {"lat": points.lat.round(6)[row], "lon": points.lon.round(6)[row]}
     where |= {"nearest": answers.nearest[row], "distance_km": answers.distance.round(2)[row]}
@@ -56,7 +56,7 @@ def notes_on(answers: Answers, surface: Surface) -> Iterator[str]:
         yield say("place.areal_factor", factor=question.areal_factor)
     elif answers.polygon is not None:
         yield say("place.no_areal_factor")
-    network = surface.networks[results.origin.timing.durations.index(results.origin.own)]
+    network = surface.networks[results.origin.position]
     if not network.has_elevations and not np.isnan(elevation).all():
         yield say("place.elevation_unused")
     elif network.has_elevations and np.isnan(elevation).any() and answers.polygon is None:
@@ -67,5 +67,6 @@ def notes_on(answers: Answers, surface: Surface) -> Iterator[str]:
             yield say("place.elevation_beyond", low=low, high=high)
     if question.periods[-1] > results.periods[-1]:
         yield say("place.beyond_periods", period=results.periods[-1])
-    if (answers.depths.bracket(question.minutes)[0] != answers.depths.bracket(question.minutes)[1]).any():
+    shorter, longer = answers.depths.bracket(question.minutes)
+    if (shorter != longer).any():
         yield say("place.between_durations")

@@ -54,13 +54,11 @@ class Warming:
         within = ARR_MINUTES[(depths.minutes[0] < ARR_MINUTES) & (depths.minutes[-1] > ARR_MINUTES)]
         fine = np.unique(np.concatenate([minutes, depths.minutes, within]))
         rates = np.interp(np.log(fine), np.log(ARR_MINUTES), ARR_RATES)
-        warmed, asked = (
-            depths.at(fine).times((1 + rates[:, None] / 100) ** self.degrees),
-            np.searchsorted(fine, minutes),
-        )
+        warmed = depths.at(fine).times((1 + rates[:, None] / 100) ** self.degrees)
+        asked = np.searchsorted(fine, minutes)
         rising = {
-            name: np.where(np.isnan(own), np.nan, np.fmax.accumulate(own, axis=-2))[..., asked, :]
-            for name, own in vars(warmed).items()
+            name: np.where(np.isnan(depth), np.nan, np.fmax.accumulate(depth, axis=-2))[..., asked, :]
+            for name, depth in vars(warmed).items()
             if name != "minutes"
         }
         return replace(warmed, minutes=minutes, **rising)

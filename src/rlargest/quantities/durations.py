@@ -71,7 +71,7 @@ class Timing:
     @property
     def headline(self) -> Duration:
         """The one whose results stand at the top of the folder: a day if there is one, and otherwise the first."""
-        return next((own for own in self.durations if own.minutes == DAY), self.durations[0])
+        return next((duration for duration in self.durations if duration.minutes == DAY), self.durations[0])
 
     @property
     def per_day(self) -> int:

@@ -83,14 +83,14 @@ def _through_gdal(path: Path) -> tuple[list[Feature], str | None]:
         raise InputError(f"{path}: it cannot be read. Export it again; a .shp needs its .shx and .prj too.") from None
     if not about["crs"]:
         raise InputError(f"{path}: it states no coordinate system. Put its .prj file beside it, or set one in a GIS.")
-    rows = (dict(zip(about["fields"], (own[i] for own in columns), strict=True)) for i in range(len(shapes)))
+    rows = (dict(zip(about["fields"], (column[i] for column in columns), strict=True)) for i in range(len(shapes)))
     return list(zip(shapes, rows, strict=True)), about["crs"]
 
 
 def _names(path: Path, attributes: list[Mapping[str, Any]]) -> list[str]:
     """From the first attribute that names them, and tells them apart."""
     for key in (key for pattern in (NAME, ID) for key in attributes[0] if pattern.fullmatch(key)):
-        names = ["" if own.get(key) is None else str(own[key]).strip() for own in attributes]
+        names = ["" if feature.get(key) is None else str(feature[key]).strip() for feature in attributes]
         if all(names) and len(set(names)) == len(names):
             return names
     return [path.stem] if len(attributes) == 1 else [f"{path.stem}-{number + 1}" for number in range(len(attributes))]

@@ -71,9 +71,9 @@ def _whole_records(data: bytes) -> bytes:
 
 
 def _joined(glances: list[Glance | None]) -> Glance | None:
-    if not (found := [own for own in glances if own]):
+    if not (found := [seen for seen in glances if seen]):
         return None
-    return Glance(max(own.step for own in found), tuple(sorted({one for own in found for one in own.durations})))
+    return Glance(max(seen.step for seen in found), tuple(sorted({one for seen in found for one in seen.durations})))
 
 
 def _of_sheet(sheet: Sheet, options: Input, whole: bool) -> Glance | None:

@@ -45,9 +45,7 @@ def told_apart(headings: Sequence[AnyHeading]) -> tuple[list[AnyHeading], list[s
     headings, notes = _by_lone_headers(headings)
     paths = _paths(headings)
     ids = shortest_paths(set(paths.values()))
-    files: dict[Parts, dict[tuple[str, str], str]] = defaultdict(
-        dict
-    )  # For each site, a file for each folder and name.
+    files = defaultdict[Parts, dict[tuple[str, str], str]](dict)  # For each site, a file for each folder and name.
     renamed = []
     for one in headings:
         if one.folder:
@@ -83,9 +81,8 @@ def _undated(one: Heading) -> Parts:
         leeway = 0 if len(digits) > 4 and one.step == DAY else 1  # A water year, or a first step that ends at midnight.
         return "" if min(abs(int(digits) - end) for end in ends) <= leeway else found[0]
 
-    name = DATE_IN_NAME.sub(kept, re.sub(rf"(?<![0-9])({YEAR})({YEAR})(?![0-9])", partial(_span, one), one.site)).strip(
-        "-_.~ "
-    )
+    name = re.sub(rf"(?<![0-9])({YEAR})({YEAR})(?![0-9])", partial(_span, one), one.site)
+    name = DATE_IN_NAME.sub(kept, name).strip("-_.~ ")
     return (name,) if name else ()
 
 

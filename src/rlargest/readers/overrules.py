@@ -60,9 +60,8 @@ def _read(given: str | dict[str, list[str]] | None, key: str) -> dict[str, Marke
     else:
         entries = [(f"{key}, site {site}", site, text) for site, texts in (given or {}).items() for text in texts]
     for place, site, text in entries:
-        if (span := re.fullmatch(r"([0-9]{1,4})(?: ?(?:-|–|~|to) ?([0-9]{4}))?", text)) and int(span[1]) <= int(
-            span[2] or span[1]
-        ):
+        span = re.fullmatch(r"([0-9]{1,4})(?: ?(?:-|–|~|to) ?([0-9]{4}))?", text)
+        if span and int(span[1]) <= int(span[2] or span[1]):
             years[site].update(range(int(span[1]), int(span[2] or span[1]) + 1))
         elif date := dates.plain_date(text):
             days[site].add(date)

@@ -63,7 +63,7 @@ def read_pattern(path: Path, column: str | None, quartile: str | None, percentil
 def _rows(path: Path) -> list[Row]:
     text = read_text(str(path), path.read_bytes()).decode()
     lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip(" \t,;")]
-    delimiter = next((own for own in ";\t," if lines and own in lines[-1][1]), " ")
+    delimiter = next((mark for mark in ";\t," if lines and mark in lines[-1][1]), " ")
     try:
         cut = (next(csv.reader([line.rstrip(",;")], delimiter=delimiter, skipinitialspace=True)) for _, line in lines)
         return [Row(number, [cell.strip() for cell in cells]) for (number, _), cells in zip(lines, cut, strict=True)]
@@ -97,12 +97,10 @@ def _curve(path: Path, name: str, rows: list[Row], header: list[str], column: in
     for row in rows:
         if len(row.cells) != len(header) or not (_is_number(row.cells[0]) and _is_number(row.cells[column])):
             raise InputError(f"{path}, line {row.line}: it should have {len(header)} numbers. {FORM}")
-    time, total = np.array(
-        [[float(row.cells[j].rstrip("% ").replace(",", ".")) for j in (0, column)] for row in rows]
-    ).T
-    if (
-        wrong := (np.diff(time, prepend=-1e-9) <= 0) | (np.diff(total, prepend=0) < 0) | ((time == 0) & (total > 0))
-    ).any():
+    numbers = [[float(row.cells[j].rstrip("% ").replace(",", ".")) for j in (0, column)] for row in rows]
+    time, total = np.transpose(numbers)
+    wrong = (np.diff(time, prepend=-1e-9) <= 0) | (np.diff(total, prepend=0) < 0) | ((time == 0) & (total > 0))
+    if wrong.any():
         raise InputError(f"{path}, line {rows[wrong.argmax()].line}: time and depth should both rise from 0. {FORM}")
     if not np.isclose(total[-1], (1, 100), rtol=0.005).any():
         raise InputError(f"{path}, line {rows[-1].line}: the depth ends at {total[-1]:g}, not at 100 or 1. {FORM}")

@@ -65,6 +65,11 @@ def impossible(mm: float, step: int = DAY, to_mm: float = 1, missing: Codes = ()
     return f"{value} is {cause}. Correct it, or say what it means. {advice.choose(choices)}"
 
 
+def are_too_many(impossible_days: int, wet_days: int) -> bool:
+    """Whether so many days over `MAX_MM` show a wrong unit or a fill value, and not a few bad values."""
+    return impossible_days > max(10, 0.02 * wet_days)
+
+
 def _mean_and_high(wet: np.ndarray) -> tuple[float, float]:
     """The mean, with the largest hundredth cut down to the 99% quantile; and that quantile."""
     high = float(np.quantile(wet, 0.99))

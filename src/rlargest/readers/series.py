@@ -42,7 +42,7 @@ class Heading:
 
     def heading(self) -> dict[str, Any]:
         """These fields alone, without those of a subclass."""
-        return {own.name: getattr(self, own.name) for own in fields(Heading)}
+        return {declared.name: getattr(self, declared.name) for declared in fields(Heading)}
 
 
 @dataclass(frozen=True, kw_only=True)

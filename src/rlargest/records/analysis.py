@@ -167,6 +167,11 @@ class Origin:
         """The duration of these results."""
         return labelled(self.duration or (ONE_DAY.label if self.daily else UNSTATED.label))
 
+    @property
+    def position(self) -> int:
+        """Of the file's own duration, among those of the run."""
+        return self.timing.durations.index(self.own)
+
     @cached_property
     def timing(self) -> Timing:
         """Of the whole run."""

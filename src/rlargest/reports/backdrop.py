@@ -112,8 +112,12 @@ def graticule(view: View) -> Graticule:
     if not view.centre:
         return Graticule({x: _degrees(x, "EW") for x in lons}, {y: _degrees(y, "NS") for y in lats}, joined([]))
     lat, lon = np.linspace(box.south, box.north, 121), np.linspace(box.west, box.east, 121)
-    meridians = {_degrees(own, "EW"): np.column_stack(view.project(lat, np.full_like(lat, own))) for own in lons}
-    parallels = {_degrees(own, "NS"): np.column_stack(view.project(np.full_like(lon, own), lon)) for own in lats}
+    meridians = {
+        _degrees(degrees, "EW"): np.column_stack(view.project(lat, np.full_like(lat, degrees))) for degrees in lons
+    }
+    parallels = {
+        _degrees(degrees, "NS"): np.column_stack(view.project(np.full_like(lon, degrees), lon)) for degrees in lats
+    }
     across = _crossings(meridians, 1, view.south, (view.west, view.east))
     up = _crossings(parallels, 0, view.west, (view.south, view.north))
     return Graticule(across, up, joined([*meridians.values(), *parallels.values()]))
@@ -121,7 +125,7 @@ def graticule(view: View) -> Graticule:
 
 def _round(low: float, high: float) -> list[float]:
     if high - low >= 300:
-        return [float(own) for own in range(-360, 720, 60) if low <= own <= high]
+        return [float(degrees) for degrees in range(-360, 720, 60) if low <= degrees <= high]
     ticks = np.asarray(MaxNLocator(6, steps=[1, 2, 3, 5, 10]).tick_values(low, high))
     return [tick for tick in ticks.tolist() if low <= tick <= high]
 

@@ -32,10 +32,12 @@ class SiteDesign:
         """By statistic. The prior acts after the neighbours."""
         stored, found = self.stored, {}
         for j, name in enumerate(QUANTITIES):
-            own, shift = stored.pool_share[j], stored.pool_shift[j]
+            share, shift = stored.pool_share[j], stored.pool_shift[j]
             prior = float(stored.prior_weight) if name == "t3" else 0.0
             moved = np.expm1(shift) if name == "b" else shift / ((stored.pool_final[j] - shift) or np.nan)
-            found[name] = Sources(own * (1 - prior), (1 - own) * (1 - prior), prior, stored.pool_bandwidth[j], moved)
+            found[name] = Sources(
+                share * (1 - prior), (1 - share) * (1 - prior), prior, stored.pool_bandwidth[j], moved
+            )
         return found
 
     def curve(self, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

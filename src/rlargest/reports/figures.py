@@ -76,12 +76,12 @@ def plain(value: Any) -> Any:
         return (rounded(value) if value.dtype.kind == "f" else value).tolist()
     if isinstance(value, PARTS):
         return {
-            key: own if isinstance(own, str | bool) else plain(own)
-            for key, own in vars(value).items()
-            if own is not None and not (isinstance(own, MAY_BE_EMPTY) and not own)
+            key: part if isinstance(part, str | bool) else plain(part)
+            for key, part in vars(value).items()
+            if part is not None and not (isinstance(part, MAY_BE_EMPTY) and not part)
         }
     if isinstance(value, list | tuple):
-        return [plain(own) for own in value]
+        return [plain(part) for part in value]
     return value.item() if isinstance(value, np.generic) else value
 
 

@@ -23,7 +23,7 @@ def repeatability_sentences(results: Results) -> list[str]:
     found = results.overall(Repeatability)
     by_test = zip(found.agreement, found.agreement_low, found.agreement_high, strict=True)
     familywise = found.agreement_familywise, found.agreement_familywise_low, found.agreement_familywise_high
-    return [_verdict(*map(float, own)) for own in [*by_test, familywise]]
+    return [_verdict(*map(float, figures)) for figures in [*by_test, familywise]]
 
 
 def _verdict(agreement: float, low: float, high: float) -> str:
@@ -35,7 +35,7 @@ def _verdict(agreement: float, low: float, high: float) -> str:
         verdict = "weakly"
     else:
         verdict = "chance" if high < STRONG else "unclear"
-    value, lower, upper = (f"{round(own, 2) + 0:.2f}".replace("-", "−") for own in (agreement, low, high))
+    value, lower, upper = (f"{round(number, 2) + 0:.2f}".replace("-", "−") for number in (agreement, low, high))
     return say(f"repeats.{verdict}", evidence=say("repeats.evidence", agreement=value, low=lower, high=upper))
 
 
@@ -52,7 +52,7 @@ class TypicalR:
         """Of the sites that have one. There must be such a site."""
         has = regional.r_regional != NO_R
         fields = (regional.r_regional, regional.r_regional_low, regional.r_regional_high)
-        return cls(*(int(np.quantile(own[has], 0.5, method="nearest")) for own in fields))
+        return cls(*(int(np.quantile(field[has], 0.5, method="nearest")) for field in fields))
 
 
 def regional_sentence(results: Results) -> str:
@@ -61,10 +61,8 @@ def regional_sentence(results: Results) -> str:
 
 
 def _finding(key: str, found: TypicalR, results: Results) -> str:
-    sentence, sites = (
-        say(key if found.low < found.high else f"{key}_single", **vars(found)),
-        scope_of(results).regional_sites,
-    )
+    sentence = say(key if found.low < found.high else f"{key}_single", **vars(found))
+    sites = scope_of(results).regional_sites
     return sentence if sites > NEIGHBOURS else f"{sentence} {say('regional.few', count=sites)}"
 
 
@@ -86,7 +84,9 @@ def error_at_site(regional: RegionalR, r_max: int, results: Results) -> Chart | 
 def error_over_sites(results: Results, r_max: int) -> Chart:
     """The median error against r, and the middle half of the sites."""
     every = scope_of(results).regional_sites // MOST_DRAWN + 1
-    error = 100 * per_site(results, lambda own: own.regional.r_error[own.regional.r_regional != NO_R][::every, :r_max])
+    error = 100 * per_site(
+        results, lambda sites: sites.regional.r_error[sites.regional.r_regional != NO_R][::every, :r_max]
+    )
     known = ~np.isnan(error).all(axis=0)
     r, (low, median, high) = np.arange(1, r_max + 1)[known], np.nanquantile(error[:, known], [0.25, 0.5, 0.75], axis=0)
     layers = [

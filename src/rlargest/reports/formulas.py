@@ -49,10 +49,13 @@ def formulas_of(stored: SlidingFormulas) -> list[SiteFormulas]:
     found = [
         SiteFormulas(
             kind,
-            np.column_stack([own[:, j] for own in (stored.sliding_a, stored.sliding_b, stored.sliding_n)]),
+            np.column_stack([constant[:, j] for constant in (stored.sliding_a, stored.sliding_b, stored.sliding_n)]),
             stored.sliding_error[:, j],
         )
         for j, kind in enumerate(FORMULAS)
     ]
     found.append(SiteFormulas(POLYNOMIAL, stored.polynomial, stored.polynomial_error))
-    return sorted((own for own in found if np.isfinite(own.error).all()), key=lambda own: round(own.error.max(), 9))
+    return sorted(
+        (formula for formula in found if np.isfinite(formula.error).all()),
+        key=lambda formula: round(formula.error.max(), 9),
+    )

@@ -133,7 +133,7 @@ class View:
 def _margins(width: float, height: float) -> tuple[float, float]:
     """A thin strip gets room to its sides, and a lone point some country around it."""
     size = max(width, height)
-    across, up = (min(max(0.06 * size, (0.4 * size - own) / 2), 8) if size > 1e-3 else 1.5 for own in (width, height))
+    across, up = (min(max(0.06 * size, (0.4 * size - side) / 2), 8) if size > 1e-3 else 1.5 for side in (width, height))
     return across, up
 
 
@@ -169,7 +169,7 @@ def r_ranges(last: int) -> Scale:
     """At most seven ranges between 1 and `last`, with no other classes."""
     # Split from the top, so that the ranges of small r are the narrow ones.
     from_the_top = np.array_split(np.arange(last, 0, -1), len(R_COLOURS))
-    ranges = sorted((int(own.min()), int(own.max())) for own in from_the_top if len(own))
+    ranges = sorted((int(group.min()), int(group.max())) for group in from_the_top if len(group))
     shades = np.linspace(0, len(R_COLOURS) - 1, len(ranges)).round().astype(int)
     classes = [
         Class(f"{low}–{high}" if high > low else f"{low}", R_COLOURS[shade])

@@ -13,7 +13,8 @@ def write_points(file: BinaryIO, results: Results) -> None:
     """A site without coordinates has no geometry. Empty cells, and limits that are infinite, are null."""
     columns = summary(results.analysis(), results.axes, results.config)
     rows = (
-        dict(zip(columns, row, strict=True)) for row in zip(*(own.tolist() for own in columns.values()), strict=True)
+        dict(zip(columns, row, strict=True))
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
     )
     features = b",\n".join(to_json(_feature(row), inf_nan_mode="null") for row in rows)
     file.write(b'{"type": "FeatureCollection", "features": [\n' + features + b"\n]}\n")

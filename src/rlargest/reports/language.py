@@ -30,13 +30,13 @@ def speaking(language: str) -> Iterator[None]:
 def language_of(run_folder: Path, asked: str) -> str:
     """`results.nc` is the same in every language, so with "auto" it is that of the run's index."""
     if asked != "auto":
-        with speaking(asked):
+        with speaking(asked):  # It refuses a language that is not offered.
             return asked
     if not (index := run_folder / "index.html").is_file():
         return "en"
     with index.open("rb") as page:
         start = page.read(100)
-    return next((own for own in LANGUAGES if f'<html lang="{own}">'.encode() in start), "en")
+    return next((language for language in LANGUAGES if f'<html lang="{language}">'.encode() in start), "en")
 
 
 def spoken() -> str:

@@ -97,8 +97,9 @@ class IndexMap:
                 layer | {"ranges": [say("index.map.as_good", low=a, high=b) for a, b in zip(low, high, strict=True)]}
             )
         methods = [*map(name_of_test, results.axes.tests), say("index.ccdf_familywise")]
-        for theme, method in zip(themes.r_themes(results), methods, strict=True) if scope_of(results).r_max > 1 else ():
-            layers.append(self._layer(theme, say("index.map.r", method=method), "r = {}"))
+        if scope_of(results).r_max > 1:
+            for theme, method in zip(themes.r_themes(results), methods, strict=True):
+                layers.append(self._layer(theme, say("index.map.r", method=method), "r = {}"))
         if theme_of_families := themes.family_theme(results):
             layers.append(self._layer(theme_of_families, say("maps.family_legend")))
         layers.append(self._layer(themes.trend_theme(results), say("index.map.trend")))

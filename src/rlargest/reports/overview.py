@@ -81,10 +81,10 @@ def index_page(
     sections = {}
     mapped = pages if results.size <= MOST_ROWS or len(pages) <= MOST_PAGES else {}
     index_map = IndexMap.of(results, mapped, surfaces)
-    for own in by_duration or [results]:
-        label = own.origin.own.label
+    for of_duration in by_duration or [results]:
+        label = of_duration.origin.own.label
         tables = [*_tables_in(f"durations/{label}", files), f"durations/{label}/results.nc"]
-        sections[label] = _section(own, mapped, index_map, maps if label == headline else [], tables)
+        sections[label] = _section(of_duration, mapped, index_map, maps if label == headline else [], tables)
     data = {
         **sections[headline].data,
         "pages": {site: pages[site] for section in sections.values() for site in section.sites if site in pages},

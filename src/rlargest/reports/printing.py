@@ -73,17 +73,17 @@ def _draw_panel(axes: Axes, panel: Panel, size: float) -> None:
         _draw_layer(axes, layer, size)
     axes.set(xlabel=panel.x.label, xscale="log" if panel.x.log else "linear")
     axes.set(ylabel=panel.y.label, yscale="log" if panel.y.log else "linear")
-    for axis, own, set_limits, rule in (
+    for axis, drawn_axis, set_limits, rule in (
         (panel.x, axes.xaxis, axes.set_xlim, axes.axvline),
         (panel.y, axes.yaxis, axes.set_ylim, axes.axhline),
     ):
         if axis.ticks:
-            own.set_ticks(axis.ticks)
+            drawn_axis.set_ticks(axis.ticks)
         if axis.limits:
             set_limits(axis.limits)
         if axis.log:
-            own.set_major_formatter(StrMethodFormatter("{x:g}"))
-            own.set_minor_locator(NullLocator())
+            drawn_axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            drawn_axis.set_minor_locator(NullLocator())
         if axis.mark is not None:
             rule(axis.mark, color=GREY, linestyle=":", linewidth=1)
     axes.set_title(panel.title)

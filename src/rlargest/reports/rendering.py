@@ -66,7 +66,9 @@ def _bytecode_cache() -> _BytecodeCache | None:
 
 def _say_marked_up(key: str, /, **values: Any) -> Markup:
     """A phrase whose fields may be markup. Those that are not stay text."""
-    return Markup(say(key, **{name: own if isinstance(own, int) else escape(own) for name, own in values.items()}))
+    return Markup(
+        say(key, **{name: field if isinstance(field, int) else escape(field) for name, field in values.items()})
+    )
 
 
 def _embedded(value: Any) -> Markup:

@@ -21,5 +21,5 @@ def picked(results: Results, positions: np.ndarray) -> Analysis:
     """The records of a few sites, at one or more rising positions."""
     rows, columns = np.divmod(positions, results.size // results.shape[0])
     parts = [results.analysis(slice(row, row + 1))[columns[rows == row]] for row in np.unique(rows).tolist()]
-    joined: list[Any] = [type(own[0]).joined(own) for own in zip(*parts, strict=True)]
+    joined: list[Any] = [type(records[0]).joined(records) for records in zip(*parts, strict=True)]
     return Analysis(*joined)

@@ -59,7 +59,7 @@ class Site:
         self.x = stored.largest.value[self.used, : self.r_max]
         self.design = SiteDesign(stored.design, results.periods)
         self.curves = SiteCurves(stored.curves, depths_of(stored, results), results.origin.timing, by_duration)
-        position = results.origin.timing.durations.index(results.origin.own) if results.axes.durations else 0
+        position = results.origin.position if results.axes.durations else 0
         self.depths = self.curves.depths.one_duration(position)  # Of the page's own duration.
         self.unit = f"\N{NO-BREAK SPACE}{results.unit}" if results.unit else ""  # To follow a number.
         self.design_name = design_name(results, stored.design.design_basis)

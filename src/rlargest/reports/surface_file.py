@@ -14,7 +14,7 @@ from rlargest.reports.wording import is_simulated
 from rlargest.stats.regional.depths import Depths
 from rlargest.stats.regional.ungauged import Network
 from rlargest.store.opening import Results
-from rlargest.version import __version__
+from rlargest.version import MADE_BY
 
 STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2)  # Degrees.
 MOST_CELLS = 200  # Along the longer side.
@@ -30,7 +30,7 @@ def write_surface(path: Path, results: Results, networks: list[Network]) -> None
         (step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)).round(6)
         for low, high in ((box.south, box.north), (box.west, box.east))
     )
-    level = levels_between(networks, *(own.ravel() for own in np.meshgrid(lat, lon, indexing="ij")))
+    level = levels_between(networks, *(axis.ravel() for axis in np.meshgrid(lat, lon, indexing="ij")))
     depths = Depths.of(timing, results.config.input.is_sliding, level, level, level)
     axes = {"duration": depths.minutes / 60, "period": results.periods, "lat": lat, "lon": lon}
     fields = {"level_sliding": ("design level in a sliding window", depths.sliding), "level": ("design level", level)}
@@ -38,8 +38,7 @@ def write_surface(path: Path, results: Results, networks: list[Network]) -> None
         del axes["duration"], fields["level_sliding"]
     with netCDF4.Dataset(path, "w") as dataset:
         title = "Design levels between the gauges" + (", from simulated data" if is_simulated(results) else "")
-        made_by = {"source": f"rlargest {__version__}", "history": f"Written by rlargest {__version__}"}
-        dataset.setncatts({"Conventions": "CF-1.10", "title": title, "comment": COMMENT} | made_by)
+        dataset.setncatts(MADE_BY | {"title": title, "comment": COMMENT})
         _write_axes(dataset, axes)
         for name, (title, values) in fields.items():
             variable = dataset.createVariable(name, "f4", tuple(axes), "zlib", complevel=1, fill_value=np.nan)

@@ -53,9 +53,8 @@ def networks_of(results: Results) -> list[Network]:
 
 def levels_between(networks: list[Network], lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     """`(place, duration, period)`. A place is NaN if it is far from the gauges of any duration."""
-    level, distance = (
-        np.stack(own, axis=1) for own in zip(*(own.levels_near(lat, lon) for own in networks), strict=True)
-    )
+    found = [network.levels_near(lat, lon) for network in networks]
+    level, distance = (np.stack(by_duration, axis=1) for by_duration in zip(*found, strict=True))
     level[np.isnan(level).any(axis=(1, 2))] = np.nan
     return rising_between_gauges(level, distance)
 

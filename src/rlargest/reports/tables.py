@@ -1,9 +1,9 @@
 """The CSV tables. A stored variable is a column of the table that has its dimensions."""
 
 import codecs
+import io
 import re
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import BinaryIO
 
@@ -56,9 +56,8 @@ def summary(batch: Analysis, axes: Axes, config: Config) -> Columns:
     """A row per site. A variable over periods or tests has a column for each, with its limits beside it."""
     groups: dict[str, list[Variable]] = {name: [] for name in FIRST_COLUMNS}
     for variable in _over(batch, axes, (), ("period",), ("test",)):
-        groups.setdefault(
-            re.sub("_(low|high)$", "", variable.name) if variable.about.dims else variable.name, []
-        ).append(variable)
+        name = re.sub("_(low|high)$", "", variable.name) if variable.about.dims else variable.name
+        groups.setdefault(name, []).append(variable)
     columns: Columns = {}
     for name, group in groups.items():
         header, dims = group[0].about.column or name, group[0].about.dims
@@ -161,9 +160,9 @@ def _batches(results: Results, name: str) -> Iterator[Columns]:
         elif name == "idf_polynomial":
             yield _polynomials(batch, results.axes)
         else:
-            depths, origin = depths_of(batch, results), results.origin
+            depths = depths_of(batch, results)
             if name == "design" and results.axes.durations:
-                depths = depths.one_duration(origin.timing.durations.index(origin.own))
+                depths = depths.one_duration(results.origin.position)
             yield design_table(batch.sites.site, depths, results.periods)
 
 
@@ -214,18 +213,19 @@ def write_table(file: BinaryIO, results: Results, name: str, all_digits: bool) -
 
 
 def write_rows(file: BinaryIO, batches: Iterable[Columns], with_header: bool = True) -> None:
-    """The header, and then every batch. A second thread writes each batch while the next is made."""
-    options, writing = pyarrow.csv.WriteOptions(include_header=False), None
-    with ThreadPoolExecutor(1) as writer:
-        for columns in batches:
-            cells = pa.table({header: _cells(array) for header, array in columns.items()})
-            if writing:
-                writing.result()
-            elif with_header:
-                file.write(",".join(columns).encode() + b"\n")
-            writing = writer.submit(pyarrow.csv.write_csv, cells, file, options)
-    if writing:
-        writing.result()
+    """The header, and then every batch."""
+    for number, columns in enumerate(batches):
+        if with_header and not number:
+            file.write(",".join(columns).encode() + b"\n")
+        cells = pa.table({header: _cells(array) for header, array in columns.items()})
+        pyarrow.csv.write_csv(cells, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def csv_bytes(batches: Iterable[Columns], with_header: bool = True) -> bytes:
+    """What `write_rows` would write."""
+    file = io.BytesIO()
+    write_rows(file, batches, with_header)
+    return file.getvalue()
 
 
 def _cells(array: np.ndarray) -> pa.Array:

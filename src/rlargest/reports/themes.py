@@ -36,7 +36,8 @@ TRENDS = {
 def themes_of(results: Results, group: str, surfaces: Surfaces) -> Iterator[Theme]:
     """The maps of one group."""
     if group == "choices":
-        yield from r_themes(results) if scope_of(results).r_max > 1 else ()
+        if scope_of(results).r_max > 1:
+            yield from r_themes(results)
         yield trend_theme(results)
         yield from design_themes(results, surfaces.get(results.origin.own.label, ()))
     else:

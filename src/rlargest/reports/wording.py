@@ -95,7 +95,7 @@ def duration_name(origin: Origin) -> str:
 
 def is_calendar_day(origin: Origin) -> bool:
     """Whether the run is of daily totals and nothing else."""
-    return origin.daily and origin.step == DAY and [own.minutes for own in origin.timing.durations] == [DAY]
+    return origin.daily and origin.step == DAY and [duration.minutes for duration in origin.timing.durations] == [DAY]
 
 
 def notable_duration(origin: Origin) -> str:

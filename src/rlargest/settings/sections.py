@@ -13,6 +13,7 @@ from rlargest.settings.input import Input
 from rlargest.settings.values import Level, Month, Names, Number, Text, Whole, as_list
 
 BySite = Text | dict[Text, Names]  # A file, or each site's entries.
+NOT_OF_THE_RESULTS = {"output", "run", "study", "report"}  # Settings that change no stored number.
 LONGEST = 90 * DAY
 TestName = Literal["ccdf", "spacings", "marginal", "ed", "score_pb", "score_mult"]
 Language = Literal["en", "ko"]

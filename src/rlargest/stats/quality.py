@@ -114,8 +114,10 @@ def _spikes(maxima: np.ndarray, least: float) -> Iterator[tuple[int, int, np.nda
 def _flat_spikes(records: Records) -> Iterator[Finding]:
     """A real storm of that size brings some rain in the hours around it."""
     labels = list(records.values)
+    if len(labels) < 3:
+        return
     maxima = np.array([values[:, :, 0] for values in records.values.values()])
-    for site, year, times in _spikes(maxima[0], FLAT_TIMES) if len(labels) >= 3 else ():
+    for site, year, times in _spikes(maxima[0], FLAT_TIMES):
         depths = maxima[:, site, year]
         if (count := int(np.cumprod(np.abs(depths - depths[0]) <= 0.005 * depths[0]).sum())) >= 3:
             seen = english(

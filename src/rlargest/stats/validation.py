@@ -94,8 +94,8 @@ def judge(x: np.ndarray, splits: Iterable[Split], methods: Methods, periods: np.
 def _levels(x: np.ndarray, splits: Iterable[Split], methods: Methods) -> Iterator[tuple[np.ndarray, ...]]:
     """For each split: the sites that are scored, their levels, and the years kept back."""
     for split in splits:
-        own = summarise_all(x[:, split.training, :1], math.ceil(0.75 * len(split.training)))
-        if len(trained := np.flatnonzero((own.n > 0) & ~own.signed)):
+        alone = summarise_all(x[:, split.training, :1], math.ceil(0.75 * len(split.training)))
+        if len(trained := np.flatnonzero((alone.n > 0) & ~alone.signed)):
             levels = methods(np.ascontiguousarray(x[np.ix_(trained, split.training)]), trained)
             enough = present(x)[np.ix_(trained, split.kept)].sum(axis=1) >= FEWEST_KEPT
             scored = enough & np.isfinite(levels).all(axis=(0, 2))

@@ -14,7 +14,7 @@ def depths_of(sites: Analysis, results: Results) -> Depths:
     if results.axes.durations:
         return Depths.of(timing, is_sliding, sites.curves.depth, sites.curves.depth_low, sites.curves.depth_high)
     levels = (sites.design.design, sites.design.design_low, sites.design.design_high)
-    return Depths.of(timing, is_sliding, *(np.expand_dims(own, -2) for own in levels))
+    return Depths.of(timing, is_sliding, *(np.expand_dims(depth, -2) for depth in levels))
 
 
 def gauges_of(results: Results) -> list[Gauges]:
@@ -30,7 +30,7 @@ def gauges_of(results: Results) -> list[Gauges]:
             curves.depth_statistics[:, j],
             np.zeros(results.size, bool),
             results.periods,
-            *(own[:, j] for own in (curves.depth, curves.depth_low, curves.depth_high)),
+            *(depth[:, j] for depth in (curves.depth, curves.depth_low, curves.depth_high)),
         ).with_borrowed_statistics()
         for j in range(len(results.axes.durations))
     ]

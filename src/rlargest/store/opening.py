@@ -107,6 +107,11 @@ class Results:
         """Whether the file has this variable or dimension."""
         return name in self._names
 
+    def require_design(self) -> None:
+        """Refuse a file that is older than the design levels."""
+        if not self.has("design"):
+            raise InputError(f"{self.path}: it was made before design levels were offered. Run the pipeline again.")
+
     @property
     def run_folder(self) -> Path:
         """Where the run's other results would be."""
@@ -129,7 +134,7 @@ class Results:
             if not about.each:
                 return self._array(name, about, rows, columns)
             names = map(about.each.format, self.axes.labels[about.dims[-1]])
-            return np.stack([self._array(own, about, rows, columns) for own in names], axis=-1)
+            return np.stack([self._array(entry, about, rows, columns) for entry in names], axis=-1)
 
         return kind.lazily(load)
 

@@ -34,8 +34,8 @@ def variables(record: Record, axes: Axes) -> list[Variable]:
             continue
         if about.each:
             for entry, label in enumerate(axes.labels[about.dims[-1]]):
-                own = replace(about, title=about.title.format(parameter_title(label)), dims=about.dims[:-1])
-                found.append(Variable(about.each.format(label), own, record, name, entry))
+                of_entry = replace(about, title=about.title.format(parameter_title(label)), dims=about.dims[:-1])
+                found.append(Variable(about.each.format(label), of_entry, record, name, entry))
         elif about.published:
             found.append(Variable(name, about, record, name))
     return found

@@ -16,20 +16,19 @@ import numpy as np
 from rlargest.records.analysis import AXIS_TITLES, Analysis, Axes, Origin
 from rlargest.records.fields import DATA, REAL, TEXT, WHOLE, Record, Stored
 from rlargest.records.results import SlidingFormulas
-from rlargest.settings.sections import Config
+from rlargest.settings.sections import NOT_OF_THE_RESULTS, Config
 from rlargest.store import netcdf
 from rlargest.store.chunks import ChunkWriter
 from rlargest.store.opening import FORMAT_VERSION, label_of
 from rlargest.store.shards import FEW_VALUES
 from rlargest.store.variables import Variable, variables
-from rlargest.version import __version__
+from rlargest.version import MADE_BY, __version__
 
 LIBRARIES = ("numpy", "scipy", "numba", "netCDF4", "snakemake")
 EXACT = ("covariance_selected", "covariates")  # Later work starts from these.
 PACKED = {"compression": "zlib", "complevel": 1, "shuffle": True}
 STATIONS_IN_CHUNK = 100
 WITH_FILL_VALUE = (REAL, WHOLE)
-NOT_OF_THE_RESULTS = {"output", "run", "study", "report"}  # Settings that change no stored number.
 
 
 @dataclass(frozen=True)
@@ -65,10 +64,8 @@ class ResultsWriter:
         self.dataset = dataset = netCDF4.Dataset(path, "w", encoding="utf-8")
         dataset.setncatts(
             {
-                "Conventions": "CF-1.10",
+                **MADE_BY,
                 "title": "Return levels from the r largest values of each year",
-                "source": f"rlargest {__version__}",
-                "history": f"Written by rlargest {__version__}",
                 "format_version": np.int32(FORMAT_VERSION),
                 "site_dimensions": " ".join(frame.dims),
                 "versions": json.dumps({"rlargest": __version__} | {name: version(name) for name in LIBRARIES}),

@@ -11,10 +11,10 @@ class StudyRun:
     kind = "study"
 
     def __init__(self, config: Config) -> None:
-        self.config, own = config, blocks(config.study)
-        wanted = min(len(own) // 20 + 1, 8) if config.run.shards == "auto" else config.run.shards
-        self.shards = range(min(wanted, len(own)))
-        self.seconds = sum(0.02 * block.size + 5e-4 * config.study.bootstrap * block.costly for block in own)
+        self.config, planned = config, blocks(config.study)
+        wanted = min(len(planned) // 20 + 1, 8) if config.run.shards == "auto" else config.run.shards
+        self.shards = range(min(wanted, len(planned)))
+        self.seconds = sum(0.02 * block.size + 5e-4 * config.study.bootstrap * block.costly for block in planned)
         self.tables = sorted({"selection" if name in "ABC" else name for name in config.study.experiments})
 
     @property

@@ -81,5 +81,5 @@ def calibration(block: Block, study: Study, seeds: np.ndarray, rng: np.random.Ge
             for j, test in enumerate(tests):
                 name = test if gof == "cvm" else f"{test}_{gof}"
                 for r in reported:
-                    own = p[:, j, r - 1]
-                    yield name, measure, r, np.count_nonzero(own < method.alpha), np.count_nonzero(~np.isnan(own))
+                    at_r = p[:, j, r - 1]
+                    yield name, measure, r, np.count_nonzero(at_r < method.alpha), np.count_nonzero(~np.isnan(at_r))

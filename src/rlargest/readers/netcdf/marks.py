@@ -33,7 +33,7 @@ class Marks:
     @property
     def method(self) -> str:
         """What made a value from those within its step. A daily value is its own mean or sum over days."""
-        within = [own for own in self.methods if "over days" not in own] or self.methods
+        within = [method for method in self.methods if "over days" not in method] or self.methods
         return within[-1].split()[0] if within else ""
 
 

@@ -80,18 +80,17 @@ class Packing:
         if lowest < self.lowest or highest > self.highest:
             absent.append((raw < self.lowest) | (raw > self.highest))
         negative = lowest < 0 or self.offset != 0
-        are_dry = (
-            np.isin(values, np.array(self.dry, values.dtype if values.dtype.kind == "f" else float))
-            if self.dry
-            else None
-        )
+        dry = np.array(self.dry, values.dtype if values.dtype.kind == "f" else float)
+        are_dry = np.isin(values, dry) if self.dry else None
         if negative or self.missing or highest >= plausible.FILLS_FROM:
             absent.append(plausible.is_missing_code(values if self.offset else raw, self.missing))
         mm = (values if self.to_mm == 1 else values * np.float64(self.to_mm)).astype(np.float32, copy=False)
         # Users and messages see unpacked values or millimetres. A code in those units must not strike out real rain.
         for code in self.missing:
             listed = np.array([code, code * self.to_mm])
-            absent += [np.isclose(mm, own, rtol=1e-6, atol=0) for own in listed[plausible.is_impossible(listed)]]
+            absent += [
+                np.isclose(mm, fill_code, rtol=1e-6, atol=0) for fill_code in listed[plausible.is_impossible(listed)]
+            ]
         for mask in absent:
             mm[mask] = np.nan
         if are_dry is not None:

@@ -78,7 +78,7 @@ def _shared_times(timeline: Timeline, stations: np.ndarray, source: Source) -> n
         return timeline.minutes // timeline.length * timeline.length
     order = np.argsort(stations, kind="stable")
     by_station = np.split(timeline.minutes[order], np.flatnonzero(np.diff(stations[order])) + 1)
-    steps = {min(step, DAY) for own in by_station if (step := usual_gap(own))}
+    steps = {min(step, DAY) for times_there in by_station if (step := usual_gap(times_there))}
     if steps <= {DAY}:
         return timeline.minutes // DAY * DAY if np.ptp(timeline.minutes % DAY) else timeline.minutes
     if steps != {usual_gap(timeline.minutes)}:

@@ -79,10 +79,9 @@ def _of_wrf(dataset: netCDF4.Dataset, parts: list[Any], source: Source) -> dict[
     if "Times" in variables:
         variables["Times"].set_auto_chartostring(False)
         texts = texts_of(np.asarray(variables["Times"][...]), variables["Times"].dtype == "S1")
+        stamps = [text.removeprefix("b").strip("'").replace("_", "T") for text in texts]
         try:
-            seconds = np.array([text.removeprefix("b").strip("'").replace("_", "T") for text in texts], "M8[s]").astype(
-                np.int64
-            )
+            seconds = np.array(stamps, "M8[s]").astype(np.int64)
         except ValueError:
             raise InputError(f"{source}: its variable Times is corrupt. Write the file again.") from None
         changed["XTIME"] = View.of("XTIME", (time,), seconds, {"units": "seconds since 1970-01-01"})

@@ -181,7 +181,7 @@ class Stream:
             if clash.any():
                 step, cell = np.argwhere(clash)[0]
                 day = first + slots[piece.start + step] // self.per_day
-                files = [str(own.source) for own in self.stack.layers if own.first_day <= day <= own.last_day]
+                files = [str(other.source) for other in self.stack.layers if other.first_day <= day <= other.last_day]
                 raise InputError(
                     f"{' and '.join(files)}: there are two values for "
                     f"{date_text(dates_of(day, self.stack.calendar)[0])} "
@@ -213,7 +213,7 @@ class Stream:
                 raise InputError(evidence.window_problem(label, "the values show", count * stack.step, stack.step))
         elif self.changes.seen > 5000:
             self.watched = None
-        if self.absurd <= max(10, 0.02 * self.wet):
+        if not plausible.are_too_many(self.absurd, self.wet):
             return
         value, count = next(iter(self.largest.most_common(1)), (0, 0))
         if 2 * count > self.largest.total():

@@ -218,11 +218,11 @@ def stacked(headers: list[Header], options: Input, accumulated: bool = False, re
     ends = ends and not bounded and (step < DAY or accumulated or thinned or restart is not None or first.marks.wrf)
     moments = [timeline.minutes - ends for timeline in timelines]
     layers = [
-        replace(header.layer, first_day=int(own.min() // DAY), last_day=int(own.max() // DAY))
-        for header, own in zip(headers, moments, strict=True)
+        replace(header.layer, first_day=int(minutes.min() // DAY), last_day=int(minutes.max() // DAY))
+        for header, minutes in zip(headers, moments, strict=True)
     ]
     if thinned:
-        moments = [own[(own + 1) % step == 0] for own in moments]
+        moments = [minutes[(minutes + 1) % step == 0] for minutes in moments]
     steps_in_day = np.bincount(np.unique(np.concatenate(moments) // step) // (DAY // step) - layers[0].first_day)
     return Stack(
         layers=layers,

@@ -109,10 +109,8 @@ def open_zarr(source: Source) -> Any:
         if zipfile.is_zipfile(source.path):
             with zipfile.ZipFile(source.path) as archive:
                 marks = [path for path in map(PurePosixPath, archive.namelist()) if path.name in ZARR_MARKS]
-            store, group = (
-                zarr.storage.ZipStore(source.path, mode="r"),
-                "/".join(min(marks, key=lambda path: len(path.parts)).parts[:-1]),
-            )
+            store = zarr.storage.ZipStore(source.path, mode="r")
+            group = "/".join(min(marks, key=lambda path: len(path.parts)).parts[:-1])
         dataset = xarray.open_zarr(store, group or None, chunks=None, decode_cf=False, consolidated=False)
     except Exception as error:  # Each of its codecs has errors of its own.
         raise InputError(f"{source}: this Zarr store is incomplete or corrupt ({error}). Write it again.") from None

@@ -114,9 +114,7 @@ def _find_axis(header: tuple[str, ...], role: str) -> Axis | None:
     if not (degrees := next(([j] for j in maybe if parts[j] == "degrees"), None)):
         return None
     found: dict[str, int] = {}
-    for j in range(
-        degrees[0] + 1, min(degrees[0] + 4, len(header))
-    ):  # They follow the degrees, with or without its name.
+    for j in range(degrees[0] + 1, min(degrees[0] + 4, len(header))):  # They follow it, with or without its name.
         bare = re.sub(r"[\W_]+|\d$", "", header[j].casefold())
         part = parts.get(j) or next((part for part, pattern in PARTS.items() if re.fullmatch(pattern, bare)), None)
         if part == "degrees" and re.search(r"[\W_]s\)?$", header[j].casefold()) and "minutes" in found:

@@ -131,9 +131,9 @@ def read_daily(sheet: Sheet, layout: Layout, options: Input, unnamed: Fallback) 
     table = replace(table, layout=columns.by_values(table.sheet, table.layout, _sample(table, values, sites[0])))
     unobserved = flags.apply_flags(table.sheet, table.layout, values)
     steps = sorted({site.pace.step for site in sites if not site.pace.problem})
-    ends, why = (
-        sub_daily.stamps_end(table.sheet, table.layout, options.stamp) if min(steps, default=0) < DAY else (True, "")
-    )
+    ends, why = True, ""
+    if min(steps, default=0) < DAY:
+        ends, why = sub_daily.stamps_end(table.sheet, table.layout, options.stamp)
     entered = _entered_by_staff(table, blank) if why else None
     conversions = {j: amounts.conversion(table.sheet, table.layout, options, units[j]) for j in table.layout.values}
     series = SeriesMaker(

@@ -202,18 +202,18 @@ def exists(dates: np.ndarray) -> np.ndarray:
 def days_of_dates(dates: np.ndarray) -> np.ndarray:
     """Days since 1970, from digits YYYYMMDD."""
     firsts, lengths = _runs(dates)
-    own = dates[firsts].astype(np.int64)
-    months = ((own // 10000 - 1970) * 12 + own // 100 % 100 - 1).astype("M8[M]")
-    return np.repeat(months.astype("M8[D]").astype(np.int64) + own % 100 - 1, lengths)
+    of_firsts = dates[firsts].astype(np.int64)
+    months = ((of_firsts // 10000 - 1970) * 12 + of_firsts // 100 % 100 - 1).astype("M8[M]")
+    return np.repeat(months.astype("M8[D]").astype(np.int64) + of_firsts % 100 - 1, lengths)
 
 
 def dates_of_days(days: np.ndarray) -> np.ndarray:
     """Digits YYYYMMDD, from days since 1970."""
     firsts, lengths = _runs(days)
-    own = days[firsts].astype("M8[D]")
-    months = own.astype("M8[M]")
+    of_firsts = days[firsts].astype("M8[D]")
+    months = of_firsts.astype("M8[M]")
     year, month = np.divmod(months.astype(np.int64), 12)
-    dates = (year + 1970) * 10000 + (month + 1) * 100 + (own - months).astype(np.int64) + 1
+    dates = (year + 1970) * 10000 + (month + 1) * 100 + (of_firsts - months).astype(np.int64) + 1
     return np.repeat(dates.astype(np.int32), lengths)
 
 

@@ -32,10 +32,10 @@ def complete(sheet: Sheet, known: Layout | None, named: Columns) -> Layout:
     """A known layout, unless `input.columns` names other columns of this very table; otherwise a generic one."""
     if known:
         names = [name for name in (*(named.value or ()), named.site, named.date, named.name, named.hour) if name]
-        own = {*known.time, *known.values, known.site, known.name, None}
-        if all(sheet.position(name) in own for name in names):
+        taken = {*known.time, *known.values, known.site, known.name, None}
+        if all(sheet.position(name) in taken for name in names):
             return known
-        if named.site and all(sheet.position(name) in own for name in names if name != named.site):
+        if named.site and all(sheet.position(name) in taken for name in names if name != named.site):
             return replace(known, site=sheet.named(named.site, "input.columns.site"))
     if flags := [name for name in sheet.header if re.search("flag|quality|attributes|^q_|^qc|^qrr$", name.lower())]:
         sheet.notes.append(english("notes.unused_flags", column=flags[0]))

@@ -81,7 +81,7 @@ def role(header: str) -> str | None:
 def columns_by_role(header: tuple[str, ...]) -> dict[str | None, tuple[int, ...]]:
     """The columns that have each role, best spelling first."""
     ordered = sorted(range(len(header)), key=lambda j: spelling(header[j])[1])
-    return {own: tuple(j for j in ordered if role(header[j]) == own) for own in set(map(role, header))}
+    return {kind: tuple(j for j in ordered if role(header[j]) == kind) for kind in set(map(role, header))}
 
 
 def day_columns(header: list[str]) -> list[int]:
@@ -95,7 +95,7 @@ def _day_columns(header: tuple[str, ...]) -> tuple[int, ...]:
     for j, name in enumerate(header):
         if found := re.fullmatch(r"(\D*)(\d{1,3})(?:\.0|st|nd|rd|th)?(\D*)", name.casefold()):
             families.setdefault((found[1], found[3]), []).append((int(found[2]), j))
-    whole = [sorted(own) for own in families.values() if sorted(day for day, _ in own) == list(range(1, 32))]
+    whole = [sorted(family) for family in families.values() if sorted(day for day, _ in family) == list(range(1, 32))]
     return tuple(j for _, j in whole[0]) if whole else ()
 
 

@@ -84,14 +84,14 @@ def _months(table: Sheet, rest: list[int], options: Input, day_first: bool) -> t
     """Each row's digits YYYYMM, and the columns that give them. Where headers do not tell those, their cells do."""
     year, month, date = (generic.column_for(table, options.columns, role) for role in ("year", "month", "date"))
     if date is not None and (year is None or month is None):
-        return None if (own := _of_dates(table, date, day_first)) is None else (own, [date])
+        return None if (dated := _of_dates(table, date, day_first)) is None else (dated, [date])
     free = [j for j in rest if not headers.role(table.header[j]) and table.header[j] != options.columns.site]
     free.sort(key=lambda j: -len(table.columns[j].labels))
     if year is None:
         year = next((j for j in free if table.matches(j, YEAR + r"(\.0*)?$").all()), None)
     if year is None:
         whole = (j for j in [month, *free] if j is not None and table.matches(j, f".*{YEAR}").all())
-        return next(((own, [j]) for j in whole if (own := _of_dates(table, j, day_first)) is not None), None)
+        return next(((dated, [j]) for j in whole if (dated := _of_dates(table, j, day_first)) is not None), None)
     if month is None:
         month = next((j for j in free if j != year and all(map(_month, table.columns[j].labels))), None)
         if month is None or len(table.columns[month].labels) < min(len(table), 3):
@@ -124,5 +124,5 @@ def _most_checked(table: Sheet, months: np.ndarray, level: int) -> np.ndarray:
     """HidroWeb gives a month raw (1), checked (2), or both."""
     keys = list(zip(table.texts(table.find("site")), months.tolist(), strict=True))
     checked = table.matches(level, "2")
-    has_checked = {key for key, own in zip(keys, checked, strict=True) if own}
+    has_checked = {key for key, is_checked in zip(keys, checked, strict=True) if is_checked}
     return checked | np.array([key not in has_checked for key in keys])

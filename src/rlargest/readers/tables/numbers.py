@@ -59,8 +59,8 @@ def _parse_labels(sheet: Sheet, column: int, blank: float, missing: Codes, dry: 
     codes, labels = sheet.columns[column]
     coded = {
         str(code).casefold(): word
-        for word, own in (("NA", missing), ("T", dry or ()))
-        for code in own
+        for word, listed in (("NA", missing), ("T", dry or ()))
+        for code in listed
         if isinstance(code, str)
     }
     labels = [coded.get(label.casefold(), label) for label in labels] if coded else labels

@@ -103,7 +103,7 @@ def _to_mm(sheet: Sheet, options: Input, stated: set[str]) -> float:
             "for how long the rain fell. Set input.units to the depth to keep the numbers as they are. "
             + advice.add({"input.units": depth_text(unit.mm)})
         )
-    if any((own := parse_unit(text)) and own.mm != unit.mm for text in stated):
+    if any((in_file := parse_unit(text)) and in_file.mm != unit.mm for text in stated):
         raise two_units(sheet, min(stated), options)
     return unit.to_mm()
 

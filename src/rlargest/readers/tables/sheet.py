@@ -139,13 +139,13 @@ class Sheet:
 
     def position(self, name: str, start: int = 0) -> int | None:
         """The first column from `start` with this header, in any case and with any punctuation."""
-        names = [headers.split_unit(own)[0] for own in self.header[start:]]
+        names = [headers.split_unit(title)[0] for title in self.header[start:]]
         return start + names.index(wanted) if (wanted := headers.split_unit(name)[0]) in names else None
 
     def named(self, name: str, key: str) -> int:
         """The one column that the config key `key` names, by its header or else by its position from 1."""
-        found = [j for j, own in enumerate(self.header) if own == name]
-        found = found or [j for j, own in enumerate(self.header) if own.casefold() == name.casefold()]
+        found = [j for j, title in enumerate(self.header) if title == name]
+        found = found or [j for j, title in enumerate(self.header) if title.casefold() == name.casefold()]
         if not found and name.isdecimal() and 0 < int(name[:9]) <= len(self.header):
             return int(name) - 1
         if len(found) != 1:

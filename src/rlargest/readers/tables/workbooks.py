@@ -49,7 +49,7 @@ def sheets_of_workbook(
         raise InputError(f"{source}: the workbook is truncated, corrupt or locked ({error}). Save it again.") from None
     sheets = []
     for title, cells in contents.items():
-        rows = {i: row for i, own in enumerate(cells, 1) if any(row := [cell_text(value) for value in own])}
+        rows = {i: row for i, typed in enumerate(cells, 1) if any(row := [cell_text(value) for value in typed])}
         numbers, body = list(rows), list(rows.values())
         label = english("file.sheet", path=source, title=title) if len(contents) > 1 else str(source)
         for i, row in enumerate(body[:300]):

@@ -1,4 +1,4 @@
-"""NumPy's exp, expm1 and log1p for large arrays, eight numbers at a time. NumPy's own took half of the tests' time."""
+"""exp, expm1 and log1p for large arrays, eight numbers at a time. On most processors NumPy takes one at a time."""
 
 import math
 

@@ -54,15 +54,12 @@ class Covariance:
         """By penalised maximum likelihood. `z` is all 0 where elevation is not used."""
         blocks = [np.arange(len(points))] if len(points) <= ALL_AT_ONCE else blocks_of(points, BLOCK)
         taken = np.unique(np.linspace(0, len(blocks) - 1, MOST_BLOCKS).round().astype(int))
-        data = [
-            (cdist(points[own], points[own]), z[own], value[own] - value[own].mean())
-            for own in (blocks[i] for i in taken)
-        ]
+        data = [(cdist(points[b], points[b]), z[b], value[b] - value[b].mean()) for b in map(blocks.__getitem__, taken)]
         usual = np.log([max(value.std(), LEAST_SPREAD), *USUAL])
 
         def loss(change: np.ndarray) -> tuple[float, np.ndarray]:
-            parts = [cls(*np.exp(usual + change))._deviance(*block) for block in data]
-            return sum(own for own, _ in parts) + change @ change / 2, sum(own for _, own in parts) + change
+            deviances, gradients = zip(*(cls(*np.exp(usual + change))._deviance(*block) for block in data), strict=True)
+            return sum(deviances) + change @ change / 2, sum(gradients) + change
 
         best = optimize.minimize(loss, np.zeros(5), jac=True, method="L-BFGS-B", bounds=[(-4, 4)] * 5, tol=1e-4)
         return cls(*np.exp(usual + best.x))

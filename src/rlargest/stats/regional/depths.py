@@ -111,10 +111,8 @@ def _between(
     """
     t = minutes[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
-        chord, exponent = (
-            np.diff(depth, axis=-2) / np.diff(t, axis=0),
-            np.diff(np.log(depth), axis=-2) / np.diff(np.log(t), axis=0),
-        )
+        chord = np.diff(depth, axis=-2) / np.diff(t, axis=0)
+        exponent = np.diff(np.log(depth), axis=-2) / np.diff(np.log(t), axis=0)
     absent = np.full_like(chord[..., :1, :], np.nan)
     chord_before, chord_after = np.concatenate([absent, chord], axis=-2), np.concatenate([chord, absent], axis=-2)
     exponents = np.concatenate([absent, exponent], axis=-2), np.concatenate([exponent, absent], axis=-2)

@@ -34,7 +34,7 @@ def fit_formulas(t: np.ndarray, intensity: np.ndarray) -> Formula:
         ratio = a[..., None] / (t ** n[..., None] + b[..., None]) / i[..., None, :]
         error = np.abs(np.where(known[..., None, :], ratio - 1, 0)).max(axis=-1)
     enough = count[..., None] >= np.array([2, 2, 2, 3])
-    return Formula(*(np.where(enough, own, np.nan) for own in (a, b, n, error)))
+    return Formula(*(np.where(enough, constant, np.nan) for constant in (a, b, n, error)))
 
 
 def fit_sliding(minutes: np.ndarray, depth: np.ndarray) -> SlidingFormulas:
@@ -61,7 +61,7 @@ def _polynomials(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     straight = y @ np.array([np.interp(fine, x, one) for one in np.eye(len(x))])
     best, least = np.zeros((len(y), POWERS)), np.full(len(y), np.inf)
     for terms in range(2, min(POWERS, len(x) - 1) + 1):
-        at_durations, between = (np.vander(own, terms, increasing=True) for own in (x, fine))
+        at_durations, between = (np.vander(at, terms, increasing=True) for at in (x, fine))
         c = y @ np.linalg.pinv(at_durations).T
         error, curve = np.abs(np.expm1(c @ at_durations.T - y)).max(axis=1), c @ between.T
         slope = np.diff(curve) / np.diff(fine)  # Intensity has to fall, and depth to rise.
@@ -95,7 +95,7 @@ def _general(t: np.ndarray, i: np.ndarray) -> np.ndarray:
     """By bisection on the slope of the misfit in n, for all curves at once."""
     low, high = (np.full(i.shape[:-1], end) for end in EXPONENTS)
     for _ in range(24):
-        a, b, n = (own[..., None] for own in _with_exponent(t, i, (low + high) / 2))
+        a, b, n = (constant[..., None] for constant in _with_exponent(t, i, (low + high) / 2))
         power = t**n
         rises = ((i * (power + b) / a - 1) * i * power * np.log(t) / a).sum(axis=-1) > 0
         low, high = np.where(rises, low, n[..., 0]), np.where(rises, n[..., 0], high)

@@ -50,6 +50,12 @@ class Gauges:
         """The level at TYPICAL_PERIOD."""
         return self._curve(np.array([TYPICAL_PERIOD]))[:, 0]
 
+    @property
+    def margins(self) -> np.ndarray:
+        """`(2, site, period)`: from the levels to their lower and their upper limits, in logs."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.nan_to_num(np.log([self.level / self.low, self.high / self.level]), posinf=0)
+
     def _curve(self, periods: np.ndarray) -> np.ndarray:
         return curve.levels(self.statistics, np.zeros(len(self.site), bool), periods)
 
@@ -72,7 +78,7 @@ class Gauges:
         between = np.array([np.interp(asked, stored, one) for one in np.eye(len(stored))])
         with np.errstate(divide="ignore", invalid="ignore"):
             moved = np.nan_to_num(self.level / self._curve(self.periods), nan=1, posinf=1)
-            margins = np.nan_to_num(np.log([self.level / self.low, self.high / self.level]), posinf=0)
+        margins = self.margins
         slope = np.full((*margins.shape[:2], 1), LEAST_WIDENING)
         if len(stored) > 1:
             slope = np.maximum(slope, np.diff(margins[..., -2:]) / (stored[-1] - stored[-2]))

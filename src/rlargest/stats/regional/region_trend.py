@@ -16,10 +16,10 @@ def clear_trend(sites: Summaries, years: np.ndarray) -> RegionTrend | None:
     """Mann-Kendall on one series, the mean of the sites' standardised years. So a storm at every site counts once."""
     total, count = np.zeros((2, len(years)))
     for rows in chunks(len(sites.n)):
-        own = sites[rows]
+        some = sites[rows]
         # A year's influence on a mean is proportional to its departure from that mean, and is 0 if it is absent.
-        departure = np.where(own.signed[:, None], own.influence[:, RHO], own.influence[:, B])
-        spread = np.sqrt((departure**2).sum(axis=1) / own.n.clip(1))
+        departure = np.where(some.signed[:, None], some.influence[:, RHO], some.influence[:, B])
+        spread = np.sqrt((departure**2).sum(axis=1) / some.n.clip(1))
         total += (departure[spread > 0] / spread[spread > 0, None]).sum(axis=0)
         count += (departure != 0).sum(axis=0)
     if (taken := count > REPORTING * count.max()).sum() < FEWEST_YEARS:

@@ -175,10 +175,7 @@ class Network:
 
     @cached_property
     def _squared_margins(self) -> np.ndarray:
-        """`(2, site, period)`: the gauges' own, below and above, in logs."""
-        gauges = self.gauges
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.nan_to_num(np.log([gauges.level / gauges.low, gauges.high / gauges.level]), posinf=0) ** 2
+        return self.gauges.margins**2
 
     @cached_property
     def _placed(self) -> np.ndarray:

@@ -48,7 +48,9 @@ def repeatability(x: np.ndarray, model: Model, method: Method, ids: np.ndarray, 
             for i, half in enumerate(halves)
         ]
     )
-    value, low, high = np.transpose([agreement(own[0::2], own[1::2]) for own in np.moveaxis(selected, -1, 0)])[:, None]
+    value, low, high = np.transpose(
+        [agreement(one_map[0::2], one_map[1::2]) for one_map in np.moveaxis(selected, -1, 0)]
+    )[:, None]
     return Repeatability(
         agreement=value[:, :-1],
         agreement_low=low[:, :-1],
