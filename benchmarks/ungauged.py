@@ -134,10 +134,8 @@ def canada() -> None:
     for own in _read(*NETWORKS["Ontario, 24 h"][:2]):
 
         def methods(x: np.ndarray, rows: np.ndarray, own: Network = own) -> np.ndarray:
-            where, request = (
-                (own.sites.lat[rows], own.sites.lon[rows], own.region[rows]),
-                Request(century, Prior.of(own.origin.own)),
-            )
+            where = own.sites.lat[rows], own.sites.lon[rows], own.region[rows]
+            request = Request(century, Prior.of(own.origin.own))
             gumbel = np.nanmean(x[:, :, 0], axis=1) + 3.1367 * np.nanstd(x[:, :, 0], axis=1, ddof=1)
             return np.stack([estimate_design(summarise_all(x, 5), *where, request).design, gumbel[:, None]])
 
