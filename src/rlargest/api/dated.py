@@ -130,9 +130,7 @@ def _stated(rain: xr.DataArray) -> str:
 def unit_of(rain: xr.DataArray, given: str | None, step: int) -> Unit | None:
     """None where nothing states it. With a `given` unit, the user has said what the values are."""
     methods = time_methods(str(rain.attrs.get("cell_methods", "")), "time")
-    if other := next(
-        (other_method for other_method in methods if other_method.split()[0] not in ("sum", "mean", "point")), None
-    ):
+    if other := next((method for method in methods if method.split()[0] not in ("sum", "mean", "point")), None):
         raise InputError(f"rain has the cell_methods 'time: {other}', so it is not the rain of each step. Give totals.")
     if given or not (stated := _stated(rain)):
         return parse_unit(given or "")

@@ -34,11 +34,8 @@ def _colours(count: int) -> list[str]:
 
 def _duration_axis(minutes: np.ndarray) -> tuple[np.ndarray, Axis]:
     """The durations in the largest unit in which all are whole, with a tick at each that has room."""
-    size, unit = next(
-        unit_length
-        for unit_length in ((DAY, "days"), (60, "hours"), (1, "minutes"))
-        if not (minutes % unit_length[0]).any()
-    )
+    units = {DAY: "days", 60: "hours", 1: "minutes"}
+    size, unit = next((size, unit) for size, unit in units.items() if not (minutes % size).any())
     x = minutes / size
     ticks = [float(x[0])]
     for value in x[1:].tolist():

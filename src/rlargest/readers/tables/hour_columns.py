@@ -34,7 +34,7 @@ def by_hour(sheet: Sheet, options: Input) -> tuple[Sheet, Layout] | None:
     if not (SAYS_HOUR.search(first.casefold()) or named.hour == IN_HEADERS or _are_hours(table, list(hours))):
         return None
     step, starts = DAY // len(hours), min(hours.values()) == 0 and options.stamp != "end"
-    times = [f"{minute // 60}:{minute % 60:02}" for minute in (start + step * starts for start in hours.values())]
+    times = [f"{minute // 60}:{minute % 60:02}" for minute in (stamp + step * starts for stamp in hours.values())]
     clock = Column(np.tile(np.arange(len(times)), len(table)), times)
     cells = [*(table.across([j] * len(hours)) for j in rest), clock, table.across(list(hours))]
     lines = np.repeat(table.lines, len(hours))

@@ -54,7 +54,8 @@ class Covariance:
         """By penalised maximum likelihood. `z` is all 0 where elevation is not used."""
         blocks = [np.arange(len(points))] if len(points) <= ALL_AT_ONCE else blocks_of(points, BLOCK)
         taken = np.unique(np.linspace(0, len(blocks) - 1, MOST_BLOCKS).round().astype(int))
-        data = [(cdist(points[b], points[b]), z[b], value[b] - value[b].mean()) for b in map(blocks.__getitem__, taken)]
+        blocks = [blocks[i] for i in taken]
+        data = [(cdist(points[rows], points[rows]), z[rows], value[rows] - value[rows].mean()) for rows in blocks]
         usual = np.log([max(value.std(), LEAST_SPREAD), *USUAL])
 
         def loss(change: np.ndarray) -> tuple[float, np.ndarray]:
