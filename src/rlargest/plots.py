@@ -21,6 +21,7 @@ from rlargest.reports.printing import draw_chart, encoded, print_style
 from rlargest.reports.site import Site
 from rlargest.reports.surfaces import networks_of, surfaces_of
 from rlargest.reports.themes import GROUPS, r_themes, themes_of, with_source
+from rlargest.reports.warnings import page_sentences
 from rlargest.reports.wording import is_simulated, notable_duration
 from rlargest.settings.checking import checked
 from rlargest.settings.input import Input
@@ -123,7 +124,8 @@ def save_figures(
         if stored.origin.own != stored.origin.timing.headline:  # Or one duration's files would replace another's.
             stem += f"_{stored.origin.own.label}"
         if not (charts := charts_of(shown)):
-            raise InputError(f"Site {site} has no figures. {shown.warnings[0]}")
+            (sentences,) = page_sentences(stored.batch_of(str(site)), stored.config)
+            raise InputError(f"Site {site} has no figures. {sentences.warnings[0]}")
         for name, chart in charts.items():
             figure = draw_chart(chart, _heading(shown, name))
             for kind in formats:

@@ -7,7 +7,7 @@ import pytest
 from rlargest.records.analysis import Analysis, Axes, Origin
 from rlargest.records.results import BEYOND_RECORD, NO_DESIGN, POOLED, USED, WARNINGS
 from rlargest.reports.language import LANGUAGES, speaking
-from rlargest.reports.warnings import OF_THE_SITE, all_sentences, count_warnings, said, sentences, title_of
+from rlargest.reports.warnings import OF_THE_SITE, all_sentences, count_warnings, page_sentences, said, title_of
 from rlargest.settings.sections import Config
 from rlargest.stats.cautions import find_cautions
 
@@ -111,10 +111,11 @@ def test_each_site_of_a_batch_gets_its_own_numbers():
     ]
     sites = analysed(changes, Config())
     assert all_sentences(sites, Config()) == expected
-    assert sentences(sites[4], Config(), ("methods_disagree", "reached_r_max", "far_beyond_record")) == [
+    pages = page_sentences(sites, Config())
+    assert pages[4].on_r == [
         "The methods disagree on r (CCDF 2, spacings 7, ED 1).",
         "No r was rejected up to R = 8, so r is only the limit of the search.",
-        "Levels for 200 years or more lie far beyond the 60-year record.",
     ]
-    assert [sentences(sites[i], Config()) for i in range(len(changes))] == expected
+    assert pages[4].on_periods == ["Levels for 200 years or more lie far beyond the 60-year record."]
+    assert [page.warnings for page in pages] == expected
     assert sites.cautions.warnings[[1, 3]].tolist() == [1 << WARNINGS.index("far_beyond_record"), 0]

@@ -14,7 +14,7 @@ from rlargest.errors import InputError
 from rlargest.places.answers import Answers, Surface
 from rlargest.records.results import WARNINGS
 from rlargest.reports.language import say
-from rlargest.reports.warnings import OF_A_DESIGN_LEVEL, sentences
+from rlargest.reports.warnings import OF_A_DESIGN_LEVEL, said, with_remarks_translated
 from rlargest.reports.wording import listed, which
 from rlargest.stats.regional.ungauged import having_a_say
 from rlargest.store.opening import Results
@@ -116,7 +116,8 @@ class NamedGauges:
     def _warnings(self, site: int, duration: int) -> list[str]:
         """Without the results of its duration, it is known only whether a gauge is odd."""
         if analysis := self.analyses[duration]:
-            return sentences(analysis[site], self.results.config, set(OF_A_DESIGN_LEVEL) - set(COMMON))
+            gauge = with_remarks_translated(analysis[site : site + 1])
+            return said(gauge, self.results.config, set(OF_A_DESIGN_LEVEL) - set(COMMON))[0]
         return [say("warnings.unlike_neighbours")]
 
     def _why_unused(self, site: int, duration: int) -> str:

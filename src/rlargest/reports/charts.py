@@ -107,6 +107,8 @@ def probability_plots(site: Site, test: str) -> Chart | None:
         selected, p = int(selection.r_selected), np.full(site.r_max, np.nan)
     first = 2 if test == "spacings" else 1
     last = min(max(selected + 1, first), site.r_max)
+    if last < first:
+        return None
     u, positions, panels = site.probabilities(test), plotting_positions(len(site.years)), []
     labels = say("chart.labels.empirical"), say("chart.labels.model")
     empirical, fitted = (Axis(label, limits=(-0.03, 1.03), ticks=[0, 0.5, 1]) for label in labels)

@@ -13,7 +13,7 @@ from rlargest.records.analysis import Analysis
 from rlargest.records.results import NO_DESIGN, Curves
 from rlargest.reports.language import say
 from rlargest.reports.warnings import OF_A_DESIGN_LEVEL, OF_THE_PERIODS, said, with_remarks_translated
-from rlargest.reports.wording import is_known, number, span, which
+from rlargest.reports.wording import is_known, length, number, span, which
 from rlargest.settings.sections import Config
 from rlargest.stats.regional.depths import Depths
 
@@ -50,6 +50,10 @@ def duration_rows(sites: Analysis, config: Config) -> list[DurationRow]:
     return list(map(DurationRow._make, zip(*columns, strict=True)))
 
 
+def _range(low: float, high: float) -> str:
+    return span(low, high) if is_known(low) else number(low)
+
+
 @dataclass(frozen=True)
 class SiteCurves:
     """Arrays are `(duration, period)`. `rows` has one entry for each duration, where their results are at hand."""
@@ -76,18 +80,28 @@ class SiteCurves:
         return np.where(share >= NOTICEABLE, share, 0)
 
     def cells(self, headline: int, values: np.ndarray, upper: np.ndarray | None) -> list[Markup]:
-        """For each duration, a table's cells: the values, or the ranges from them to `upper`.
+        """For each duration, a table's cells: its length, and the values or the ranges from them to `upper`.
 
         A page has hundreds, and a template is slow over each.
         """
         if upper is None:
-            texts = list(map(number, values.ravel().tolist()))
+            texts = [map(number, row) for row in values.tolist()]
         else:
-            limits = zip(values.ravel().tolist(), upper.ravel().tolist(), strict=True)
-            texts = [span(low, high) if is_known(low) else number(low) for low, high in limits]
-        starts = np.where(np.arange(values.shape[1]) == headline, '<td class="design">', "<td>")
-        cells = starts + np.where(self.moved, "*", "") + np.reshape(texts, values.shape) + "</td>"
-        return [Markup("".join(row)) for row in cells.tolist()]
+            texts = [map(_range, *limits) for limits in zip(values.tolist(), upper.tolist(), strict=True)]
+        starts = ['<td class="design">' if j == headline else "<td>" for j in range(values.shape[1])]
+        rows = []
+        for name, marks, row in zip(self._lengths, self._marks, texts, strict=True):
+            cells = [f"{start}{mark}{text}</td>" for start, mark, text in zip(starts, marks, row, strict=True)]
+            rows.append(Markup(f'<td class="text">{name}</td>{"".join(cells)}'))
+        return rows
+
+    @cached_property
+    def _lengths(self) -> list[str]:
+        return [length(duration.label) for duration in self.timing.durations]
+
+    @cached_property
+    def _marks(self) -> list[list[str]]:
+        return np.where(self.moved, "*", "").tolist()
 
     def warnings(self, config: Config) -> list[tuple[str, str]]:
         """Each warning about the data or the design level, after the durations that have it."""

@@ -44,12 +44,10 @@ class SiteDesign:
         """Periods and their levels. Where no statistics are stored, these are the stored periods alone."""
         if np.isnan(self.stored.pool_final).any():
             return self.periods, self.stored.design
+        estimated = curve.levels(self.stored.pool_final[None], np.zeros(1, bool), np.append(self.periods, periods))[0]
+        at_stored, at_wanted = estimated[: len(self.periods)], estimated[len(self.periods) :]
         # The stored levels may have been moved to rise with duration, and the curve has to pass through them.
-        moved = np.interp(np.log(periods), np.log(self.periods), self.stored.design / self._estimated(self.periods))
-        return periods, moved * self._estimated(periods)
-
-    def _estimated(self, periods: np.ndarray) -> np.ndarray:
-        return curve.levels(self.stored.pool_final[None], np.zeros(1, bool), periods)[0]
+        return periods, at_wanted * np.interp(np.log(periods), np.log(self.periods), self.stored.design / at_stored)
 
     def band(self, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Periods within the stored ones, and their limits. The margins between stored periods are interpolated."""

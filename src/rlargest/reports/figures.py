@@ -1,6 +1,7 @@
 """Figures as plain data. The browser draws them for pages, and matplotlib for print, so both show the same."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -87,5 +88,10 @@ def plain(value: Any) -> Any:
 
 def rounded(values: np.ndarray, digits: int = 5) -> np.ndarray:
     """To five significant digits or fewer, but never before the point."""
-    scale = np.maximum(SCALES[DECADES.searchsorted(np.abs(values))] / 10 ** (5 - digits), 1)
+    scale = _scales(digits)[DECADES.searchsorted(np.abs(values))]
     return np.rint(values * scale) / scale
+
+
+@cache
+def _scales(digits: int) -> np.ndarray:
+    return np.maximum(SCALES / 10 ** (5 - digits), 1)

@@ -1,5 +1,6 @@
 """One site's formulas for the intensity, as they are written."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,11 @@ class SiteFormulas:
     def title(self) -> str:
         """With the unit of t, in which the kinds differ."""
         return say(f"page.formulas.{self.kind}")
+
+    def rows(self, periods: np.ndarray) -> Iterator[tuple[str, str, str, str]]:
+        """A table's cells for each period: the title in the first row, the period, the formula and its error."""
+        for j, (period, error) in enumerate(zip(periods.tolist(), self.error.tolist(), strict=True)):
+            yield "" if j else self.title, f"{period:g}", self.written(j), f"{error:.1%}"
 
     def written(self, period: int) -> str:
         """For the period at this position."""

@@ -1,5 +1,7 @@
 """The figure of intensity against duration."""
 
+from functools import cache
+
 import numpy as np
 
 from rlargest.quantities.durations import DAY
@@ -25,6 +27,7 @@ def idf_chart(depths: Depths, periods: np.ndarray) -> Chart:
     return Chart(say("chart.idf.title"), say("chart.idf.caption"), [panel], "tall")
 
 
+@cache
 def _colours(count: int) -> list[str]:
     """From blue for the shortest period to red for the longest."""
     at = np.linspace(0, len(RAMP) - 1, count)
@@ -48,6 +51,10 @@ def _intensity_axis(values: np.ndarray) -> Axis:
     positive = values[np.isfinite(values) & (values > 0)]
     least, most = (0.9 * positive.min(), 1.1 * positive.max()) if len(positive) else (0.1, 1)
     steps = (1, 2, 5) if most > 15 * least else (1, 1.5, 2, 3, 4, 5, 7)
-    ticks = [float(f"{step}e{power}") for power in range(-3, 5) for step in steps]
-    ticks = [tick for tick in ticks if least <= tick <= most]
+    ticks = [tick for tick in _in_each_decade(steps) if least <= tick <= most]
     return Axis(say("chart.idf.intensity"), log=True, limits=(least, most), ticks=ticks)
+
+
+@cache
+def _in_each_decade(steps: tuple[float, ...]) -> list[float]:
+    return [float(f"{step}e{power}") for power in range(-3, 5) for step in steps]

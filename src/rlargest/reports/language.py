@@ -49,11 +49,12 @@ def say(key: str, /, **values: Any) -> str:
 
     Where `count` is 1, a phrase `<key>_one` is taken if there is one. Where `r_max` is 1, so is `<key>_maxima`.
     """
-    phrases = catalogue(spoken())
-    for field, suffix in (("r_max", "_maxima"), ("count", "_one")):
-        if values.get(field) == 1 and key + suffix in phrases:
-            key += suffix
-    return phrases[key].format(**values)
+    phrases = catalogue(_spoken.get())
+    if values.get("r_max") == 1 and key + "_maxima" in phrases:
+        key += "_maxima"
+    if values.get("count") == 1 and key + "_one" in phrases:
+        key += "_one"
+    return phrases[key].format_map(values)
 
 
 @cache

@@ -16,7 +16,7 @@ from rlargest.reports.figures import COLOURS, Axis, Chart, Layer, Panel, plain
 from rlargest.reports.findings_on_r import TypicalR, error_over_sites, repeatability_sentences
 from rlargest.reports.language import say
 from rlargest.reports.layers import IndexMap, Json
-from rlargest.reports.rendering import render
+from rlargest.reports.rendering import method_section, render
 from rlargest.reports.scanning import SITES_AT_ONCE, per_site, picked
 from rlargest.reports.scope import scope_of
 from rlargest.reports.surfaces import Surfaces
@@ -96,6 +96,7 @@ def index_page(
         "index.html",
         results,
         root="",
+        method=method_section(results),
         simulated=wording.is_simulated(results),
         data=data,
         view=sections[headline].html,

@@ -12,8 +12,9 @@ from rlargest.records.arrays import slices
 from rlargest.reports.charts import ACROSS_RANKS, charts_of
 from rlargest.reports.curves import duration_rows
 from rlargest.reports.figures import plain
-from rlargest.reports.rendering import render
+from rlargest.reports.rendering import method_section, render
 from rlargest.reports.site import Site
+from rlargest.reports.warnings import page_sentences
 from rlargest.store.opening import Results
 
 SITES_AT_ONCE = 100
@@ -27,11 +28,12 @@ def site_pages(
     `stems` has the sites that get one, and `by_duration` the results of every duration of a run with several.
     """
     shares = [_share(stored, list(stems), shard, shards) for stored in (results, *by_duration)]
+    method = method_section(results)
     for batch, *batches in zip(*shares, strict=True):
         rows = [duration_rows(one_duration, results.config) for one_duration in batches]
-        for position in range(len(batch.sites.site)):
-            site = Site(results, batch[position], [by_site[position] for by_site in rows])
-            yield f"reports/{stems[site.id]}.html", _page(site)
+        for position, sentences in enumerate(page_sentences(batch, results.config)):
+            site = Site(results, batch[position], sentences, [by_site[position] for by_site in rows])
+            yield f"reports/{stems[site.id]}.html", _page(site, method)
 
 
 def _share(results: Results, ids: list[str], shard: int, shards: int) -> Iterator[Analysis]:
@@ -42,10 +44,19 @@ def _share(results: Results, ids: list[str], shard: int, shards: int) -> Iterato
     return map(results.analysis, list(slices(len(ids), size))[shard::shards])
 
 
-def _page(site: Site) -> str:
+def _page(site: Site, method: Markup) -> str:
     charts = charts_of(site, without=() if site.r_max > 1 else ACROSS_RANKS)
     data = {"charts": {name: plain(chart) for name, chart in charts.items()}}
-    return render("site.html", site.results, site=site, charts=charts, data=data, root="../", simulated=site.simulated)
+    return render(
+        "site.html",
+        site.results,
+        site=site,
+        charts=charts,
+        data=data,
+        method=method,
+        root="../",
+        simulated=site.simulated,
+    )
 
 
 def style_sheet() -> Markup:

@@ -22,8 +22,12 @@ ITEMS_SHOWN = 12
 
 def render(template: str, results: Results, **values: Any) -> Markup:
     """Fill a template."""
-    settings = settings_of(results)
-    return Markup(_environment().get_template(template).render(results=results, settings=settings, **values))
+    return Markup(_environment().get_template(template).render(results=results, **values))
+
+
+def method_section(results: Results) -> Markup:
+    """The `method` that the overview and every site's page end with."""
+    return render("method.html", results, settings=settings_of(results))
 
 
 def settings_of(results: Results, with_defaults: bool = False) -> list[tuple[str, str]]:

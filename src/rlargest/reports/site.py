@@ -14,7 +14,7 @@ from rlargest.reports.curves import DurationRow, SiteCurves
 from rlargest.reports.design import SiteDesign
 from rlargest.reports.formulas import SiteFormulas, formulas_of
 from rlargest.reports.language import say
-from rlargest.reports.warnings import OF_THE_CHOICE, OF_THE_PERIODS, OF_THE_TESTS, sentences
+from rlargest.reports.warnings import Sentences
 from rlargest.reports.wording import design_name, length, why_left_out
 from rlargest.stats.levels.delta import Z_95, levels_by_year, return_level
 from rlargest.stats.models.model import Model, location_and_log_scale
@@ -42,11 +42,17 @@ class FamilyRow(NamedTuple):
 class Site:
     """What a page or a figure shows. `stored` has the site's records, without the site axis.
 
-    `by_duration` has a row for every duration of a run with several. Only pages need them.
+    Only pages need `sentences`, and `by_duration`, which has a row for every duration of a run with several.
     """
 
-    def __init__(self, results: Results, stored: Analysis, by_duration: Sequence[DurationRow] = ()) -> None:
-        self.results, self.stored = results, stored
+    def __init__(
+        self,
+        results: Results,
+        stored: Analysis,
+        sentences: Sentences | None = None,
+        by_duration: Sequence[DurationRow] = (),
+    ) -> None:
+        self.results, self.stored, self.sentences = results, stored, sentences or Sentences()
         self.id, name = str(stored.sites.site), str(stored.sites.name)
         self.title = f"{name} ({self.id})" if name else self.id
         self.simulated = SIMULATED in name
@@ -64,24 +70,14 @@ class Site:
         self.unit = f"\N{NO-BREAK SPACE}{results.unit}" if results.unit else ""  # To follow a number.
         self.design_name = design_name(results, stored.design.design_basis)
 
-    @cached_property
-    def warnings(self) -> list[str]:
-        """In plain words, as in the summary."""
-        return sentences(self.stored, self.results.config)
-
     @property
     def cautions(self) -> list[tuple[str, str]]:
         """The page's warnings, each after the durations that have it if the page shows several."""
         if not self.curves.rows:
-            return [("", sentence) for sentence in self.warnings]
+            return [("", sentence) for sentence in self.sentences.warnings]
         found = self.curves.warnings(self.results.config)
         said, duration = {sentence for _, sentence in found}, length(self.results.origin.own.label)
-        return found + [(duration, sentence) for sentence in self.warnings if sentence not in said]
-
-    @property
-    def notes_on_r(self) -> list[str]:
-        """What limits the tests and their choice. It holds at many sites, so it is no warning."""
-        return sentences(self.stored, self.results.config, OF_THE_CHOICE + OF_THE_TESTS)
+        return found + [(duration, sentence) for sentence in self.sentences.warnings if sentence not in said]
 
     @property
     def formulas(self) -> list[SiteFormulas]:
@@ -104,11 +100,6 @@ class Site:
         as_good = [say(f"words.family_names.{row.family}") for row in others if row.gap < CLEAR_LEAD]
         name = say(f"words.family_names.{best.family}")
         return say("page.families.unclear" if as_good else "page.families.clear", best=name, others=", ".join(as_good))
-
-    @property
-    def notes_on_periods(self) -> list[str]:
-        """Which periods lie far beyond the record."""
-        return sentences(self.stored, self.results.config, OF_THE_PERIODS)
 
     @cached_property
     def left_out(self) -> list[tuple[int, str]]:

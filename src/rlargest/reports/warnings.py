@@ -1,12 +1,12 @@
 """The words of the warnings, and where each is said. `stats.cautions` says when they apply."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from rlargest.records.analysis import Analysis
-from rlargest.records.fields import Record
 from rlargest.records.results import BEYOND_RECORD, BY_USER, OTHER_UNIT, OUTAGE, SET_APART, WARNINGS
 from rlargest.reports.language import say, spoken
 from rlargest.reports.translation import translated_remark
@@ -23,6 +23,14 @@ OF_A_DESIGN_LEVEL = (
     *("implausible_values", "years_left_out", "record_beyond_design", "unlike_neighbours", "depth_falls"),
     *("beyond_world_record", "doubtful_input", "short_record"),
 )
+
+
+class Sentences(NamedTuple):
+    """What a site's page says of its own duration."""
+
+    warnings: Sequence[str] = ()  # As in the summary.
+    on_r: Sequence[str] = ()  # What limits the tests and their choice.
+    on_periods: Sequence[str] = ()  # Which periods lie far beyond the record.
 
 
 def name_of_test(test: str) -> str:
@@ -145,14 +153,11 @@ def all_sentences(sites: Analysis, config: Config) -> list[list[str]]:
     return found
 
 
-def sentences(site: Analysis, config: Config, among: Collection[str] | None = None) -> list[str]:
-    """What a page says of one site, whose records have no site axis: `all_sentences`, or those of some warnings."""
-    batch = with_remarks_translated(site.mapped(_with_site_axis))
-    return (all_sentences(batch, config) if among is None else said(batch, config, among))[0]
-
-
-def _with_site_axis(record: Record) -> Record:
-    return record.lazily(lambda name, about: np.array([getattr(record, name)], dtype=about.kind.dtype))
+def page_sentences(sites: Analysis, config: Config) -> list[Sentences]:
+    """One for each site."""
+    sites = with_remarks_translated(sites)
+    on_r, on_periods = said(sites, config, OF_THE_CHOICE + OF_THE_TESTS), said(sites, config, OF_THE_PERIODS)
+    return list(map(Sentences, all_sentences(sites, config), on_r, on_periods))
 
 
 def _why_not_fitted(sites: Analysis, row: int, config: Config) -> str:

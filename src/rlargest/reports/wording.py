@@ -24,6 +24,7 @@ CODES = {
     "design_basis": "index.bases",
     "best_family": "words.family_names",
 }
+NOT_FINITE = {"nan": "–", "inf": "∞", "-inf": "−∞"}
 
 
 def is_known(value: Any) -> bool:
@@ -39,13 +40,11 @@ def listed(items: Sequence[str], most: int) -> str:
 
 def number(value: Any, digits: int = 4) -> str:
     """A number to so many significant digits, never rounded before the point."""
-    value = float(value)  # NumPy's numbers take longer at every step.
-    if math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    decimals = max(digits - 1 - math.floor(math.log10(abs(value) or 1)), 0)
-    return f"{value:.{min(decimals, 12)}f}".replace("-", "−")
+    text = "%#.*g" % (digits, value)  # noqa: UP031 - twice as fast as an f-string, and a page has 500 numbers
+    if "e" in text:
+        decimals = digits - 1 - int(text.partition("e")[2])
+        text = f"{value:.{min(max(decimals, 0), 12)}f}"
+    return NOT_FINITE.get(text) or text.rstrip(".").replace("-", "−")
 
 
 def span(low: float, high: float, digits: int = 4) -> str:
