@@ -11,7 +11,7 @@ from pathlib import Path
 
 from rlargest.commands.progress import showing_jobs
 from rlargest.errors import InputError
-from rlargest.pipeline.imports import deferring_pandas
+from rlargest.pipeline.imports import deferring_pandas, without_pandas
 from rlargest.pipeline.job import DISK_FULL, ERROR, is_full
 from rlargest.pipeline.preparation import Planned, holding_folder, launched
 from rlargest.settings.sections import Config
@@ -100,6 +100,8 @@ def _snakemake(arguments: list[str], log: Path | None) -> bool:
             has_profile = "SNAKEMAKE_PROFILE" in os.environ or any(word.startswith("--profile") for word in arguments)
             if not (has_profile and parse_args(arguments)[1].executor):
                 arguments = ["--executor", "rlargest", *arguments]
+                if not (has_profile or is_question(arguments)):  # It would import pandas to look at the jobs' params.
+                    around.enter_context(without_pandas())
             main(arguments)
         except SystemExit as ended:
             return not ended.code

@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -70,6 +69,7 @@ class Network:
     years: np.ndarray
     settings: Extract
     timing: Timing
+    _sizes: dict[str, np.ndarray] = field(default_factory=dict)  # Of the sites that have served as neighbours.
 
     def extract(self, ids: Collection[str]) -> tuple[list[tuple[Sites, Largest]], list[Finding]]:
         """For each duration, these stations' records. One whose data cannot be trusted gets a problem instead."""
@@ -120,11 +120,15 @@ class Network:
         position = np.argmax(ids == site.site)
         apart = np.hypot(self._places.lat - site.lat, self._places.lon - site.lon)
         order = np.lexsort((np.abs(np.arange(len(ids)) - position), np.nan_to_num(apart, nan=np.inf)))
-        sizes, headline = [], Timing((self.timing.headline,), self.timing.step)
-        for pieces in _by_site(self.load({ids[i] for i in order[: MOST_LOOKED_AT + 1]} - {site.site})).values():
-            with suppress(InputError):
-                sizes.append(year_sizes(extract_station(pieces, self.years, self.settings, headline)[0][0].value[0]))
-        return np.reshape(sizes, (-1, len(self.years)))
+        nearest = [other for other in ids[np.sort(order[: MOST_LOOKED_AT + 1])] if other != site.site]
+        headline = Timing((self.timing.headline,), self.timing.step)
+        for other, pieces in _by_site(self.load(set(nearest) - set(self._sizes))).items():
+            try:
+                (largest,), _ = extract_station(pieces, self.years, self.settings, headline)
+                self._sizes[other] = year_sizes(largest.value[0])
+            except InputError:
+                self._sizes[other] = np.full(len(self.years), np.nan)
+        return np.reshape([self._sizes[other] for other in nearest], (-1, len(self.years)))
 
 
 def _by_site(series: Iterable[Series]) -> dict[str, list[Series]]:

@@ -99,16 +99,12 @@ def _without_codes(pieces: list[Series], keep: Marked) -> tuple[list[Series], li
 
 def _annual_maxima(pieces: list[Series]) -> tuple[np.ndarray, np.ndarray]:
     """The calendar years that have rain, and their maxima."""
-    keys, maxima = [], []
+    first, last = min(piece.first for piece in pieces) // 10000, max(piece.last for piece in pieces) // 10000
+    maxima = np.zeros(last - first + 1)
     for piece in pieces:
-        years = piece.dates // 10000
-        starts = np.flatnonzero(np.diff(years, prepend=-1))
-        keys.append(years[starts])
-        maxima.append(np.fmax.reduceat(piece.values, starts))
-    distinct, position = np.unique(np.concatenate(keys), return_inverse=True)
-    found = np.full(len(distinct), np.nan)
-    np.fmax.at(found, position, np.concatenate(maxima))
-    return distinct[found > 0], found[found > 0]
+        np.fmax.at(maxima, piece.dates // 10000 - first, piece.values)
+    wet = np.flatnonzero(maxima)
+    return first + wet, maxima[wet]
 
 
 def stray_years(site: str, used: np.ndarray) -> list[Finding]:

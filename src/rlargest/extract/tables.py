@@ -7,7 +7,7 @@ import numpy as np
 from rlargest.errors import InputError
 from rlargest.extract.completeness import summarised
 from rlargest.extract.merging import merge
-from rlargest.quantities.durations import DAY, UNSTATED, Duration, Timing
+from rlargest.quantities.durations import DAY, UNSTATED, Timing
 from rlargest.readers.plausible import world_record
 from rlargest.readers.series import Series
 from rlargest.records.arrays import robust_spread
@@ -29,7 +29,7 @@ def from_tables(
         for minutes in sorted({piece.duration for piece in pieces})
     }
     if list(tables) == [UNSTATED.minutes] and len(timing.durations) == 1:
-        return [_record(tables[UNSTATED.minutes], np.where(listed, USED, OUTSIDE), years)]
+        return [_records(tables[UNSTATED.minutes][None], np.where(listed, USED, OUTSIDE)[None], years)]
     if UNSTATED.minutes in tables or timing.headline == UNSTATED:
         raise InputError(
             f"{pieces[0].where(0)}: some tables have a column for each duration, and others do not. Run them apart."
@@ -41,14 +41,11 @@ def from_tables(
         [~listed, kept, beyond, _outages(maxima[nearest_a_day])], [OUTSIDE, USED, BEYOND_RECORD, OUTAGE], USED
     )
     falls = ((maxima > 0) & (maxima < np.fmax.accumulate(maxima) - ROUNDING)).any(axis=0)
-
-    def record(duration: Duration) -> Largest:
-        if (table := tables.get(duration.minutes)) is None:
-            return Largest.blank(1, {"year": len(years), "rank": ranks})
-        largest = _record(table, np.where((code == USED) & (table[:, 0] == 0), OUTAGE, code), years)
-        return replace(largest, depth_falls=falls & (largest.excluded == USED))
-
-    return list(map(record, timing.durations))
+    absent = np.full((len(years), ranks), np.nan)
+    wanted = np.array([tables.get(duration.minutes, absent) for duration in timing.durations])
+    largest = _records(wanted, np.where((code == USED) & (wanted[:, :, 0] == 0), OUTAGE, code), years)
+    largest = replace(largest, depth_falls=falls & (largest.excluded == USED))
+    return [largest[j : j + 1] for j in range(len(wanted))]
 
 
 def _table(pieces: list[Series], years: np.ndarray, ranks: int) -> np.ndarray:
@@ -69,14 +66,13 @@ def _outages(maxima: np.ndarray) -> np.ndarray:
     return maxima < np.exp(usual - below)
 
 
-def _record(table: np.ndarray, code: np.ndarray, years: np.ndarray) -> Largest:
-    """Rows shorter than R are left out. R is the length that nine tenths of the rows reach."""
-    lengths = np.logical_and.accumulate(~np.isnan(table), axis=1).sum(axis=1)
-    if not lengths.any():
-        return Largest.blank(1, {"year": len(years), "rank": table.shape[1]})
-    given = np.sort(lengths[lengths > 0])
-    r_max = given[len(given) // 10]
-    code = np.where((code == USED) & (lengths < r_max), SHORT_ROW, code)
-    table[code != USED], table[:, r_max:] = np.nan, np.nan
-    no_dates = np.zeros(table.shape, dtype=np.int32)
-    return summarised(table[None], no_dates[None], code[None], np.where(code == SHORT_ROW, lengths, 0)[None], years[0])
+def _records(tables: np.ndarray, code: np.ndarray, years: np.ndarray) -> Largest:
+    """With durations in the place of sites. R is the length that nine tenths of the rows reach; shorter ones go."""
+    lengths = np.logical_and.accumulate(~np.isnan(tables), axis=2).sum(axis=2)
+    given = np.count_nonzero(lengths, axis=1)
+    position = np.minimum(len(years) - given + given // 10, len(years) - 1)  # The empty rows are sorted first.
+    r_max = np.sort(lengths, axis=1)[np.arange(len(tables)), position, None]
+    code = np.where(r_max == 0, OUTSIDE, np.where((code == USED) & (lengths < r_max), SHORT_ROW, code))
+    is_kept = (code == USED)[:, :, None] & (np.arange(tables.shape[2]) < r_max[:, :, None])
+    no_dates, count = np.zeros(tables.shape, dtype=np.int32), np.where(code == SHORT_ROW, lengths, 0)
+    return summarised(np.where(is_kept, tables, np.nan), no_dates, code, count, years[0])

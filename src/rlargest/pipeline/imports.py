@@ -36,9 +36,11 @@ def deferring_pandas() -> Iterator[None]:
 @contextmanager
 def without_pandas() -> Iterator[None]:
     """For code that looks for pandas' types only if it can import pandas. None exist until that has been imported."""
-    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
+    if "pandas" in sys.modules:
+        yield
+        return
+    sys.modules["pandas"] = None  # type: ignore[assignment]
     try:
         yield
     finally:
-        if sys.modules["pandas"] is None:
-            del sys.modules["pandas"]
+        del sys.modules["pandas"]
