@@ -96,6 +96,7 @@ def test_stored_results_open_whole_and_plot(name, tmp_path):
         levels = plain.level.transpose(..., "period").values.reshape(-1, plain.sizes["period"])[first]
         with Results(DATA / name) as results:
             assert_allclose(results.read(Levels).xi_selected, -plain.k_selected.values.ravel())
+            assert_allclose(results.analysis().largest.record, plain.value.max(["year", "rank"]).values.ravel())
     drawn = [line.get_ydata() for line in plots.site_figure(DATA / name, site, "return_levels").axes[0].lines]
     assert any(len(y) == len(levels) and np.allclose(np.asarray(y, float), levels) for y in drawn)
     assert len(plots.save_figures(DATA / name, site, tmp_path, ["svg"])) >= 9

@@ -103,6 +103,7 @@ def expected(out):
     known["trend_fdr"] = known.trend_q.dropna("site") < 0.05
     used, outage = known.value.notnull().all("rank"), (known.site == "102") & (known.year == 1995)
     known["excluded"] = xr.where(used, 0, xr.where(outage, 2, 1))
+    known["record"] = known.value.max(["year", "rank"])
     known["depth_falls"] = xr.zeros_like(used)
     known["excluded_count"] = xr.where(outage, 40, 0)
     known["resolution"] = xr.DataArray(list(STEPS.values()), dims="site").where(used & (known.status == "ok"))

@@ -186,3 +186,5 @@ def test_a_page_gives_the_reasons_of_excluded_csv(count):
 def test_how_numbers_are_written():
     values = [123456.7, 293.14, -0.012345, 0, np.nan, np.inf]
     assert [number(value) for value in values] == ["123457", "293.1", "−0.01235", "0.000", "–", "∞"]
+    values = [9.9996, 999.96, 9999.6, 1234.4, -1.23456e-5, 1e-15, -np.inf]
+    assert list(map(number, values)) == ["10.00", "1000", "10000", "1234", "−0.00001235", "0.000000000000", "−∞"]

@@ -18,7 +18,7 @@ UNREMARKABLE = {
     "converged": [True] * 8, "penalised": [True] + [False] * 7,
     "level": [300.0] * 7, "level_low": [250.0] * 7, "level_high": [400.0] * 7,
     "level_by_r_low": np.full((8, 7), 200.0), "level_by_r_high": np.full((8, 7), 500.0),
-    "record_chance": 0.011, "discordance": 1, "design_basis": POOLED,
+    "record": 100, "record_chance": 0.011, "discordance": 1, "design_basis": POOLED,
     "excluded": [USED] * 80, "depth_falls": [False] * 80, "first_year": 1941, "remark": "",
 }  # fmt: skip
 CASES = {

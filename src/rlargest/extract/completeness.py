@@ -97,6 +97,7 @@ def summarised(value: np.ndarray, date: np.ndarray, code: np.ndarray, count: np.
         last_year=np.where(n_years > 0, first_year + last, NO_R),
         r_max=(~np.isnan(value[np.arange(len(value)), first])).sum(axis=1),
         depth_falls=np.zeros(code.shape, bool),
+        record=np.fmax.reduce(value[:, :, 0], axis=1),
     )
 
 

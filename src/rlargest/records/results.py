@@ -104,6 +104,7 @@ class Largest(Record):
     last_year: Annotated[Array, Stored("last year used", kind=WHOLE)]
     r_max: Annotated[Array, Stored("number of values in each year", kind=COUNT)]
     depth_falls: Annotated[Array, Stored("in this year's row, depth falls as the duration grows", YEAR, kind=FLAG)]
+    record: Annotated[Array, Stored("largest value of all years used", unit=DATA, column=None)]
 
 
 @dataclass(frozen=True)

@@ -77,8 +77,8 @@ def _far_periods(sites: Analysis, config: Config) -> Iterator[str]:
 
 
 def _rare_record(sites: Analysis, config: Config) -> Iterator[str]:
-    records = np.nanmax(sites.largest.value[:, :, 0], axis=1)
-    for record, years, chance in zip(records, sites.largest.n_years, sites.design.record_chance, strict=True):
+    largest = sites.largest
+    for record, years, chance in zip(largest.record, largest.n_years, sites.design.record_chance, strict=True):
         odds = say("warnings.chance", chance=chance) if chance >= 0.001 else say("warnings.tiny_chance")
         yield say("warnings.record_beyond_design", years=years, record=record, odds=odds)
 

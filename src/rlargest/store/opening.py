@@ -18,7 +18,7 @@ from rlargest.quantities.durations import DAY, Duration
 from rlargest.records.analysis import Analysis, Axes, Origin
 from rlargest.records.arrays import slices
 from rlargest.records.fields import Record, Stored, blank
-from rlargest.records.results import Sites
+from rlargest.records.results import Largest, Sites
 from rlargest.settings.sections import Config
 from rlargest.store import netcdf
 
@@ -184,6 +184,8 @@ class Results:
         variable = self._variable(name)
         if variable is None and name == "xi_selected":
             return 0 - self._array("k_selected", about, rows, columns)
+        if variable is None and name == "record":
+            return np.fmax.reduce(self.read(Largest, rows, columns).value[:, :, 0], axis=1)
         if variable is None:
             count = math.prod(len(range(size)[part]) for size, part in zip(self.shape, (rows, columns), strict=False))
             return blank(about, count, self.axes.sizes)
