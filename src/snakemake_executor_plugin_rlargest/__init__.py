@@ -48,7 +48,7 @@ class Executor(local.Executor):
 
     def _wait_for(self, script: str, job: Snakemake) -> None:
         from rlargest.pipeline import workers
-        from rlargest.pipeline.job import ERROR
+        from rlargest.pipeline.failures import ERROR
 
         try:
             failure = self.processes.submit(workers.run_in_worker, script, job, Path.cwd()).result()

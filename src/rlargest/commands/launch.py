@@ -11,8 +11,8 @@ from pathlib import Path
 
 from rlargest.commands.progress import showing_jobs
 from rlargest.errors import InputError
+from rlargest.pipeline.failures import DISK_FULL, ERROR, is_full
 from rlargest.pipeline.imports import deferring_pandas, without_pandas
-from rlargest.pipeline.job import DISK_FULL, ERROR, is_full
 from rlargest.pipeline.preparation import Planned, holding_folder, launched
 from rlargest.settings.sections import Config
 from rlargest.store.files import write_whole

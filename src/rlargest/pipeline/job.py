@@ -4,7 +4,6 @@ import atexit
 import gc
 import inspect
 import re
-import shutil
 import sys
 import time
 import traceback
@@ -14,12 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from rlargest.errors import InputError
+from rlargest.pipeline.failures import ERROR, explain
 from rlargest.pipeline.imports import collect_garbage_seldom
 from rlargest.store.files import atomic
 
-DISK_FULL = "The disk is full, or over its quota. Make room, and run the same command again."
-ERROR = "Error: "  # It starts the message at the end of a failed job's log.
-
+# Only scripts import this module, and they do so before the libraries whose imports this makes cheaper.
 collect_garbage_seldom()
 atexit.register(gc.freeze)  # Collecting at the exit only delays it.
 
@@ -32,7 +30,7 @@ def run_script(main: Callable[..., None], job: Any) -> None:
             _call(main, job)
             print(f"Finished in {time.perf_counter() - start:.2f} s{_peak_memory()}.")
     except Exception as error:
-        message = ERROR + _explain(error, job.rule, log.absolute())
+        message = ERROR + explain(error, job.rule, log.absolute())
         with suppress(OSError), log.open("a", encoding="utf-8", errors="replace") as file:
             if not isinstance(error, InputError):
                 traceback.print_exc(file=file)
@@ -65,18 +63,3 @@ def _peak_memory() -> str:
         return ""
     kibibytes = int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0])
     return f", with at most {kibibytes * 1024 / 1e6:.0f} MB"
-
-
-def is_full(folder: Path) -> bool:
-    """HDF5 and Snakemake report a failed write with no cause."""
-    return shutil.disk_usage(folder).free < 1 << 20
-
-
-def _explain(error: Exception, rule: str, log: Path) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    if any(words in str(error) for words in ("No space", "quota", "too large")) or is_full(log.parent):
-        return f"{log.parent}: {DISK_FULL}"
-    if isinstance(error, OSError | RuntimeError):
-        return f"{rule} could not read or write a file ({error}). Check that the disk is not full. See {log}."
-    return f"{rule} failed unexpectedly ({type(error).__name__}: {error}). Please report it, with {log}."
