@@ -47,6 +47,7 @@ def _start_worker() -> None:
             parent.join()
             os._exit(1)
 
+    gc.freeze()  # The main program's imports.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=end_with_the_run, daemon=True).start()
 
@@ -63,6 +64,7 @@ def run_in_worker(script: str, job: Any, folder: Path) -> str:
     finally:
         # What this job has freed would otherwise count toward the next one's peak. Only glibc has the call.
         gc.collect()
+        gc.freeze()  # What is left are modules and caches, which the next collection need not look through.
         with suppress(AttributeError, TypeError):
             ctypes.CDLL(None).malloc_trim(0)
     return ""

@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import BinaryIO
 
@@ -213,12 +214,19 @@ def write_table(file: BinaryIO, results: Results, name: str, all_digits: bool) -
 
 
 def write_rows(file: BinaryIO, batches: Iterable[Columns], with_header: bool = True) -> None:
-    """The header, and then every batch."""
-    for number, columns in enumerate(batches):
-        if with_header and not number:
-            file.write(",".join(columns).encode() + b"\n")
-        cells = pa.table({header: _cells(array) for header, array in columns.items()})
-        pyarrow.csv.write_csv(cells, file, pyarrow.csv.WriteOptions(include_header=False))
+    """The header, and then every batch. A second thread writes each while the next is made."""
+    options = pyarrow.csv.WriteOptions(include_header=False)
+    with ThreadPoolExecutor(1) as writer:
+        written = None
+        for columns in batches:
+            cells = pa.table({header: _cells(array) for header, array in columns.items()})
+            if written:
+                written.result()
+            elif with_header:
+                file.write(",".join(columns).encode() + b"\n")
+            written = writer.submit(pyarrow.csv.write_csv, cells, file, options)
+        if written:
+            written.result()
 
 
 def csv_bytes(batches: Iterable[Columns], with_header: bool = True) -> bytes:

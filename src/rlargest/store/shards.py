@@ -3,12 +3,14 @@
 They are plain HDF5, which opens much faster than NetCDF. A run opens them hundreds of times.
 """
 
+import hashlib
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -40,6 +42,7 @@ def write_shard(
     with h5py.File(path, "w", rdcc_nbytes=0) as file:
         file.attrs.update(axes=json.dumps(asdict(axes)), origin=json.dumps(asdict(origin)), sites=count)
         stored: dict[str, h5py.Dataset] = {}
+        written: list[np.ndarray] = []
         sizes = axes.sizes
 
         def put(name: str, about: Stored, array: np.ndarray, start: int) -> int:
@@ -50,14 +53,17 @@ def write_shard(
                 stored[name][start : start + len(array)] = array.astype(about.kind.dtype, copy=False)
             return start + len(array)
 
-        if ids is not None:
-            put("site", Sites.declared()["site"], ids, 0)
         start = 0
         for batch in batches:
             for record in batch:
                 for name, about in record.declared().items():
                     end = put(name, about, getattr(record, name), start)
+                if isinstance(record, Sites):
+                    written.append(record.site)
             start = end
+        # By this, the files of later steps are known to be of the same sites.
+        joined = "\n".join(chain(*written) if ids is None else ids)
+        file.attrs["digest"] = hashlib.sha256(joined.encode()).hexdigest()
 
 
 def _create(file: h5py.File, name: str, about: Stored, shape: tuple[int, ...], is_packed: bool) -> h5py.Dataset:
@@ -80,7 +86,7 @@ class Shard:
             self._variables: dict[str, h5py.Dataset] = {}
             self._first = files[0]
             self.size = int(files[0].attrs["sites"])
-            if not all(np.array_equal(file["site"].asstr()[:], self.ids) for file in files[1:] if self.size):
+            if len({file.attrs["digest"] for file in files}) > 1:
                 raise RuntimeError(f"{', '.join(map(str, paths))} hold different sites. Delete the folder work")
             self.axes = AXES.validate_json(files[-1].attrs["axes"])
             self.origin = Origin.from_json(files[0].attrs["origin"])
@@ -94,7 +100,7 @@ class Shard:
 
     @cached_property
     def ids(self) -> np.ndarray:
-        """Of the sites."""
+        """Of the sites. The first file must hold `Sites`."""
         return self._first["site"].asstr()[:] if self.size else np.empty(0, object)
 
     def has(self, kind: type[Record]) -> bool:

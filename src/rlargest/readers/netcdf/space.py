@@ -1,8 +1,10 @@
 """Where a file's sites are: the grid or the list of stations, and the part of it inside a bounding box."""
 
 import hashlib
+import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import netCDF4
@@ -49,7 +51,7 @@ class Space:
         lats, lons = (a[np.ix_(rows, columns)].ravel().tolist() for a in (self.lat, self.lon))
         cells = ((row, column) for row in rows for column in columns)
         return [
-            f"{_degrees(lat, 'N', 'S')}_{_degrees(lon, 'E', 'W')}" if np.isfinite(lat + lon) else f"y{row}_x{column}"
+            f"{_degrees(lat, 'N', 'S')}_{_degrees(lon, 'E', 'W')}" if math.isfinite(lat + lon) else f"y{row}_x{column}"
             for lat, lon, (row, column) in zip(lats, lons, cells, strict=True)
         ]
 
@@ -75,6 +77,7 @@ def rows_and_columns(sizes: list[int]) -> tuple[int, int]:
     return rows, columns
 
 
+@lru_cache(10_000)  # A regular grid repeats each one in every row or column.
 def _degrees(value: float, positive: str, negative: str) -> str:
     side = negative if value <= -5e-5 else positive  # What rounds to 0 has no sign.
     return f"{abs(value):.4f}".rstrip("0").rstrip(".") + side

@@ -84,12 +84,15 @@ def run_selection(x: np.ndarray, model: Model, theta: np.ndarray, method: Method
     names = method.tests if "ccdf" in method.tests else (*method.tests, "ccdf")
     asked = slice(len(method.tests))
     share = ties.tied_share(x)
+    # Small batches keep NumPy's temporaries in the processor's cache. Those with no slope need no μ and σ by year.
+    order = np.argsort(model.slopes > 0, kind="stable")
+    batches = (order[few] for few in slices(len(x), max(VALUES_AT_ONCE // math.prod(x.shape[1:]), 1)))
     tested = Tested.joined(
-        [  # Small batches keep NumPy's temporaries in the processor's cache.
+        [
             _run_tests(Sample(x[few], model[few], theta[few]), names, share[few] > 0, method, seeds[few])
-            for few in slices(len(x), max(VALUES_AT_ONCE // math.prod(x.shape[1:]), 1))
+            for few in batches
         ]
-    )
+    )[np.argsort(order)]
     p = tested.p[:, asked]
     rejected = stopping.RULES[method.rule](p, method.alpha)
     selected = stopping.largest_below(rejected, tested.fitted[:, None])
