@@ -26,6 +26,8 @@ import numpy as np
 from baseline import machine, seconds
 from isal import isal_zlib
 
+ROUNDS = 3
+
 
 def simulate(
     path: Path, shape: tuple[int, int], years: range = range(50), chunk: tuple[int, ...] = (), shuffle: bool = True
@@ -122,10 +124,12 @@ def speed(folder: Path) -> None:
     """The shuffle filter is netCDF4's default. Without it this file reads faster, which makes the ratio harder."""
     for name, shuffle in (("40000", True), ("40000_unshuffled", False)):
         grid, out = simulate(folder / f"{name}.nc", (200, 200), shuffle=shuffle), folder / "out"
-        bare = seconds(partial(bare_read, grid), 2)
+        # In turns, so that both meet the same spells of a shared machine. A machine's first run compiles.
+        rounds = [(seconds(partial(bare_read, grid), 1), run(grid, out)) for _ in range(ROUNDS)]
+        bare, took = map(min, zip(*rounds, strict=True))
         print(f"{name}: a bare read takes {bare:.1f} s")
-        took = min(run(grid, out) for _ in range(2))  # A machine's first run compiles.
         print(f"  the run: {took:.1f} s, {took / bare:.2f} times the read (target 2 at most)")
+        print("  each round:", ", ".join(f"{ours:.1f} s against {read:.1f} s" for read, ours in rounds))
         show_steps(out)
 
 

@@ -15,11 +15,9 @@ from pathlib import Path
 
 import durations
 from baseline import machine
-from grid import run, show_disk, show_steps, simulate
+from grid import ROUNDS, run, show_disk, show_steps, simulate
 from networks import FILES, data_folder
 from release import RELEASE, ROOT, unpack
-
-ROUNDS = 3
 
 
 def compare(title: str, scratch: Path, source: Path, *extra: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rlargest.extract.years import Days
-from rlargest.records.arrays import NO_R, even_out, first_and_last, present
+from rlargest.records.arrays import NO_R, even_out, first_and_last, present, row_medians
 from rlargest.records.results import (
     BEYOND_RECORD,
     BY_USER,
@@ -74,7 +74,8 @@ def complete_years(tallies: "Tallies", days: Days, max_missing: int, kept: np.nd
     code = np.where(tallies.top[..., 0] > 0, USED, NO_RAIN).astype(np.int8)
     code[(missing * days.whole > max_missing * days.counted) | (tallies.seen == 0)] = MISSING_DAYS
     # Archives store outages as zeros.
-    longest = np.maximum(LONG_DRY_RUN, TIMES_USUAL * _median(tallies.dry_run, code == USED))
+    usual = row_medians(np.where(code == USED, tallies.dry_run, np.nan))
+    longest = np.maximum(LONG_DRY_RUN, TIMES_USUAL * usual[:, None])
     code[(code == USED) & (tallies.dry_run > longest) & np.logical_not(kept)] = DRY_RUN
     code[_outside(tallies.seen > 0)] = OUTSIDE
     value = even_out(np.where((code == USED)[..., None] & (tallies.top > 0), tallies.top, np.nan))
@@ -115,13 +116,6 @@ def status(largest: Largest, problems: np.ndarray, min_years: int) -> np.ndarray
     """For each site, ok, or why it is not to be fitted."""
     causes = [problems != "", (largest.excluded == OUTSIDE).all(axis=1), largest.n_years < min_years]
     return np.select(causes, ["bad_data", "no_data", "too_few_years"], "ok").astype(object)
-
-
-def _median(days: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The median of each row's entries that count, as a column."""
-    ordered = np.sort(np.where(counts, days, 999), axis=1)
-    n = np.count_nonzero(counts, axis=1, keepdims=True)
-    return (np.take_along_axis(ordered, (n - 1) // 2, axis=1) + np.take_along_axis(ordered, n // 2, axis=1)) / 2
 
 
 def _outside(has_data: np.ndarray) -> np.ndarray:

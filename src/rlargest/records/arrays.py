@@ -51,6 +51,13 @@ def year_sizes(x: np.ndarray) -> np.ndarray:
         return np.where((top <= 0).any(axis=-1), np.nan, np.nansum(np.log(top), axis=-1) / counts)
 
 
+def row_medians(table: np.ndarray) -> np.ndarray:
+    """`np.nanmedian(table, axis=1)`, which takes ten times as long for a small table."""
+    ordered, rows = np.sort(table, axis=1), np.arange(len(table))
+    known = np.count_nonzero(~np.isnan(table), axis=1)
+    return (ordered[rows, (known - 1) // 2] + ordered[rows, known // 2]) / 2
+
+
 def robust_spread(values: np.ndarray) -> float:
     """A standard deviation from the median absolute deviation, which outliers do not move."""
     return 1.4826 * float(np.median(np.abs(values - np.median(values)))) if len(values) else np.inf

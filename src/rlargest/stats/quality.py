@@ -10,7 +10,7 @@ import numpy as np
 
 from rlargest.quantities.calendars import date_text
 from rlargest.quantities.durations import labelled
-from rlargest.records.arrays import robust_spread, year_sizes
+from rlargest.records.arrays import robust_spread, row_medians, year_sizes
 from rlargest.records.findings import Check, Finding, spans, years_text
 from rlargest.settings import advice
 from rlargest.stats.regional.places import in_space, nearest, tree_of
@@ -173,7 +173,7 @@ def _steps(records: Records) -> Iterator[Finding]:
         years = np.flatnonzero(~np.isnan(sizes[site]) & ((~np.isnan(around)).sum(axis=0) >= 2))
         if (n := len(years)) < 3 * STEP_YEARS:
             continue
-        excess = anomalies[site, years] - np.ma.median(np.ma.masked_invalid(around[:, years]), axis=0).data
+        excess = anomalies[site, years] - row_medians(around[:, years].T)
         excess, before = excess - excess.mean(), np.arange(STEP_YEARS, n - STEP_YEARS + 1)
         weight = before * (n - before) / n
         shift = -np.cumsum(excess)[before - 1] / weight  # The later mean, less the earlier.

@@ -26,8 +26,8 @@ def encode(array: np.ndarray, variable: netCDF4.Variable) -> np.ndarray:
 
 def decode(variable: h5py.Dataset, about: Stored, index: Any) -> np.ndarray:
     """Part of a variable, in the field's own type."""
-    array = np.asarray((variable.asstr() if about.kind is TEXT else variable)[index], dtype=about.kind.dtype)
-    if about.kind is TEXT:  # A million copies of "ok" would take 60 MB.
-        distinct: dict[str, str] = {}
-        array = np.array([distinct.setdefault(text, text) for text in array.flat], dtype=object).reshape(array.shape)
-    return array
+    if about.kind is not TEXT:
+        return np.asarray(variable[index], dtype=about.kind.dtype)
+    stored = np.asarray(variable[index], dtype=object)
+    texts = {raw: raw.decode() for raw in set(stored.flat)}  # A million copies of "ok" would take 60 MB.
+    return np.fromiter(map(texts.get, stored.flat), object, stored.size).reshape(stored.shape)
