@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from samples import rlargest
 from scipy.interpolate import CubicSpline
 from scipy.stats import false_discovery_control
 
@@ -55,13 +56,27 @@ def test_an_analysis_needs_only_warmed_kernels_and_light_imports(example):
     ("modules", "unwanted"),
     [
         ("commands.launch, rlargest.commands.summary", "scipy"),
-        ("pipeline.preload", "scipy.stats"),
-        ("pipeline.preload", "pandas"),
+        ("pipeline.preload", "scipy.stats scipy.optimize pandas"),
     ],
 )
 def test_a_run_starts_without_what_it_does_not_need(modules, unwanted):
-    check = f"import sys, rlargest.{modules}; sys.exit(3 + ({unwanted!r} in sys.modules))"
+    check = f"import sys, rlargest.{modules}; sys.exit(3 + any(map(sys.modules.get, {unwanted.split()})))"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 3
+
+
+@pytest.mark.system
+def test_snakemake_does_not_import_pandas_for_a_run(tmp_path):
+    (tmp_path / "a.csv").write_text("year,X1\n2001,80\n2002,120\n2003,95\n")
+    program = """
+import sys
+from rlargest.cli import main
+try:
+    main(["run", "a.csv"])
+finally:
+    assert "pandas.core" not in sys.modules
+    import pandas
+"""
+    assert "Report:" in rlargest(command=[sys.executable, "-c", program], cwd=tmp_path)
 
 
 def test_pandas_is_there_for_whatever_uses_it_later():
@@ -71,7 +86,7 @@ from rlargest.pipeline.imports import deferring_pandas, without_pandas
 with deferring_pandas():
     import snakemake.cli
     import pandas as deferred
-with without_pandas():
+with without_pandas(), without_pandas():
     pass
 assert not any(name.startswith("pandas") for name in sys.modules)
 assert deferred.Series([1, 2]).sum() == 3

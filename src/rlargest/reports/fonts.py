@@ -36,7 +36,7 @@ def reduced_fonts(text: str) -> Iterator[list[str]]:
 
     Each PDF cuts its own characters out of a font. That takes 0.2 s from a whole font, and a tenth of it from a copy.
     """
-    files = [str(font_manager.findfont(font_manager.FontProperties([LATIN])))]
+    files = [str(font_manager.findfont(font_manager.FontProperties(family=[LATIN])))]
     if any(unicodedata.east_asian_width(character) == "W" for character in text):
         files.append(_hangul_file())
     with tempfile.TemporaryDirectory(prefix="rlargest-fonts-", ignore_cleanup_errors=True) as folder:
@@ -54,9 +54,10 @@ def reduced_fonts(text: str) -> Iterator[list[str]]:
 
 def _reduce(file: str, text: str, copy: str) -> None:
     options = subset.Options(layout_features=[], hinting=False, notdef_outline=True)
-    options.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH", "kern"]
     cutter = subset.Subsetter(options)
     cutter.populate(text=text)
     with subset.load_font(file, options, dontLoadGlyphNames=True) as font:
+        for table in filter(font.has_key, ("GPOS", "GSUB", "GDEF", "MATH", "kern")):
+            del font[table]  # The cutter would read them before it dropped them.
         cutter.subset(font)
         font.save(copy)

@@ -150,8 +150,8 @@ def _png(pixels: np.ndarray) -> bytes:
         Image.frombuffer("RGBA", (width, height), pixels, "raw", "RGBA", 0, 1).tobytes("raw", "RGB"), np.uint8
     )
     rgb = rgb.reshape(height, -1)
-    rows = np.full((height, 1 + 3 * width), 2, np.uint8)
-    rows[0, 1:] = rgb[0]
+    rows = np.empty((height, 1 + 3 * width), np.uint8)
+    rows[:, 0], rows[0, 1:] = 2, rgb[0]
     np.subtract(rgb[1:], rgb[:-1], out=rows[1:, 1:])
     per_metre = round(DPI / 0.0254)
     chunks = [

@@ -72,12 +72,13 @@ def _gather(folder: Path, kind: str, files: Mapping[str, str], archives: Iterabl
         copy_unpacked(Path(files[name]), folder / name)
         return Checksum.of(folder / name)
 
+    largest_first = sorted(files, key=lambda name: -Path(files[name]).stat().st_size)
     with ThreadPoolExecutor(2) as threads:
-        copies, checksums = threads.map(copy, files), dict[str, Checksum]()
+        copies, checksums = threads.map(copy, largest_first), dict[str, Checksum]()
         for path in archives:
             with zipfile.ZipFile(path) as archive:
                 checksums |= {name: Checksum.of(Path(archive.extract(name, folder))) for name in archive.namelist()}
-        checksums |= zip(files, copies, strict=True)
+        checksums |= zip(largest_first, copies, strict=True)
     if INDEX in files:
         Manifest(kind, checksums).without_times().save(folder / VISIBLE)
         checksums[VISIBLE] = Checksum.of(folder / VISIBLE)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg
 from scipy.spatial.distance import cdist
 
 SHORT_RANGE = 2.0  # ℓ, in km
@@ -52,6 +52,8 @@ class Covariance:
     @classmethod
     def fitted(cls, points: np.ndarray, z: np.ndarray, value: np.ndarray) -> Self:
         """By penalised maximum likelihood. `z` is all 0 where elevation is not used."""
+        from scipy import optimize  # Slow to import, and one job of a run needs it.
+
         blocks = [np.arange(len(points))] if len(points) <= ALL_AT_ONCE else blocks_of(points, BLOCK)
         taken = np.unique(np.linspace(0, len(blocks) - 1, MOST_BLOCKS).round().astype(int))
         blocks = [blocks[i] for i in taken]
