@@ -54,6 +54,10 @@ def _start_worker() -> None:
 
 def run_in_worker(script: str, job: Any, folder: Path) -> str:
     """Run a script as Snakemake would. Return why it failed, or nothing."""
+    # The shards' jobs are many and alike, so each uses the memory that the last has freed. Others may need far more.
+    keeps_memory = "shard" in job.wildcards.keys()  # noqa: SIM118 - `in` would look among the values
+    if not keeps_memory:
+        _return_free_memory()
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")  # The peak of memory starts afresh.
     try:
@@ -62,9 +66,14 @@ def run_in_worker(script: str, job: Any, folder: Path) -> str:
     except SystemExit as failure:
         return str(failure.code)
     finally:
-        # What this job has freed would otherwise count toward the next one's peak. Only glibc has the call.
         gc.collect()
         gc.freeze()  # What is left are modules and caches, which the next collection need not look through.
-        with suppress(AttributeError, TypeError):
-            ctypes.CDLL(None).malloc_trim(0)
+        if not keeps_memory:
+            _return_free_memory()
     return ""
+
+
+def _return_free_memory() -> None:
+    """Only glibc has the call."""
+    with suppress(AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
