@@ -8,29 +8,12 @@ import pandas as pd
 import pytest
 import xarray as xr
 from extraction import by_duration, choices, extracted, pasted
-from numpy.testing import assert_allclose, assert_array_equal
-from samples import grid, rain, rainy_grid, run
+from netcdf_samples import ENDS, ERA5, HOURLY, RAIN, STARTS, check, daily, refusal
+from numpy.testing import assert_allclose
+from samples import grid, rainy_grid, run
 
-from rlargest.errors import InputError
 from rlargest.pipeline import plan
 from rlargest.readers.netcdf import stream
-
-RAIN = rain()
-RAIN["2001-12-31"], RAIN["2003-01-01"] = 140.0, 150.0  # A shift either way moves one of these to another year.
-SHARES = np.random.default_rng(2).dirichlet(np.full(24, 0.5), len(RAIN))
-HOURLY = SHARES * RAIN.to_numpy()[:, None]
-STARTS = pd.date_range("2001", periods=HOURLY.size, freq="h")
-ENDS = STARTS + pd.Timedelta("1h")
-ERA5 = {"name": "tp", "units": "m", "GRIB_paramId": 228, "GRIB_stepType": "accum"}
-
-
-@pytest.fixture
-def save(tmp_path):
-    def saved(dataset, name="a.nc", **options):
-        dataset.to_netcdf(tmp_path / name, **options)
-        return tmp_path / name
-
-    return saved
 
 
 @pytest.fixture
@@ -38,26 +21,6 @@ def cases(data):
     if not (data.parent / "cases").is_dir():
         pytest.skip("there is no folder of cases beside the real rainfall files")
     return data.parent / "cases"
-
-
-def check(path, series=RAIN, site=0, atol=2e-3, **options):
-    """Each year's three largest days, and the date of the first, are those of the series."""
-    found = extracted(path, **options)
-    years = [days.nlargest(3) for _, days in series.groupby(series.index.year)]
-    held = np.isin(found.years, series.index.year)
-    assert_allclose(found.value[site, held, :3], [days.to_numpy() for days in years], atol=atol)
-    assert_array_equal(found.date[site, held, 0], [int(f"{days.index[0]:%Y%m%d}") for days in years])
-    return found
-
-
-def refusal(path, cause, **options):
-    with pytest.raises(InputError, match=cause) as caught:
-        extracted(path, **options)
-    return str(caught.value)
-
-
-def daily(factor=1, **attrs):
-    return grid(RAIN * factor, RAIN.index, **attrs)
 
 
 @pytest.mark.parametrize(
@@ -300,73 +263,3 @@ def test_the_long_form_of_grid_mapping_reaches_the_results(save, tmp_path):
     with netCDF4.Dataset(tmp_path / "out/results.nc") as results:
         assert {getattr(variable, "grid_mapping", "crs") for variable in results.variables.values()} == {"crs"}
         assert results["n_years"].grid_mapping == "crs" and results["crs"].grid_mapping_name == "latitude_longitude"
-
-
-@pytest.mark.parametrize("kind", ["NETCDF3_CLASSIC", "NETCDF4"])
-@pytest.mark.parametrize("indexed", [False, True])
-@pytest.mark.parametrize("hour", [0, 9])
-def test_ragged_stations(save, kind, indexed, hour):
-    other = rain("2002-01-01", seed=5)
-    times = RAIN.index.append(other.index + pd.Timedelta(hours=hour))
-    stations = np.repeat([0, 2], [len(RAIN), len(other)])
-    order = np.argsort(times) if indexed else slice(None)
-    own = xr.Dataset(
-        {
-            "pr": ("obs", np.append(RAIN, other)[order], {"units": "mm"}),
-            "time": ("obs", times[order]),
-            "code": ("station", ["A", "B", "Cé"], {"cf_role": "timeseries_id"}),
-            "lat": ("station", [1.0, 2.0, 3.0]),
-            "lon": ("station", [4.0, 5.0, 6.0]),
-        }
-    )
-    if indexed:
-        own["index"] = ("obs", stations[order], {"instance_dimension": "station"})
-    else:
-        own["row_size"] = ("station", np.bincount(stations), {"sample_dimension": "obs"})
-    path = save(own, format=kind, encoding={"pr": {"dtype": "int16", "scale_factor": 0.1, "_FillValue": -1}})
-    check(path)
-    found = check(path, other, site=2)
-    assert (list(found.site), list(found.lat), list(found.n_years)) == (["A", "B", "Cé"], [1, 2, 3], [3, 0, 2])
-    twice = own.isel(obs=[0, 1, 1]).assign(pr=("obs", [1.0, 2.0, 3.0], {"units": "mm"}))
-    refusal(save(twice), "two values for 2001-01-02" if indexed else "does not share out")
-
-
-@pytest.mark.parametrize("bounded", [False, True])
-def test_ragged_hours_in_a_zone(save, bounded):
-    hours = np.arange(HOURLY.size) + bounded
-    own = xr.Dataset(
-        {
-            "pr": ("obs", HOURLY.ravel(), {"units": "mm"}),
-            "time": ("obs", hours, {"units": "hours since 2001-01-01 00:00 -03:30"}),
-            "row_size": ("station", [HOURLY.size], {"sample_dimension": "obs"}),
-        }
-    )
-    check(save(own.assign(time_bnds=(("obs", "nv"), hours[:, None] + [-1, 0])) if bounded else own))
-
-
-@pytest.mark.parametrize(
-    ("dim", "labels", "listed"),
-    [("number", [3, 7], "3, 7"), ("run", ["r1", "r2"], "r1, r2"), ("member", None, "0, 1")],
-)
-def test_members(save, dim, labels, listed):
-    own = xr.concat([daily(2), daily()], dim)
-    path = save(own.assign_coords({dim: labels}) if labels else own)
-    for wanted in (None, "x"):
-        refusal(path, f"input.member to one of: {listed}", member=wanted)
-    check(path, member=labels[1] if labels else 1)
-
-
-def test_members_of_a_point_and_in_their_own_files(save, tmp_path):
-    path = save(xr.concat([daily(2), daily()], "realization").squeeze(drop=True))
-    refusal(path, "input.member to one of: 0, 1")
-    check(path, member=1)
-    for name, factor in (("a", 2), ("b", 1)):
-        save(daily(factor).assign_attrs(variant_label=f"r{factor}"), f"{name}.nc")
-    refusal(tmp_path, "input.member to one of: r2, r1", member="r3")
-    check(tmp_path, member="r1")
-
-
-def test_expver_is_merged(save):
-    own = grid(HOURLY.ravel() / 1e3, ENDS, **ERA5)
-    early = own.time > np.datetime64("2002-10-01")
-    check(save(xr.concat([own.where(~early), own.where(early)], "expver").assign_coords(expver=[1, 5])))
