@@ -76,7 +76,7 @@ finally:
     assert "pandas.core" not in sys.modules
     import pandas
 """
-    assert "Report:" in rlargest(command=[sys.executable, "-c", program], cwd=tmp_path)
+    assert "Fitted 0 of 1 site." in rlargest(command=[sys.executable, "-c", program], cwd=tmp_path)
 
 
 def test_pandas_is_there_for_whatever_uses_it_later():

@@ -32,13 +32,13 @@ def summary_lines(folder: Path, arguments: Sequence[str]) -> Iterator[str]:
             labels = ", ".join(duration.label for duration in timing.durations)
             yield f"Durations: {labels}. The counts below are for {timing.headline.label}."
         ok = sites.status == "ok"
-        fitted = f"Fitted {ok.sum():,} of {len(ok):,} sites"
+        fitted = f"Fitted {ok.sum():,} of {_sites(len(ok))}"
         yield f"{fitted}: {_counted(results.read(Models).model[ok])}." if ok.any() else f"{fitted}."
         if not ok.all():
             yield f"Not fitted: {_counted(sites.status[~ok])}."
         bases = np.array(BASES)[results.read(Design).design_basis]
         if len(given := bases[bases != "none"]):
-            yield f"Design levels for {len(given):,} sites: {_counted(given)}."
+            yield f"Design levels for {_sites(len(given))}: {_counted(given)}."
         if scope_of(results).regional_sites:
             yield f"Map of r by {name_of_test(results.axes.tests[0])}: {repeatability_sentences(results)[0]}"
             yield f"Regional r: {regional_sentence(results)}"
@@ -68,6 +68,10 @@ def _listed(prefix: str, lines: list[str]) -> Iterator[str]:
     yield from (f"{prefix}: {line}" for line in lines[:MOST_LINES])
     if len(lines) > MOST_LINES:
         yield f"{prefix}: {len(lines) - MOST_LINES} more are in the report."
+
+
+def _sites(count: int) -> str:
+    return "1 site" if count == 1 else f"{count:,} sites"
 
 
 def _counted(labels: Iterable[str]) -> str:
