@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from rlargest.records.analysis import Analysis, Axes, Origin
+from rlargest.records.arrays import row_medians
 from rlargest.records.fields import DATA, WHOLE, Stored
 from rlargest.records.results import Rounding
 from rlargest.reports import tables
@@ -51,3 +52,11 @@ def test_a_new_field_reaches_the_file_and_the_summary(tmp_path):
 def test_files_of_other_sites_are_not_joined(tmp_path):
     with pytest.raises(RuntimeError, match="different sites"):
         Shard(shard(tmp_path / "0", ["a", "b"], [1, 2]), shard(tmp_path / "1", ["b", "a"], [1, 2]))
+
+
+@pytest.mark.filterwarnings("ignore:All-NaN")
+def test_row_medians_are_numpys():
+    rng = np.random.default_rng(1)
+    table = np.where(rng.random((200, 6)) < 0.6, np.nan, rng.normal(size=(200, 6)))
+    assert np.isnan(table).all(axis=1).any()
+    assert_array_equal(row_medians(table), np.nanmedian(table, axis=1))

@@ -40,7 +40,7 @@ def listed(items: Sequence[str], most: int) -> str:
 
 def number(value: Any, digits: int = 4) -> str:
     """A number to so many significant digits, never rounded before the point."""
-    text = "%#.*g" % (digits, value)  # noqa: UP031 - twice as fast as an f-string, and a page has 500 numbers
+    text = f"{float(value):#.{digits}g}"
     if "e" in text:
         decimals = digits - 1 - int(text.partition("e")[2])
         text = f"{value:.{min(max(decimals, 0), 12)}f}"
